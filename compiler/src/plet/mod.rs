@@ -1,0 +1,163 @@
+//! The front end for Plet itself: a recursive-descent parser that builds the IR directly.
+//!
+//! This module holds the parser's state and its view of the tokens. The grammar is in `statement` and `expression`.
+
+mod escape;
+mod expression;
+mod lexer;
+mod recovery;
+mod statement;
+mod token;
+
+use crate::ir::{Expr, Kind, Name};
+use crate::{Problem, Severity, Span, Syntax};
+pub use lexer::object_length;
+use token::{Keyword, Tag, Token};
+
+/// How deep brackets, blocks, functions and prefix operators may nest.
+const MAX_NESTING: u32 = 200;
+/// How tall an expression's tree may grow, which a long chain of operators or pipes adds to.
+const MAX_HEIGHT: u32 = 2000;
+
+type Parsed<T = Expr> = Result<T, Problem>;
+
+struct Parser<'a> {
+    source: &'a [u8],
+    syntax: Syntax,
+    tokens: Vec<Token>,
+    at: usize,
+    /// False inside brackets, true again inside a block.
+    lines_count: bool,
+    /// The token whose preceding line break has been dealt with.
+    line_opened_at: usize,
+    nesting: u32,
+    /// Loops open in the current function.
+    loops: usize,
+    /// The blocks that are open, outermost first.
+    blocks: Vec<Keyword>,
+    problems: Vec<Problem>,
+    errors: usize,
+}
+
+/// Gives the tree and the warnings, or the errors.
+pub fn parse(source: &[u8], syntax: Syntax) -> Result<(Expr, Vec<Problem>), Vec<Problem>> {
+    let lexer::Lexed { tokens, unclosed } = lexer::lex(source, syntax);
+    let mut parser = Parser {
+        source,
+        syntax,
+        tokens,
+        at: 0,
+        lines_count: syntax != Syntax::Expression,
+        line_opened_at: 0,
+        nesting: 0,
+        loops: 0,
+        blocks: Vec::new(),
+        problems: Vec::new(),
+        errors: 0,
+    };
+    let tree = parser.file().unwrap_or_else(|problem| {
+        parser.report(problem);
+        Expr::new(Kind::Nil, Span::default())
+    });
+    let mut problems = std::mem::take(&mut parser.problems);
+    if let Some(unclosed) = unclosed {
+        // What is missing after an unclosed string is only its echo.
+        problems.retain(|problem| problem.span.start < unclosed.span.start && !recovery::is_unclosed(problem));
+        problems.push(parser.with_foreign_code_hint(unclosed));
+    }
+    if problems.iter().all(|problem| problem.severity != Severity::Error) {
+        return Ok((tree, problems));
+    }
+    problems.retain(|problem| problem.severity == Severity::Error);
+    problems.sort_by_key(|problem| problem.span.start);
+    Err(problems)
+}
+
+impl Parser<'_> {
+    fn file(&mut self) -> Parsed {
+        let tree = if self.syntax == Syntax::Expression { self.expression()? } else { self.statements()? };
+        self.expect(Tag::End, "the end of the file")?;
+        Ok(tree)
+    }
+
+    fn token(&self) -> Token {
+        self.tokens[self.at]
+    }
+
+    fn peek(&self) -> Tag {
+        let token = self.token();
+        if token.starts_line && self.lines_count && self.line_opened_at != self.at { Tag::LineBreak } else { token.tag }
+    }
+
+    fn tag_ahead(&self, distance: usize) -> Tag {
+        self.tokens.get(self.at + distance).map_or(Tag::End, |token| token.tag)
+    }
+
+    /// Lets the next token be read although it starts a line.
+    fn open_line(&mut self) {
+        self.line_opened_at = self.at;
+    }
+
+    fn advance(&mut self) -> Span {
+        let span = self.token().span;
+        self.at = (self.at + 1).min(self.tokens.len() - 1);
+        span
+    }
+
+    fn previous(&self) -> Span {
+        self.tokens[self.at.saturating_sub(1)].span
+    }
+
+    fn eat(&mut self, tag: Tag) -> bool {
+        let found = self.peek() == tag;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn eat_keyword(&mut self, keyword: Keyword) -> bool {
+        self.eat(Tag::Keyword(keyword))
+    }
+
+    fn expect(&mut self, tag: Tag, what: &str) -> Parsed<Span> {
+        if self.peek() == tag { Ok(self.advance()) } else { Err(self.unexpected(what)) }
+    }
+
+    fn name(&mut self, what: &str) -> Parsed<(Name, Span)> {
+        let span = self.expect(Tag::Name, what)?;
+        Ok((span.text(self.source).into(), span))
+    }
+
+    /// A name that is about to be given a value.
+    fn variable_name(&mut self, what: &str) -> Parsed<(Name, Span)> {
+        let (name, span) = self.name(what)?;
+        match expression::constant_named(&name) {
+            Some(_) => Err(Problem::error(span, "a constant cannot be used as a variable")),
+            None => Ok((name, span)),
+        }
+    }
+
+    fn node(&self, kind: Kind, span: Span) -> Parsed {
+        let expr = Expr::new(kind, span);
+        if expr.height > MAX_HEIGHT {
+            let message = format!("this expression has more than {MAX_HEIGHT} levels of operators");
+            return Err(Problem::error(span, message).with_hint("split it into several statements"));
+        }
+        Ok(expr)
+    }
+
+    /// Parses something that nests, with line breaks counting or not.
+    fn nested<T>(&mut self, lines_count: bool, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.nesting == MAX_NESTING {
+            self.report(Problem::error(self.previous(), format!("code is nested more than {MAX_NESTING} levels deep")));
+            return Err(self.give_up());
+        }
+        let outer = std::mem::replace(&mut self.lines_count, lines_count);
+        self.nesting += 1;
+        let parsed = parse(self);
+        self.nesting -= 1;
+        self.lines_count = outer;
+        parsed
+    }
+}

@@ -1,0 +1,116 @@
+//! Words syntax errors, and finds where to go on after one so that a run reports several.
+
+use super::Parser;
+use super::token::{Keyword, Tag};
+use crate::{Problem, Span, Syntax};
+
+const MAX_ERRORS: usize = 20;
+const NEVER_CLOSED: &str = "is never closed";
+
+pub(super) fn never_closed(opener: Span, what: &str, closer: &str) -> Problem {
+    Problem::error(opener, format!("this `{what}` {NEVER_CLOSED}: expected `{closer}`"))
+}
+
+pub(super) fn is_unclosed(problem: &Problem) -> bool {
+    problem.message.contains(NEVER_CLOSED)
+}
+
+impl Parser<'_> {
+    pub(super) fn unexpected(&self, expected: &str) -> Problem {
+        let span = self.token().span;
+        let after_previous = Span { start: self.previous().end, ..self.previous() };
+        let text = String::from_utf8_lossy(span.text(self.source));
+        let (found, span) = match self.peek() {
+            Tag::LineBreak => ("the end of the line".into(), after_previous),
+            Tag::End => ("the end of the file".into(), span),
+            Tag::Text | Tag::QuotedText => {
+                ("`}`".into(), Span { start: span.start.saturating_sub(1), end: span.start })
+            }
+            Tag::String | Tag::Verbatim | Tag::QuoteStart => ("a string".into(), span),
+            _ => (format!("`{}`", text.chars().take(40).collect::<String>().escape_debug()), span),
+        };
+        let problem = Problem::error(span, format!("expected {expected}, found {found}"));
+        match (self.peek(), &*text) {
+            (Tag::Stray, "&&") => problem.with_hint("write `and`"),
+            (Tag::Stray, "||") => problem.with_hint("write `or`"),
+            (Tag::Stray, "!") => problem.with_hint("write `not`"),
+            (Tag::Pipe, _) if self.token().starts_line => problem.with_hint("put a pipeline of several lines in ( )"),
+            _ => problem,
+        }
+    }
+
+    pub(super) fn report(&mut self, problem: Problem) {
+        if self.errors < MAX_ERRORS && self.problems.last().is_none_or(|last| last.span != problem.span) {
+            self.problems.push(self.with_foreign_code_hint(problem));
+            self.errors += 1;
+            if self.errors == MAX_ERRORS {
+                self.give_up();
+            }
+        }
+    }
+
+    /// Skips the rest of the file. Nothing more is reported, the problem given back included.
+    pub(super) fn give_up(&mut self) -> Problem {
+        self.errors = MAX_ERRORS;
+        self.at = self.tokens.len() - 1;
+        self.unexpected("nothing")
+    }
+
+    /// Reports `problem` in the statement that began at token `start`, and moves to where the next one begins.
+    pub(super) fn recover(&mut self, start: usize, problem: Problem) {
+        let is_foreign = self.is_in_foreign_code(problem.span);
+        self.report(problem);
+        let earliest = self.at.max(start + 1).min(self.tokens.len() - 1);
+        let (mut brackets, mut quotes) = (0u32, 0u32);
+        // Where to go on if a bracket turns out never to close.
+        let mut next_line = None;
+        for (at, token) in self.tokens.iter().enumerate().skip(start) {
+            let ends_command = match token.tag {
+                Tag::QuotedText | Tag::QuoteEnd => quotes == 0,
+                tag => matches!(tag, Tag::Text | Tag::End),
+            };
+            let ends_line = token.starts_line && quotes == 0 && !is_foreign;
+            if at >= earliest {
+                if ends_command || (ends_line && brackets == 0) {
+                    self.at = next_line.filter(|_| brackets > 0).unwrap_or(at);
+                    break;
+                }
+                next_line = next_line.or(ends_line.then_some(at));
+            }
+            match token.tag {
+                Tag::OpenParen | Tag::OpenBracket | Tag::OpenBrace => brackets += 1,
+                Tag::CloseParen | Tag::CloseBracket | Tag::CloseBrace => brackets = brackets.saturating_sub(1),
+                Tag::QuoteStart => quotes += 1,
+                Tag::QuoteEnd => quotes = quotes.saturating_sub(1),
+                // The body of a `do` is skipped whole, lest its `end` be reported too.
+                Tag::Keyword(Keyword::Do) if at > 0 && self.tokens[at - 1].tag == Tag::Keyword(Keyword::End) => {
+                    brackets = brackets.saturating_sub(1);
+                }
+                Tag::Keyword(Keyword::Do) => brackets += 1,
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn with_foreign_code_hint(&self, problem: Problem) -> Problem {
+        if !self.is_in_foreign_code(problem.span) {
+            return problem;
+        }
+        problem.with_hint("`{` starts Plet code; to write CSS or JavaScript as it is, wrap it in {\"\"\"…\"\"\"}")
+    }
+
+    /// Whether `span` lies in braces that were probably meant as CSS or JavaScript.
+    fn is_in_foreign_code(&self, span: Span) -> bool {
+        let position = self.tokens.partition_point(|token| token.span.start <= span.start);
+        let Some(text) = self.tokens[..position].iter().rposition(|token| token.tag == Tag::Text) else { return false };
+        let command: Vec<_> = self.tokens[text + 1..].iter().take_while(|token| token.tag != Tag::Text).collect();
+        let has_semicolon = command.iter().any(|token| token.span.text(self.source) == b";");
+        let mut after_property = command.iter().skip_while(|token| matches!(token.tag, Tag::Name | Tag::Minus));
+        let is_declaration = after_property.next().is_some_and(|token| token.tag == Tag::Colon);
+        let before = self.source[..self.tokens[text].span.end as usize].to_ascii_lowercase();
+        let last = |markup: String| memchr::memmem::rfind(&before, markup.as_bytes());
+        let is_inside = |tag: &str| last(format!("<{tag}")) > last(format!("</{tag}"));
+        self.syntax == Syntax::Template
+            && (has_semicolon || is_declaration || is_inside("style") || is_inside("script"))
+    }
+}
