@@ -146,6 +146,12 @@ impl Orderings {
     pub fn holds(self, ordering: Ordering) -> bool {
         self.0 >> (ordering as i8 + 1) & 1 != 0
     }
+
+    /// True for `==`, false for `!=`, and `None` for the rest.
+    #[inline]
+    pub fn as_equality(self) -> Option<bool> {
+        (self.holds(Ordering::Less) == self.holds(Ordering::Greater)).then(|| self.holds(Ordering::Equal))
+    }
 }
 
 impl Opcode {

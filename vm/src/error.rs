@@ -1,0 +1,72 @@
+//! Run-time errors.
+//!
+//! Whatever fails gives only a message. The interpreter adds the place and the chain of calls as the error passes it.
+
+use plet_compiler::Diagnostic;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// One word, so that a `Result` stays cheap.
+#[derive(Debug)]
+pub struct Error(pub(crate) Box<Details>);
+
+#[derive(Debug)]
+pub(crate) struct Details {
+    pub diagnostics: Vec<Diagnostic>,
+    /// Not even a lenient run goes on after it.
+    pub is_fatal: bool,
+    pub is_traced: bool,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(message: impl Into<String>) -> Error {
+        Error(Box::new(Details { diagnostics: vec![Diagnostic::error(message)], is_fatal: false, is_traced: false }))
+    }
+
+    #[cold]
+    pub fn fatal(message: impl Into<String>) -> Error {
+        Error::in_file(vec![Diagnostic::error(message)])
+    }
+
+    /// Errors found in another file, such as its syntax errors. They keep their own locations, and are fatal.
+    #[cold]
+    pub fn in_file(diagnostics: Vec<Diagnostic>) -> Error {
+        Error(Box::new(Details { diagnostics, is_fatal: true, is_traced: false }))
+    }
+
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Error {
+        if let Some(first) = self.0.diagnostics.first_mut() {
+            first.hint = Some(hint.into());
+        }
+        self
+    }
+
+    /// Hints at the candidate that `name` is most likely a misspelling of.
+    pub fn suggesting<N: AsRef<[u8]>>(self, name: &[u8], candidates: impl IntoIterator<Item = N>) -> Error {
+        match closest_name(name, candidates) {
+            Some(near) => self.with_hint(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        self.0.diagnostics
+    }
+}
+
+/// The candidate nearest to `name`, if it is near enough to be what was meant.
+pub fn closest_name<N: AsRef<[u8]>>(name: &[u8], candidates: impl IntoIterator<Item = N>) -> Option<String> {
+    const LONGEST_COMPARED: usize = 64;
+    let wanted = String::from_utf8_lossy(name).to_lowercase();
+    let tolerance = wanted.chars().count() / 3;
+    candidates
+        .into_iter()
+        .filter(|other| name.len() <= LONGEST_COMPARED && other.as_ref().len().abs_diff(name.len()) <= 2 * tolerance)
+        .filter(|other| other.as_ref() != name)
+        .map(|other| String::from_utf8_lossy(other.as_ref()).into_owned())
+        .map(|other| (strsim::osa_distance(&wanted, &other.to_lowercase()), other))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min()
+        .map(|(_, near)| near)
+}

@@ -1,0 +1,75 @@
+//! Arrays. Both ends grow and shrink in constant time.
+
+use std::collections::VecDeque;
+
+use super::{CELL_BYTES, Heap};
+use crate::observe::Query;
+use crate::{Array, Value};
+
+impl Heap {
+    pub fn array(&mut self, items: impl IntoIterator<Item = Value>) -> Array {
+        let (number, cell) = self.local.arrays.allocate();
+        cell.extend(items);
+        let bytes = CELL_BYTES + cell.len() * size_of::<Value>();
+        self.charge(bytes);
+        Array::new(number)
+    }
+
+    /// The items of `array`. `query` says what the caller is about to learn from them.
+    #[inline(always)]
+    fn read_array(&mut self, array: Array, query: Query<'_>) -> &VecDeque<Value> {
+        if self.local.arrays.get(array.index()).is_some() {
+            return self.local.arrays.at(array.index());
+        }
+        self.read_frozen_array(array, query)
+    }
+
+    #[inline(never)]
+    fn read_frozen_array(&mut self, array: Array, query: Query<'_>) -> &VecDeque<Value> {
+        if let Some(&Value::Array(copy)) = self.overlay.get(&array.into()) {
+            return self.local.arrays.at(copy.index());
+        }
+        self.observe(array, query);
+        self.frozen.cells.arrays.at(array.index())
+    }
+
+    #[inline]
+    pub fn array_len(&mut self, array: Array) -> usize {
+        self.read_array(array, Query::Size).len()
+    }
+
+    #[inline]
+    pub fn has_items(&mut self, array: Array) -> bool {
+        !self.read_array(array, Query::IsEmpty).is_empty()
+    }
+
+    #[inline(always)]
+    pub fn item(&mut self, array: Array, index: usize) -> Option<Value> {
+        self.read_array(array, Query::Item(index)).get(index).copied()
+    }
+
+    pub fn items(&mut self, array: Array) -> Vec<Value> {
+        match self.local.arrays.get(array.index()) {
+            Some(items) => <[&[Value]; 2]>::from(items.as_slices()).concat(),
+            None => (0..).map_while(|index| self.item(array, index)).collect(),
+        }
+    }
+
+    /// The items of `array`, to change. `added` is how many the caller means to add.
+    #[inline]
+    pub fn items_mut(&mut self, array: Array, added: usize) -> &mut VecDeque<Value> {
+        self.charge(added * size_of::<Value>());
+        let own = if self.local.arrays.get(array.index()).is_some() { array } else { self.thaw_array(array) };
+        self.local.arrays.at_mut(own.index())
+    }
+
+    fn thaw_array(&mut self, array: Array) -> Array {
+        if let Some(&Value::Array(copy)) = self.overlay.get(&array.into()) {
+            return copy;
+        }
+        let items = self.items(array);
+        let copy = self.array(items);
+        self.overlay.insert(array.into(), copy.into());
+        copy
+    }
+}

@@ -1,0 +1,185 @@
+//! The heap: strings, arrays, objects, closures and scopes, each kind in a slab of its own.
+//!
+//! A heap may rest on a [`Frozen`] one, whose cells it reads in place. Writing to a frozen array or object copies that
+//! one cell into the overlay, and its handle then means the copy, so two names for it still agree.
+//!
+//! Invariant: every read of a frozen cell is told to the recorder. That is why reading takes `&mut self`.
+
+mod array;
+mod collect;
+mod deferred;
+mod equality;
+mod object;
+mod scope;
+mod slab;
+mod table;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::library::NativeSet;
+use crate::observe::{Query, Recorder};
+use crate::{Library, Module, Str, Value};
+pub use deferred::Deferred;
+pub(crate) use deferred::DeferredCell;
+pub use scope::ScopeId;
+pub(crate) use scope::{ClosureCell, Code, Scope};
+use slab::Slab;
+pub(crate) use table::{Entry, Key, Table};
+
+#[derive(Default)]
+pub(crate) struct Cells {
+    pub strings: Slab<Vec<u8>>,
+    pub arrays: Slab<VecDeque<Value>>,
+    pub objects: Slab<Table>,
+    pub closures: Slab<ClosureCell>,
+    pub scopes: Slab<Scope>,
+    pub deferred: Slab<DeferredCell>,
+}
+
+/// A heap that will never change again, with the code that its closures need. Threads share it.
+pub struct Frozen {
+    pub(crate) cells: Cells,
+    pub(crate) modules: Vec<Arc<Module>>,
+    pub(crate) library: &'static Library,
+    /// The natives that a variable in one of its scopes may shadow.
+    pub(crate) shadowed: NativeSet,
+    /// See [`Heap::get_under_prefix`].
+    pub(crate) prefix: Vec<u8>,
+}
+
+impl Frozen {
+    pub fn empty(library: &'static Library) -> Frozen {
+        let shadowed = NativeSet::default();
+        Frozen { cells: Cells::default(), modules: Vec::new(), library, shadowed, prefix: Vec::new() }
+    }
+
+    #[inline]
+    pub(crate) fn strings(&self) -> Strings<'_> {
+        Strings { local: &self.cells.strings, frozen: &self.cells.strings }
+    }
+}
+
+/// The strings of both heaps, apart from the other cells so that those can be borrowed meanwhile.
+#[derive(Clone, Copy)]
+pub(crate) struct Strings<'a> {
+    local: &'a Slab<Vec<u8>>,
+    frozen: &'a Slab<Vec<u8>>,
+}
+
+impl<'a> Strings<'a> {
+    #[inline(always)]
+    pub fn get(self, text: Str) -> &'a [u8] {
+        &self.local.get(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer()))[..text.len()]
+    }
+}
+
+/// Borrows only the strings of a heap.
+macro_rules! strings {
+    ($heap:expr) => {
+        $crate::heap::Strings { local: &$heap.local.strings, frozen: &$heap.frozen.cells.strings }
+    };
+}
+use strings;
+
+/// What a cell costs besides its contents, roughly.
+const CELL_BYTES: usize = 48;
+
+pub struct Heap {
+    pub(crate) local: Cells,
+    pub(crate) frozen: Arc<Frozen>,
+    /// Frozen arrays and objects that were written to, and frozen deferred values that were computed.
+    overlay: HashMap<Value, Value>,
+    pub(crate) recorder: Option<Recorder>,
+    /// Bytes that may still be allocated before the next collection.
+    pub(crate) headroom: isize,
+    /// Bytes in use once `headroom` is spent.
+    ceiling: usize,
+    /// Changes whenever cells are freed.
+    pub(crate) epoch: u32,
+    /// How deep comparisons of keys are nested.
+    key_nesting: u32,
+}
+
+impl Heap {
+    pub(crate) fn new(frozen: Arc<Frozen>) -> Heap {
+        let below = &frozen.cells;
+        let local = Cells {
+            strings: Slab::above(&below.strings),
+            arrays: Slab::above(&below.arrays),
+            objects: Slab::above(&below.objects),
+            closures: Slab::above(&below.closures),
+            scopes: Slab::above(&below.scopes),
+            deferred: Slab::above(&below.deferred),
+        };
+        let (headroom, ceiling) = (collect::LEAST_HEADROOM as isize, collect::LEAST_HEADROOM);
+        Heap { local, frozen, overlay: HashMap::default(), recorder: None, headroom, ceiling, epoch: 1, key_nesting: 0 }
+    }
+
+    #[inline(always)]
+    fn charge(&mut self, bytes: usize) {
+        self.headroom -= bytes as isize;
+    }
+
+    /// Bytes in use, garbage included.
+    pub(crate) fn size(&self) -> usize {
+        self.ceiling.saturating_add_signed(-self.headroom)
+    }
+
+    #[inline]
+    pub(crate) fn observe(&mut self, subject: impl Into<Value>, query: Query<'_>) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.observe(&self.frozen, subject.into(), query);
+        }
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self, text: Str) -> &[u8] {
+        strings!(self).get(text)
+    }
+
+    #[inline]
+    pub fn string(&mut self, text: impl AsRef<[u8]>) -> Value {
+        Value::String(self.new_str(text.as_ref()))
+    }
+
+    #[inline]
+    pub fn new_str(&mut self, text: &[u8]) -> Str {
+        self.charge(CELL_BYTES + text.len());
+        let (number, buffer) = self.local.strings.allocate();
+        buffer.extend_from_slice(text);
+        Str::new(number, text.len())
+    }
+
+    /// Makes a string of `text` without copying it.
+    pub fn adopt(&mut self, text: Vec<u8>) -> Str {
+        self.charge(CELL_BYTES + text.capacity());
+        let (number, buffer) = self.local.strings.allocate();
+        *buffer = text;
+        Str::new(number, buffer.len())
+    }
+
+    /// `text` followed by `more`. Copies only `more` if nothing has been appended to `text` before.
+    pub fn append(&mut self, text: Str, more: &[u8]) -> Str {
+        if let Some(buffer) = self.local.strings.get_mut(text.buffer()).filter(|buffer| buffer.len() == text.len()) {
+            buffer.extend_from_slice(more);
+            self.charge(more.len());
+            return Str::new(text.buffer(), text.len() + more.len());
+        }
+        self.adopt([self.bytes(text), more].concat())
+    }
+
+    #[inline]
+    pub fn is_truthy(&mut self, value: Value) -> bool {
+        match value {
+            Value::Unassigned | Value::Nil | Value::False | Value::Int(0) => false,
+            Value::Float(float) => float.get() != 0.0,
+            Value::String(text) => !text.is_empty(),
+            Value::Array(array) => self.has_items(array),
+            Value::Object(object) => self.has_entries(object),
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The storage of an object: entries in insertion order, and a hash index once there are many.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+
+use super::Strings;
+use super::slab::Cell;
+use crate::{Symbol, Value};
+
+/// Up to here, comparing keys one by one beats hashing.
+const FEW_ENTRIES: usize = 16;
+
+/// A key that can be compared without reading other arrays or objects.
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub(crate) enum Key<'a> {
+    /// Compared by identity.
+    Plain(Value),
+    Text(&'a [u8]),
+}
+
+impl<'a> Key<'a> {
+    /// `None` for an array or an object.
+    #[inline]
+    pub fn of(value: Value, strings: Strings<'a>) -> Option<Key<'a>> {
+        match value {
+            Value::String(text) => Some(Key::Text(strings.get(text))),
+            Value::Array(_) | Value::Object(_) => None,
+            Value::Float(float) => Some(Key::Plain(float.as_int().map_or(value, Value::Int))),
+            _ => Some(Key::Plain(value)),
+        }
+    }
+
+    #[inline]
+    pub fn hash(self) -> u32 {
+        match self {
+            Key::Plain(value) => FixedState::default().hash_one(value) as u32,
+            Key::Text(text) => FixedState::default().hash_one(text) as u32,
+        }
+    }
+
+    #[inline]
+    fn matches(self, stored: Value, strings: Strings<'_>) -> bool {
+        match (self, stored) {
+            (Key::Text(text), Value::String(other)) => text.len() == other.len() && text == strings.get(other),
+            (Key::Plain(value), _) => value == stored,
+            _ => false,
+        }
+    }
+}
+
+/// A removed entry stays in place with an unassigned key, so that positions hold while a loop runs.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Entry {
+    pub key: Value,
+    pub value: Value,
+}
+
+/// The hash is kept because that of an array or object cannot be computed again from here.
+#[derive(Clone, Copy)]
+struct Indexed {
+    position: u32,
+    hash: u32,
+}
+
+#[inline]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Table {
+    pub entries: Vec<Entry>,
+    index: Option<Box<HashTable<Indexed>>>,
+    removed: u32,
+    /// Made from a data file: its keys are symbols, and a string stands for the symbol of the same spelling.
+    pub is_data: bool,
+}
+
+impl Cell for Table {
+    #[inline]
+    fn renew(&mut self) {
+        self.entries.renew();
+        (self.index, self.removed, self.is_data) = (None, 0, false);
+    }
+}
+
+impl Table {
+    pub fn clear(&mut self) {
+        self.renew();
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.entries.len() - self.removed as usize
+    }
+
+    pub fn bytes(&self) -> usize {
+        let index = self.index.as_ref().map_or(0, |index| index.capacity() * size_of::<Indexed>());
+        size_of::<Table>() + self.entries.capacity() * size_of::<Entry>() + index
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = (Symbol, Value)> {
+        self.entries.iter().filter_map(|entry| match entry.key {
+            Value::Symbol(name) => Some((name, entry.value)),
+            _ => None,
+        })
+    }
+
+    #[inline(always)]
+    pub fn find_symbol(&self, name: Symbol) -> Option<usize> {
+        let is_it = |entry: &Entry| matches!(entry.key, Value::Symbol(key) if key == name);
+        match &self.index {
+            None => self.entries.iter().position(is_it),
+            Some(_) => self.probe(Key::Plain(Value::Symbol(name)).hash(), is_it),
+        }
+    }
+
+    #[inline(always)]
+    pub fn field(&self, name: Symbol) -> Option<Value> {
+        self.find_symbol(name).map(|position| self.entries[position].value)
+    }
+
+    #[inline]
+    pub fn find(&self, key: Key<'_>, strings: Strings<'_>) -> Option<usize> {
+        let is_it = |entry: &Entry| key.matches(entry.key, strings);
+        match (key, &self.index) {
+            (Key::Text(text), _) if self.is_data => self.find_symbol(Symbol::existing(text)?),
+            (_, None) => self.entries.iter().position(is_it),
+            (_, Some(_)) => self.probe(key.hash(), is_it),
+        }
+    }
+
+    #[inline(never)]
+    fn probe(&self, hash: u32, is_it: impl Fn(&Entry) -> bool) -> Option<usize> {
+        let is_found = |indexed: &Indexed| indexed.hash == hash && is_it(&self.entries[indexed.position as usize]);
+        self.index.as_ref()?.find(widen(hash), is_found).map(|indexed| indexed.position as usize)
+    }
+
+    /// The positions where an array or object with this hash may be a key.
+    pub fn candidates(&self, hash: u32) -> Vec<usize> {
+        let probed = self.index.iter().flat_map(|index| index.iter_hash(widen(hash)));
+        probed.filter(|indexed| indexed.hash == hash).map(|indexed| indexed.position as usize).collect()
+    }
+
+    /// Adds a key that is not there yet. An array or object comes with its hash.
+    #[inline]
+    pub fn append(&mut self, entry: Entry, hash: Option<u32>, strings: Strings<'_>) {
+        if self.index.is_none() && hash.is_none() && self.entries.len() < FEW_ENTRIES {
+            return self.entries.push(entry);
+        }
+        self.append_indexed(entry, hash, strings);
+    }
+
+    fn append_indexed(&mut self, entry: Entry, hash: Option<u32>, strings: Strings<'_>) {
+        if self.removed as usize > self.len() {
+            self.compact();
+        }
+        let add = |index: &mut HashTable<Indexed>, position: usize, key: Value, hash: Option<u32>| {
+            let hash = hash.or_else(|| Key::of(key, strings).map(Key::hash)).unwrap_or_default();
+            index.insert_unique(widen(hash), Indexed { position: position as u32, hash }, |other| widen(other.hash));
+        };
+        let index = self.index.get_or_insert_with(|| {
+            let mut index = HashTable::with_capacity(2 * FEW_ENTRIES);
+            let live = self.entries.iter().enumerate().filter(|(_, entry)| entry.key != Value::Unassigned);
+            live.for_each(|(position, entry)| add(&mut index, position, entry.key, None));
+            Box::new(index)
+        });
+        add(index, self.entries.len(), entry.key, hash);
+        self.entries.push(entry);
+    }
+
+    /// Removes an entry. `hash` is that of its key.
+    pub fn remove(&mut self, position: usize, hash: u32) {
+        self.entries[position] = Entry::default();
+        self.removed += 1;
+        let is_it = |indexed: &Indexed| indexed.position as usize == position;
+        if let Some(Ok(indexed)) = self.index.as_mut().map(|index| index.find_entry(widen(hash), is_it)) {
+            indexed.remove();
+        }
+    }
+
+    fn compact(&mut self) {
+        let mut kept = 0;
+        let moved = self.entries.iter().map(|entry| {
+            entry.key.assigned()?;
+            kept += 1;
+            Some(kept - 1)
+        });
+        let moved: Vec<Option<u32>> = moved.collect();
+        if let Some(index) = &mut self.index {
+            index.retain(|indexed| moved[indexed.position as usize].inspect(|&to| indexed.position = to).is_some());
+            index.shrink_to_fit(|indexed| widen(indexed.hash));
+        }
+        self.entries.retain(|entry| entry.key != Value::Unassigned);
+        self.removed = 0;
+    }
+}

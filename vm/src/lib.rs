@@ -1,0 +1,24 @@
+//! Values, the heap and the interpreter. Knows no I/O, no HTML and no one syntax.
+//!
+//! A [`Vm`] runs [`Module`]s and calls the natives of a [`Library`]. Its heap can be turned into a [`Frozen`] one,
+//! which any number of other VMs then share, each recording what it reads there ([`observe`]).
+
+mod error;
+mod heap;
+mod library;
+mod machine;
+mod module;
+pub mod observe;
+mod quick;
+mod symbol;
+mod text;
+mod value;
+
+pub use error::{Error, Result, closest_name};
+pub use heap::{Deferred, Frozen, Heap, ScopeId};
+pub use library::{Arguments, Library, Native, Outcome, Steps};
+pub use machine::{Completion, Finished, Limits, Setup, Vm};
+pub use module::Module;
+pub use symbol::Symbol;
+pub use text::{write_float, write_int};
+pub use value::{Array, Float, Object, Str, Value, compare_numbers};

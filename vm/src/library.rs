@@ -1,0 +1,120 @@
+//! The natives that a VM can call, and how they are called.
+
+use foldhash::HashMap;
+
+use crate::value::NativeId;
+use crate::{Result, Symbol, Value, Vm};
+
+pub struct Native {
+    pub name: &'static str,
+    /// The fewest and the most arguments that it takes. The VM checks the count, the native their types.
+    pub required: usize,
+    pub accepted: usize,
+    pub call: fn(&mut Vm, Arguments) -> Result<Outcome>,
+}
+
+/// The part of the stack that holds a native's arguments; read them with [`Vm::argument`].
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    pub(crate) start: usize,
+    pub count: usize,
+}
+
+/// What a native gives. The last two are made into values only if the caller has no better use for them.
+pub enum Outcome {
+    Value(Value),
+    /// A string: the text that the native has added to the output.
+    Written,
+    /// An array of integers.
+    Steps(Steps),
+}
+
+#[derive(Clone, Copy)]
+pub struct Steps {
+    pub start: i64,
+    pub step: i64,
+    pub count: i64,
+}
+
+const MAX_NATIVES: usize = 512;
+
+/// A set of a library's natives.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct NativeSet([u64; MAX_NATIVES / 64]);
+
+impl NativeSet {
+    #[inline]
+    fn place(id: NativeId) -> (usize, u64) {
+        let index = id.index() as usize % MAX_NATIVES;
+        (index / 64, 1 << (index % 64))
+    }
+
+    #[inline]
+    pub fn contains(&self, id: NativeId) -> bool {
+        let (word, bit) = NativeSet::place(id);
+        self.0[word] & bit != 0
+    }
+
+    #[inline]
+    pub fn insert(&mut self, id: NativeId) {
+        let (word, bit) = NativeSet::place(id);
+        self.0[word] |= bit;
+    }
+
+    pub fn add_all(&mut self, other: &NativeSet) {
+        self.0.iter_mut().zip(other.0).for_each(|(word, more)| *word |= more);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = NativeId> {
+        self.0.into_iter().enumerate().flat_map(|(index, word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| NativeId::new(index as u32 * 64 + rest.trailing_zeros()))
+        })
+    }
+}
+
+/// Natives by number. Their names form the outermost scope.
+pub struct Library {
+    natives: Vec<&'static Native>,
+    by_name: HashMap<Symbol, NativeId>,
+    /// Writes the text of a time, which takes a time zone that the VM knows nothing of.
+    pub(crate) write_time: fn(&mut Vm, i64) -> Result<()>,
+}
+
+impl Library {
+    /// # Panics
+    /// If there are more than 512 natives.
+    pub fn new(natives: Vec<&'static Native>, write_time: fn(&mut Vm, i64) -> Result<()>) -> Library {
+        assert!(natives.len() <= MAX_NATIVES, "too many natives");
+        let by_name = (0..).zip(&natives).map(|(id, native)| (Symbol::new(native.name), NativeId::new(id))).collect();
+        Library { natives, by_name, write_time }
+    }
+
+    #[inline]
+    pub(crate) fn native(&self, id: NativeId) -> &'static Native {
+        self.natives[id.index() as usize]
+    }
+
+    #[inline]
+    pub(crate) fn id(&self, name: Symbol) -> Option<NativeId> {
+        self.by_name.get(&name).copied()
+    }
+
+    /// The native of this name, whatever a script may have shadowed it with.
+    pub fn get(&self, name: Symbol) -> Option<Value> {
+        self.id(name).map(Value::Native)
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = Symbol> {
+        self.by_name.keys().copied()
+    }
+
+    /// The natives that variables of these names would shadow.
+    pub(crate) fn shadowed_by(&self, names: impl IntoIterator<Item = Symbol>) -> NativeSet {
+        let mut set = NativeSet::default();
+        names.into_iter().filter_map(|name| self.id(name)).for_each(|id| set.insert(id));
+        set
+    }
+}

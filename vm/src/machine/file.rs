@@ -1,0 +1,133 @@
+//! Running a whole file in a scope of its own.
+
+use std::sync::Arc;
+
+use super::{Loaded, Vm};
+use crate::heap::{Code, ScopeId};
+use crate::observe::Query;
+use crate::{Module, Object, Result, Symbol, Value};
+
+/// The surroundings that a file runs in.
+#[derive(Clone, Copy, Default)]
+pub struct Setup<'a> {
+    /// The scope around the file's own; by default the globals.
+    pub parent: Option<ScopeId>,
+    /// In place of `parent`: a finished file whose scope this one carries on.
+    pub continues: Option<ScopeId>,
+    /// An object whose symbol keys become variables.
+    pub data: Option<Object>,
+    /// More variables, which win over `data`.
+    pub variables: &'a [(Symbol, Value)],
+    /// For diagnostics: how the caller got here, as in "embedded from".
+    pub entered_by: &'static str,
+    /// For diagnostics: the files that this one is the layout of.
+    pub wraps: &'a [Arc<Module>],
+}
+
+pub(super) struct RunningFile {
+    pub frame: usize,
+    pub entered_by: &'static str,
+    pub wraps: Vec<Arc<Module>>,
+    pub exports: Vec<Symbol>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Completion {
+    /// The file ran to its end. Its text is the output from this offset on.
+    Text(usize),
+    Returned(Value),
+}
+
+/// What a file left behind. The next run may collect it, unless it is kept or that run continues it.
+pub struct Finished {
+    pub completion: Completion,
+    pub scope: ScopeId,
+    pub exports: Vec<Symbol>,
+}
+
+impl Vm {
+    pub fn run(&mut self, module: &Arc<Module>, setup: Setup<'_>) -> Result<Finished> {
+        let number = *self.module_numbers.entry(Arc::as_ptr(module).addr()).or_insert_with(|| {
+            self.modules.push(Loaded::new(module.clone()));
+            self.modules.len() as u32 - 1
+        });
+        self.run_numbered(number, setup)
+    }
+
+    /// Runs a module that will not be run again, and gives its value. The VM lets go of it if it can.
+    pub fn evaluate(&mut self, module: Arc<Module>, setup: Setup<'_>) -> Result<Value> {
+        let is_transient = matches!(module.program.functions(), [only] if only.slots == 0);
+        let number = self.modules.len();
+        self.modules.push(Loaded::new(module));
+        let finished = self.run_numbered(number as u32, setup)?;
+        if is_transient && self.modules.len() == number + 1 {
+            self.heap.local.scopes.at_mut(finished.scope.index()).code = None;
+            self.modules.pop();
+        }
+        Ok(self.value_of(finished.completion))
+    }
+
+    /// What a file returned, or else its text, which leaves the output.
+    pub fn value_of(&mut self, completion: Completion) -> Value {
+        match completion {
+            Completion::Text(start) => self.cut(start).into(),
+            Completion::Returned(value) => value,
+        }
+    }
+
+    /// The files that are running, outermost first.
+    pub fn running_files(&self) -> impl Iterator<Item = &Module> {
+        self.files.iter().map(|file| self.module_of(self.frames[file.frame].code))
+    }
+
+    fn run_numbered(&mut self, module: u32, setup: Setup<'_>) -> Result<Finished> {
+        let code = Code { module, function: 0 };
+        let shadows = self.module_of(code).shadows;
+        self.shadowed.add_all(&shadows);
+        let parent = match setup.continues {
+            Some(earlier) => self.heap.local.scopes.at(earlier.index()).parent,
+            None => Some(setup.parent.unwrap_or_else(|| self.globals())),
+        };
+        let (text_start, frame) = (self.out.len(), self.frames.len());
+        self.push_frame(code, parent, 0)?;
+        let scope = self.current_scope();
+        setup.continues.into_iter().for_each(|earlier| self.take_over(earlier, scope));
+        setup.data.into_iter().for_each(|data| self.attach(data, scope));
+        setup.variables.iter().for_each(|&(name, value)| self.define(scope, name, value));
+
+        let (entered_by, wraps) = (setup.entered_by, setup.wraps.to_vec());
+        self.files.push(RunningFile { frame, entered_by, wraps, exports: Vec::new() });
+        let result = self.execute();
+        let exports = self.files.pop().map(|file| file.exports).unwrap_or_default();
+        let completion = result?.assigned().map_or(Completion::Text(text_start), Completion::Returned);
+        Ok(Finished { completion, scope, exports })
+    }
+
+    /// Moves the variables of `earlier` to `scope`, and leaves it pointing there for the closures made in it.
+    fn take_over(&mut self, earlier: ScopeId, scope: ScopeId) {
+        for (name, value) in self.own_variables(earlier) {
+            self.define(scope, name, value);
+        }
+        let emptied = self.heap.local.scopes.at_mut(earlier.index());
+        emptied.slots.clear();
+        emptied.added.clear();
+        (emptied.code, emptied.parent) = (None, Some(scope));
+        let data = emptied.data.take();
+        self.heap.local.scopes.at_mut(scope.index()).data = data;
+    }
+
+    fn attach(&mut self, data: Object, scope: ScopeId) {
+        if !self.heap.is_pristine(data) {
+            for (key, value) in self.heap.raw_entries(data) {
+                if let Value::Symbol(name) = key {
+                    self.define(scope, name, value);
+                }
+            }
+            return;
+        }
+        self.heap.observe(data, Query::Shadows);
+        let names = self.heap.frozen.cells.objects.at(data.index()).symbols().map(|(name, _)| name);
+        self.shadowed.add_all(&self.library.shadowed_by(names));
+        self.heap.local.scopes.at_mut(scope.index()).data = Some(data);
+    }
+}

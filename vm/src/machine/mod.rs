@@ -1,0 +1,227 @@
+//! The interpreter.
+//!
+//! `step` gives every instruction its meaning. `fast` runs the common cases of quickened instructions in a tight loop
+//! and hands anything else back to `step`, so a program means the same with or without it.
+
+mod access;
+mod call;
+mod fast;
+mod file;
+mod limits;
+mod operators;
+mod report;
+mod step;
+mod variables;
+
+use std::any::Any;
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use plet_compiler::Diagnostic;
+
+use crate::heap::{Code, Frozen, Heap, ScopeId};
+use crate::library::NativeSet;
+use crate::observe::{Query, Recorder};
+use crate::{Library, Module, Result, Str, Value};
+pub use file::{Completion, Finished, Setup};
+pub use limits::Limits;
+
+#[derive(Clone, Copy)]
+struct Frame {
+    code: Code,
+    /// The instruction after the one that is running.
+    pc: u32,
+    /// Where its slots start on the stack.
+    base: u32,
+    /// How long the output was when it began.
+    text_start: usize,
+    /// The scope that its function was made in.
+    parent: Option<ScopeId>,
+    /// Its own scope, once it needs one.
+    scope: Option<ScopeId>,
+}
+
+/// A module as one VM uses it.
+struct Loaded {
+    module: Arc<Module>,
+    /// String constants that have been put on the heap, with the heap's epoch at the time.
+    strings: Box<[Cell<(u32, Str)>]>,
+}
+
+impl Loaded {
+    fn new(module: Arc<Module>) -> Rc<Loaded> {
+        Rc::new(Loaded { strings: vec![Cell::default(); module.program.string_count()].into(), module })
+    }
+
+    #[inline]
+    fn string(&self, index: usize, heap: &mut Heap) -> Value {
+        let cached = &self.strings[index];
+        if cached.get().0 != heap.epoch {
+            cached.set((heap.epoch, heap.new_str(self.module.program.string(index))));
+        }
+        Value::String(cached.get().1)
+    }
+}
+
+/// Runs code on one thread.
+///
+/// Garbage is collected only while bytecode runs. A native that calls back into bytecode must first [`Vm::keep`] any
+/// value that it holds and that is not reachable from its arguments.
+pub struct Vm {
+    pub heap: Heap,
+    /// The text written so far by all running calls.
+    pub out: Vec<u8>,
+    /// Turns errors into warnings whose expression gives nil.
+    pub is_lenient: bool,
+    pub limits: Limits,
+    library: &'static Library,
+    /// Whatever the library's natives need from their surroundings.
+    context: Rc<dyn Any>,
+    reporter: Box<dyn FnMut(Diagnostic)>,
+
+    stack: Vec<Value>,
+    /// The part of `stack` that is in use.
+    top: usize,
+    frames: Vec<Frame>,
+    files: Vec<file::RunningFile>,
+    kept: Vec<Value>,
+    /// How many interpreter loops are running inside natives.
+    nesting: u32,
+    meter: limits::Meter,
+
+    modules: Vec<Rc<Loaded>>,
+    /// By address.
+    module_numbers: HashMap<usize, u32>,
+    globals: Option<ScopeId>,
+    /// Natives that some variable may shadow. The others are called without looking their name up.
+    shadowed: NativeSet,
+    /// Natives that were called that way.
+    assumed: NativeSet,
+    /// Whether an import has added variables to a function's scope, which `LoadOuter` must then not skip.
+    has_dynamic_locals: bool,
+    spare_recorder: Recorder,
+}
+
+impl Vm {
+    /// `reporter` gets warnings and notes as they arise; errors are returned.
+    pub fn new(frozen: Arc<Frozen>, context: Rc<dyn Any>, reporter: Box<dyn FnMut(Diagnostic)>) -> Vm {
+        Vm {
+            out: Vec::new(),
+            is_lenient: false,
+            limits: Limits::default(),
+            library: frozen.library,
+            context,
+            reporter,
+            stack: Vec::new(),
+            top: 0,
+            frames: Vec::new(),
+            files: Vec::new(),
+            kept: Vec::new(),
+            nesting: 0,
+            meter: limits::Meter::default(),
+            modules: frozen.modules.iter().cloned().map(Loaded::new).collect(),
+            module_numbers: HashMap::default(),
+            globals: None,
+            shadowed: frozen.shadowed,
+            assumed: NativeSet::default(),
+            has_dynamic_locals: false,
+            spare_recorder: Recorder::default(),
+            heap: Heap::new(frozen),
+        }
+    }
+
+    pub fn library(&self) -> &'static Library {
+        self.library
+    }
+
+    /// The context that the VM was made with, if it is a `T`.
+    #[inline]
+    pub fn context<T: Any>(&self) -> Option<Rc<T>> {
+        self.context.clone().downcast().ok()
+    }
+
+    /// Forgets every value and all output, and keeps the buffers for the next run.
+    pub fn reset(&mut self) {
+        self.heap.clear();
+        self.out.clear();
+        self.kept.clear();
+        self.meter = limits::Meter::default();
+        (self.globals, self.has_dynamic_locals) = (None, false);
+        (self.shadowed, self.assumed) = (self.heap.frozen.shadowed, NativeSet::default());
+    }
+
+    /// Makes the heap shareable. Handles keep their meaning. The VM must not itself rest on a frozen heap.
+    pub fn freeze(self, prefix: &[u8]) -> Frozen {
+        Frozen {
+            cells: self.heap.local,
+            modules: self.modules.iter().map(|loaded| loaded.module.clone()).collect(),
+            library: self.library,
+            shadowed: self.shadowed,
+            prefix: prefix.to_vec(),
+        }
+    }
+
+    /// Starts to record reads of the frozen heap, all of which must be reached from `roots`.
+    pub fn start_recording(&mut self, roots: &[Value]) {
+        let mut recorder = self.heap.recorder.take().unwrap_or_else(|| std::mem::take(&mut self.spare_recorder));
+        recorder.start(&self.heap.frozen, roots);
+        self.heap.recorder = Some(recorder);
+    }
+
+    /// Stops recording and gives the trace; `None` if there is none to trust.
+    pub fn finish_recording(&mut self) -> Option<&[u8]> {
+        let assumed = self.assumed;
+        assumed.iter().for_each(|id| self.heap.observe(Value::Nil, Query::IsShadowed(id.index() as usize)));
+        self.spare_recorder = self.heap.recorder.take()?;
+        self.spare_recorder.trace()
+    }
+
+    /// Keeps `value` alive until the running native returns or, outside natives, until [`Vm::reset`].
+    #[inline]
+    pub fn keep<T: Into<Value> + Copy>(&mut self, value: T) -> T {
+        self.kept.push(value.into());
+        value
+    }
+
+    /// The module whose code is running, or that called the running native.
+    pub fn current_module(&self) -> Option<&Arc<Module>> {
+        self.frames.last().map(|frame| &self.modules[frame.code.module as usize].module)
+    }
+
+    fn module_of(&self, code: Code) -> &Module {
+        &self.modules[code.module as usize].module
+    }
+
+    /// Appends the text of `value` to the output.
+    pub fn write(&mut self, value: Value) -> Result<()> {
+        match value {
+            Value::String(text) => self.out.extend_from_slice(self.heap.bytes(text)),
+            Value::Int(int) => crate::write_int(&mut self.out, int),
+            Value::Float(float) => crate::write_float(&mut self.out, float.get()),
+            Value::True => self.out.extend_from_slice(b"true"),
+            Value::Symbol(name) => self.out.extend_from_slice(name.name()),
+            Value::Time(time) => (self.library.write_time)(self, time)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Moves the output from `start` on into a string.
+    pub fn cut(&mut self, start: usize) -> Str {
+        let text = self.heap.new_str(self.out.get(start..).unwrap_or_default());
+        self.out.truncate(start);
+        text
+    }
+
+    /// The text of `value`, as a string.
+    pub fn text(&mut self, value: Value) -> Result<Str> {
+        if let Value::String(text) = value {
+            return Ok(text);
+        }
+        let start = self.out.len();
+        self.write(value)?;
+        Ok(self.cut(start))
+    }
+}

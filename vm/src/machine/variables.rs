@@ -1,0 +1,152 @@
+//! Finding variables by name, for all that slots alone cannot settle.
+//!
+//! A name means the innermost scope where it has been assigned by now, and last of all a native.
+
+use super::{Frame, Vm};
+use crate::heap::ScopeId;
+use crate::observe::{Query, Subject};
+use crate::{Error, Object, Result, Symbol, Value};
+
+impl Vm {
+    /// A variable of one running call, with no look further out.
+    #[inline]
+    fn in_frame(&mut self, frame: Frame, name: Symbol) -> Option<Value> {
+        let slot = self.module_of(frame.code).slot_named(frame.code.function, name);
+        slot.and_then(|slot| self.stack[frame.base as usize + slot].assigned())
+            .or_else(|| self.added(frame.scope?, name))
+    }
+
+    /// A variable of a local scope that has no slot there.
+    #[inline]
+    fn added(&mut self, scope: ScopeId, name: Symbol) -> Option<Value> {
+        let scope = self.heap.local.scopes.at(scope.index());
+        let data = scope.data;
+        scope.added.field(name).or_else(|| self.heap.original_field(data?, name))
+    }
+
+    /// A variable of one local scope, with no look further out.
+    fn in_scope(&mut self, id: ScopeId, name: Symbol) -> Option<Value> {
+        let scope = self.heap.local.scopes.at(id.index());
+        let slots = scope.base.map_or(&scope.slots[..], |base| &self.stack[base as usize..]);
+        let slot = scope.code.and_then(|code| self.module_of(code).slot_named(code.function, name));
+        slot.and_then(|slot| slots.get(slot)?.assigned()).or_else(|| self.added(id, name))
+    }
+
+    fn outwards(&mut self, mut next: Option<ScopeId>, name: Symbol) -> Option<Value> {
+        while let Some(id) = next {
+            let Some(scope) = self.heap.local.scopes.get(id.index()) else {
+                if let Some(recorder) = &mut self.heap.recorder {
+                    recorder.observe_subject(&self.heap.frozen, Subject::Scope(id), Query::Variable(name));
+                }
+                return self.heap.frozen.lookup(next, name);
+            };
+            next = scope.parent;
+            if let Some(value) = self.in_scope(id, name) {
+                return Some(value);
+            }
+        }
+        None
+    }
+
+    fn lexical(&mut self, name: Symbol) -> Option<Value> {
+        let frame = *self.frames.last()?;
+        self.in_frame(frame, name).or_else(|| self.outwards(frame.parent, name))
+    }
+
+    fn forced(&mut self, found: Option<Value>) -> Result<Option<Value>> {
+        found.map(|value| self.heap.force(value)).transpose()
+    }
+
+    /// What `name` means to the running code.
+    pub(super) fn lookup(&mut self, name: Symbol) -> Result<Option<Value>> {
+        let found = self.lexical(name).or_else(|| self.library.get(name));
+        self.forced(found)
+    }
+
+    /// A variable as seen from `scope`.
+    pub fn variable(&mut self, scope: ScopeId, name: Symbol) -> Result<Option<Value>> {
+        let found = self.outwards(Some(scope), name);
+        self.forced(found)
+    }
+
+    /// A variable that tells natives how to behave. It is sought in the running calls and then in the globals before
+    /// the scopes around the code, so a function made elsewhere still works for the file that calls it.
+    pub fn setting(&mut self, name: Symbol) -> Result<Option<Value>> {
+        let found = (0..self.frames.len()).rev().find_map(|index| self.in_frame(self.frames[index], name));
+        let found = found.or_else(|| self.outwards(self.globals, name)).or_else(|| self.lexical(name));
+        self.forced(found)
+    }
+
+    /// The scope of the running call, made now if it has none yet.
+    pub fn current_scope(&mut self) -> ScopeId {
+        let Some(frame) = self.frames.last_mut() else { return self.globals() };
+        *frame.scope.get_or_insert_with(|| {
+            let (id, scope) = self.heap.new_scope(frame.parent);
+            (scope.code, scope.base) = (Some(frame.code), Some(frame.base));
+            id
+        })
+    }
+
+    /// The scope around every file that has no other.
+    pub fn globals(&mut self) -> ScopeId {
+        *self.globals.get_or_insert_with(|| self.heap.new_scope(None).0)
+    }
+
+    /// Makes the fields of a frozen object the global variables. Its names must have been variables of the VM that
+    /// froze it, which has noted the natives that they shadow.
+    pub fn set_frozen_globals(&mut self, variables: Object) {
+        let globals = self.globals();
+        self.heap.local.scopes.at_mut(globals.index()).data = Some(variables);
+    }
+
+    /// Assigns a variable in a scope of this VM's own.
+    pub fn define(&mut self, id: ScopeId, name: Symbol, value: Value) {
+        let Some(scope) = self.heap.local.scopes.get_mut(id.index()) else { return };
+        let slot =
+            scope.code.and_then(|code| self.modules[code.module as usize].module.slot_named(code.function, name));
+        // Slots are read without a check for deferred values, so those go with the added variables.
+        let own = if matches!(value, Value::Deferred(_)) { Value::Unassigned } else { value };
+        let slots = scope.base.map_or(&mut scope.slots[..], |base| &mut self.stack[base as usize..]);
+        if let Some(slot) = slot.and_then(|slot| slots.get_mut(slot)) {
+            *slot = own;
+            if own == value {
+                return;
+            }
+        }
+        self.has_dynamic_locals |= scope.code.is_some_and(|code| code.function != 0);
+        self.library.id(name).into_iter().for_each(|id| self.shadowed.insert(id));
+        self.heap.add_variable(id, name, value);
+    }
+
+    /// The variables that `scope` itself holds, other than those of its data.
+    pub(super) fn own_variables(&self, id: ScopeId) -> Vec<(Symbol, Value)> {
+        let scope =
+            self.heap.local.scopes.get(id.index()).unwrap_or_else(|| self.heap.frozen.cells.scopes.at(id.index()));
+        let slots = scope.base.map_or(&scope.slots[..], |base| &self.stack[base as usize..]);
+        let names = scope.code.into_iter().flat_map(|code| self.module_of(code).slot_names(code.function));
+        let assigned = names.zip(slots).filter_map(|(name, value)| Some((name, value.assigned()?)));
+        scope.added.symbols().chain(assigned).collect()
+    }
+
+    /// Every name that `scope` can see, natives included. This is for hints, and is not observed.
+    pub fn visible_names(&self, scope: ScopeId) -> Vec<Symbol> {
+        let mut names: Vec<Symbol> = self.library.names().filter(|name| !name.name().contains(&b'.')).collect();
+        let (mut next, frozen) = (Some(scope), &self.heap.frozen.cells);
+        while let Some(id) = next {
+            let scope = self.heap.local.scopes.get(id.index()).unwrap_or_else(|| frozen.scopes.at(id.index()));
+            let data = scope.data.and_then(|data| frozen.objects.get(data.index()));
+            let variables = self.own_variables(id).into_iter().chain(data.into_iter().flat_map(|data| data.symbols()));
+            names.extend(variables.map(|(name, _)| name));
+            next = scope.parent;
+        }
+        names
+    }
+
+    pub(super) fn require(&mut self, name: Symbol) -> Result<Value> {
+        self.lookup(name)?.ok_or_else(|| {
+            let scope = self.current_scope();
+            let names = self.visible_names(scope).into_iter().map(Symbol::name);
+            Error::new(format!("undefined variable: {name}")).suggesting(name.name(), names)
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! A program linked for this process: its names interned, its natives found and its instructions quickened.
+
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+use plet_compiler::bytecode::{Instruction, Opcode};
+use plet_compiler::{Location, Program};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::library::NativeSet;
+use crate::quick::{self, Quick};
+use crate::{Library, Symbol};
+
+/// Up to here, searching a function's slots one by one beats hashing.
+const FEW_SLOTS: usize = 16;
+
+/// Immutable, so threads share it. It runs only on VMs with the library that it was linked to.
+pub struct Module {
+    pub(crate) program: Program,
+    path: String,
+    name: String,
+    pub(crate) symbols: Vec<Symbol>,
+    /// One for each instruction.
+    pub(crate) quick: Vec<Quick>,
+    /// The natives that its variables may shadow.
+    pub(crate) shadows: NativeSet,
+    many_slots: HashMap<(u32, Symbol), usize>,
+    digests: OnceLock<Vec<u64>>,
+}
+
+impl Module {
+    /// `path` is where the file is, and `name` what diagnostics call it.
+    pub fn link(program: Program, path: String, name: String, library: &Library) -> Module {
+        let mut module = Module::link_unquickened(program, path, name, library);
+        quick::quicken(&module.program, &module.symbols, library, &mut module.quick);
+        module
+    }
+
+    /// Like [`Module::link`], but every instruction takes the general path. That suits code that runs once.
+    pub fn link_unquickened(program: Program, path: String, name: String, library: &Library) -> Module {
+        let symbols: Vec<Symbol> = (0..program.name_count()).map(|index| Symbol::new(program.name(index))).collect();
+        let mut shadows = NativeSet::default();
+        let mut many_slots = HashMap::default();
+        for function in 0..program.functions().len() {
+            let names = program.slot_names(function).iter().map(|&name| symbols[name as usize]);
+            shadows.add_all(&library.shadowed_by(names.clone()));
+            if names.len() > FEW_SLOTS {
+                many_slots.extend(names.enumerate().map(|(slot, name)| ((function as u32, name), slot)));
+            }
+        }
+        let quick = vec![Quick::General; program.instruction_count()];
+        Module { program, path, name, symbols, quick, shadows, many_slots, digests: OnceLock::new() }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether `name` occurs in the code, as a variable or otherwise.
+    pub fn mentions(&self, name: Symbol) -> bool {
+        self.symbols.contains(&name)
+    }
+
+    pub(crate) fn slot_names(&self, function: u32) -> impl DoubleEndedIterator<Item = Symbol> + ExactSizeIterator {
+        self.program.slot_names(function as usize).iter().map(|&name| self.symbols[name as usize])
+    }
+
+    #[inline]
+    pub(crate) fn slot_named(&self, function: u32, name: Symbol) -> Option<usize> {
+        let mut names = self.slot_names(function);
+        if names.len() > FEW_SLOTS {
+            self.many_slots.get(&(function, name)).copied()
+        } else {
+            names.rposition(|slot| slot == name)
+        }
+    }
+
+    pub(crate) fn location(&self, at: usize) -> Location {
+        Location::new(&self.name, self.program.source(), self.program.span(at))
+    }
+
+    /// Where the file's top level last assigns `name`.
+    pub fn assignment_of(&self, name: Symbol) -> Option<Location> {
+        let store = Instruction::new(Opcode::Store, self.slot_named(0, name)?);
+        let at = (0..self.program.functions()[0].end as usize).rfind(|&at| self.program.instruction(at) == store)?;
+        Some(self.location(at))
+    }
+
+    /// Changes with the function's own text and its file's name, and with nothing else in the file.
+    pub(crate) fn function_digest(&self, function: u32) -> u64 {
+        self.digests.get_or_init(|| {
+            let (seed, source) = (xxh3_64(self.name.as_bytes()), self.program.source());
+            self.program.functions().iter().map(|each| xxh3_64_with_seed(each.span.text(source), seed)).collect()
+        })[function as usize]
+    }
+}
