@@ -185,6 +185,10 @@ impl Vm {
         value
     }
 
+    pub fn keep_all(&mut self, values: &[Value]) {
+        self.kept.extend_from_slice(values);
+    }
+
     /// The module whose code is running, or that called the running native.
     pub fn current_module(&self) -> Option<&Arc<Module>> {
         self.frames.last().map(|frame| &self.modules[frame.code.module as usize].module)

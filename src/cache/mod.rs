@@ -1,0 +1,187 @@
+//! What one build remembers for the next: values by 64-bit key, in two files.
+//!
+//! `state` holds the small values and is read whole. `blobs` holds the large ones, which are read one at a time. A value
+//! that a build neither reads nor stores is dropped.
+//!
+//! Invariant: the cache is only a speed-up. Every value is checksummed, a miss is never an error, and all of it is
+//! discarded when the program that wrote it is not this one.
+
+mod pack;
+mod snapshot;
+
+use std::io::{self, Write};
+use std::ops::Deref;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use bincode::Encode;
+use foldhash::HashMap;
+use plet_compiler::codec;
+use plet_stdlib::FileKind;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::disk::Root;
+use pack::{Locator, Pack};
+pub use snapshot::{Snapshot, program_digest};
+
+pub const FOLDER: &str = ".plet-cache";
+const GITIGNORE: (&str, &[u8]) = (".plet-cache/.gitignore", b"*\n");
+
+/// What a value is. It is part of the key.
+#[derive(Clone, Copy)]
+pub enum Topic {
+    /// The digest of a file with a certain stamp.
+    FileDigest,
+    Program,
+    ContentHead,
+    ContentBody,
+    ImageInfo,
+    ResizedImage,
+    CommandOutput,
+    JobRecord,
+    ObserverRecord,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Key(pub u64);
+
+impl Key {
+    pub fn new(topic: Topic, name: impl AsRef<[u8]>, digest: u64) -> Key {
+        Key(xxh3_64_with_seed(name.as_ref(), digest ^ xxh3_64(&[topic as u8])))
+    }
+}
+
+/// A digest of any value, the same in every process.
+pub fn digest_of(value: &impl Encode) -> u64 {
+    xxh3_64(&codec::encode(value))
+}
+
+/// Locks a mutex. One that a panic has poisoned still holds sound data here.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub enum Bytes<'a> {
+    Saved(&'a [u8]),
+    Fresh(Arc<[u8]>),
+}
+
+impl Deref for Bytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Bytes::Saved(bytes) => bytes,
+            Bytes::Fresh(bytes) => bytes,
+        }
+    }
+}
+
+/// A value, and whether it is only the [`Locator`] of a large one.
+type Stored<B> = (B, bool);
+
+#[derive(Default)]
+pub struct Cache {
+    saved: Arc<Snapshot>,
+    /// For each saved value, whether it is still wanted.
+    used: Vec<AtomicBool>,
+    fresh: Mutex<HashMap<Key, Stored<Arc<[u8]>>>>,
+    has_fresh: AtomicBool,
+    pack: Option<Pack>,
+}
+
+/// Makes the cache folder, or says why it cannot be written to.
+pub fn prepare_folder(root: &Root) -> io::Result<()> {
+    let made = root.make_folder(FOLDER);
+    if root.link_status(FOLDER).ok().and_then(|status| status.kind) != Some(FileKind::Folder) {
+        return Err(made
+            .err()
+            .filter(|error| error.kind() != io::ErrorKind::AlreadyExists)
+            .unwrap_or(io::Error::other("it is not a folder")));
+    }
+    rustix::fs::accessat(&root.folder, FOLDER, rustix::fs::Access::WRITE_OK, rustix::fs::AtFlags::empty())?;
+    let (path, rule) = GITIGNORE;
+    if root.hash(path).ok() != Some(xxh3_64(rule)) {
+        root.replace(path, |file| file.write_all(rule))?;
+    }
+    Ok(())
+}
+
+impl Cache {
+    /// `remembered` is what an earlier build in this process saved; it is used if the file has not changed since.
+    pub fn open(root: &Root, is_writable: bool, remembered: Option<Arc<Snapshot>>) -> Cache {
+        let saved =
+            remembered.filter(|snapshot| snapshot.is_current(root)).unwrap_or_else(|| Arc::new(Snapshot::load(root)));
+        let pack = Pack::open(root, is_writable, saved.len() == 0).ok();
+        Cache { used: (0..saved.len()).map(|_| AtomicBool::new(false)).collect(), saved, pack, ..Cache::default() }
+    }
+
+    fn find(&self, key: Key) -> Option<Stored<Bytes<'_>>> {
+        let fresh = self.has_fresh.load(Relaxed).then(|| lock(&self.fresh).get(&key).cloned()).flatten();
+        fresh.map(|(bytes, is_large)| (Bytes::Fresh(bytes), is_large)).or_else(|| {
+            let number = self.saved.number_of(key)?;
+            self.used[number].store(true, Relaxed);
+            let (_, (bytes, is_large)) = self.saved.entry(number);
+            Some((Bytes::Saved(bytes), is_large))
+        })
+    }
+
+    fn insert(&self, key: Key, bytes: &[u8], is_large: bool) {
+        let stored = (bytes.into(), is_large);
+        lock(&self.fresh).insert(key, stored);
+        self.has_fresh.store(true, Relaxed);
+    }
+
+    /// Keeps a value for the next build without reading it, and tells whether it is there.
+    pub fn keep(&self, key: Key) -> bool {
+        self.find(key).is_some()
+    }
+
+    pub fn get(&self, key: Key) -> Option<Bytes<'_>> {
+        self.find(key).filter(|(_, is_large)| !is_large).map(|(bytes, _)| bytes)
+    }
+
+    pub fn put(&self, key: Key, bytes: &[u8]) {
+        if self.get(key).as_deref() != Some(bytes) {
+            self.insert(key, bytes, false);
+        }
+    }
+
+    pub fn get_large(&self, key: Key) -> Option<Vec<u8>> {
+        match self.find(key)? {
+            (locator, true) => self.pack.as_ref()?.read(key, codec::decode(&locator)?),
+            (bytes, false) => Some(bytes.to_vec()),
+        }
+    }
+
+    pub fn put_large(&self, key: Key, bytes: &[u8]) {
+        match self.pack.as_ref().and_then(|pack| pack.append(key, bytes)) {
+            Some(locator) => self.insert(key, &codec::encode(&locator), true),
+            None => self.insert(key, bytes, false),
+        }
+    }
+
+    /// Writes the values that were used, or with `keep_all` every value. Nothing is added to the files after this.
+    pub fn save(&self, root: &Root, keep_all: bool) -> io::Result<Arc<Snapshot>> {
+        self.pack.iter().for_each(Pack::seal);
+        let fresh = lock(&self.fresh);
+        let is_wanted = |number: &usize| keep_all || self.used[*number].load(Relaxed);
+        if fresh.is_empty() && (0..self.saved.len()).all(|number| is_wanted(&number)) && self.saved.is_current(root) {
+            return Ok(self.saved.clone());
+        }
+        let old = (0..self.saved.len()).filter(is_wanted).map(|number| self.saved.entry(number));
+        let new = fresh.iter().map(|(key, (bytes, is_large))| (*key, (&bytes[..], *is_large)));
+        let mut entries: Vec<(Key, Stored<&[u8]>)> =
+            old.filter(|(key, _)| !fresh.contains_key(key)).chain(new).collect();
+
+        let large = entries.iter().filter(|(_, (_, is_large))| *is_large);
+        let large: Vec<(Key, Locator)> =
+            large.filter_map(|(key, (bytes, _))| Some((*key, codec::decode(bytes)?))).collect();
+        let moved = self.pack.as_ref().map(|pack| pack.compact(root, &large)).transpose()?.flatten();
+        if let Some(moved) = &moved {
+            entries.retain(|(_, (_, is_large))| !is_large);
+            entries.extend(moved.iter().map(|(key, locator)| (*key, (&locator[..], true))));
+        }
+        Snapshot::save(root, &entries).map(Arc::new)
+    }
+}

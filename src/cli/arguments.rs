@@ -1,0 +1,130 @@
+//! The command line, as clap reads it. The doc comments here are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, Parser, Subcommand};
+
+use crate::site::Options;
+
+/// A static site generator and template language
+#[derive(Parser)]
+#[command(name = "plet", version, disable_version_flag = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+    /// Print the version
+    #[arg(short, short_alias = 'V', long, action = ArgAction::Version)]
+    version: (),
+}
+
+/// Options that may stand before or after the command.
+#[derive(Args)]
+#[command(next_help_heading = "Options for all commands", about = None, long_about = None)]
+pub struct Shared {
+    /// Run as if started in FOLDER
+    #[arg(short = 'C', global = true, value_name = "FOLDER")]
+    pub folder: Option<PathBuf>,
+    /// Read the file as a template, not a script
+    #[arg(short, long, global = true)]
+    pub template: bool,
+    /// The port to serve on
+    #[arg(short, long, global = true, default_value_t = 6500)]
+    pub port: u16,
+    /// Use N threads [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Turn run-time errors into warnings, and go on with nil
+    #[arg(long, global = true)]
+    pub lenient: bool,
+    /// Use nothing from earlier builds
+    #[arg(long, global = true)]
+    pub no_cache: bool,
+    /// Run no commands, and read no environment variables and no files outside the site
+    #[arg(long, global = true)]
+    pub no_exec: bool,
+    /// Stop a script or page that needs more memory than this [default: 2G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
+    /// Stop a script or page after N calls and rounds of loops
+    #[arg(long, global = true, value_name = "N")]
+    pub max_steps: Option<u64>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make an empty index.plet here
+    Init,
+    /// Bring the site's output up to date
+    Build(BuildFlags),
+    /// Delete the output folder
+    Clean {
+        /// Delete the cache too
+        #[arg(long)]
+        cache: bool,
+    },
+    /// Run a script or template, and print its result
+    Eval {
+        /// The file, or - for standard input
+        file: String,
+        /// Make the keys of a JSON, YAML or TOML file variables
+        #[arg(long, value_name = "FILE")]
+        data: Option<String>,
+    },
+    /// List a file's bytecode beside its source
+    Disasm {
+        /// The file, or - for standard input
+        file: String,
+    },
+    /// Print a random Markdown post
+    Lipsum {
+        /// Save it in this folder instead
+        folder: Option<PathBuf>,
+    },
+}
+
+#[derive(Args)]
+pub struct BuildFlags {
+    /// Print the counts as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Say why each page was rendered
+    #[arg(long)]
+    pub explain: bool,
+    /// Say where the time went
+    #[arg(long)]
+    pub timings: bool,
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(|digit: char| !digit.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim().to_ascii_uppercase().trim_end_matches('B').trim_end_matches('I') {
+        "" => Some(0),
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        _ => None,
+    };
+    let bytes = shift.and_then(|shift| number.parse::<usize>().ok()?.checked_mul(1 << shift));
+    bytes.ok_or_else(|| "expected a size such as 512M or 4G".into())
+}
+
+impl Shared {
+    pub fn options(&self) -> Options {
+        self.options_from(self.jobs.map_or_else(Options::default, |jobs| Options::with_threads(jobs.get())))
+    }
+
+    /// Counting the cores takes longer than a small script runs.
+    pub fn options_for_one_file(&self) -> Options {
+        self.options_from(Options::with_threads(self.jobs.map_or(1, NonZeroUsize::get)))
+    }
+
+    fn options_from(&self, mut options: Options) -> Options {
+        (options.uses_cache, options.is_lenient, options.is_confined) = (!self.no_cache, self.lenient, self.no_exec);
+        options.limits.memory = self.max_memory.unwrap_or(options.limits.memory);
+        options.limits.steps = self.max_steps.unwrap_or(options.limits.steps);
+        options
+    }
+}

@@ -1,0 +1,70 @@
+//! The `plet` command. Its exit status is 0, 1 after errors, and 2 for wrong usage.
+
+mod arguments;
+mod build;
+mod eval;
+mod init;
+mod lipsum;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use plet_compiler::Diagnostic;
+use plet_stdlib::describe;
+
+use arguments::{Arguments, Command};
+
+/// Why a command failed. It is empty if the reasons have been shown already.
+#[derive(Default)]
+struct Failure(Vec<Diagnostic>);
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+impl Failure {
+    fn io(action: &str, path: impl AsRef<std::path::Path>, error: &std::io::Error) -> Failure {
+        Diagnostic::error(format!("cannot {action} {}: {}", path.as_ref().display(), describe(error))).into()
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure(vec![diagnostic])
+    }
+}
+
+impl From<Box<Diagnostic>> for Failure {
+    fn from(diagnostic: Box<Diagnostic>) -> Failure {
+        Failure(vec![*diagnostic])
+    }
+}
+
+impl From<plet_vm::Error> for Failure {
+    fn from(error: plet_vm::Error) -> Failure {
+        Failure(error.into_diagnostics())
+    }
+}
+
+pub fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure(diagnostics)) => {
+            diagnostics.iter().for_each(terminal::show);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
+    if let Some(folder) = &shared.folder {
+        std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;
+    }
+    match command {
+        Command::Init => init::init(),
+        Command::Build(flags) => build::build(&shared, &flags),
+        Command::Clean { cache } => build::clean(&shared, cache),
+        Command::Eval { file, data } => eval::eval(&shared, &file, data.as_deref()),
+        Command::Disasm { file } => eval::disasm(&shared, &file),
+        Command::Lipsum { folder } => lipsum::lipsum(folder.as_deref()),
+    }
+}

@@ -1,0 +1,255 @@
+//! The output folder: what plet has written there, and which of it is still wanted.
+//!
+//! Invariant: plet removes only files in its record, and a file is in the record before its first byte is written. So a
+//! build that is killed leaves nothing behind that the next one does not know of.
+//!
+//! Files are named from the source root, as in `dist/index.html`.
+
+mod record;
+mod write;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, RwLock};
+
+use foldhash::{HashMap, HashSet};
+use plet_stdlib::{FileKind, paths};
+
+use crate::cache::lock;
+use crate::disk::{self, Root, Status};
+pub use record::Output;
+pub use write::{Contents, Writer};
+
+/// The content digest of a file that an observer has removed.
+const REMOVED: u64 = 1;
+
+struct Known {
+    output: Output,
+    /// Its stamp as seen ahead of time; 0 if it has not been looked at.
+    seen: AtomicU64,
+    /// This build has accounted for it, and it stays as it is.
+    is_kept: AtomicBool,
+}
+
+enum Change {
+    /// With the file's status just after, whose stamp may be trusted once it has settled.
+    Set(Output, Option<Status>),
+    Removed,
+}
+
+pub struct Outputs {
+    root: Arc<Root>,
+    known: HashMap<Box<str>, Known>,
+    changes: Mutex<HashMap<String, Change>>,
+    /// Where claims go; `None` if the record is not being kept.
+    journal: Mutex<Option<File>>,
+    /// What this build will write and has not finished, and what it has finished of the known files.
+    progress: RwLock<Progress>,
+    /// Something outside plet has run since the stamps were prefetched.
+    is_prefetch_stale: AtomicBool,
+    has_claims: AtomicBool,
+    pub written: AtomicUsize,
+    pub removed: AtomicUsize,
+}
+
+#[derive(Default)]
+struct Progress {
+    planned: Arc<HashMap<String, usize>>,
+    /// Planned entries below this index are finished.
+    finished: usize,
+    finished_assets: HashSet<String>,
+}
+
+impl Outputs {
+    pub fn load(root: Arc<Root>) -> (Outputs, bool) {
+        let mut bytes = Vec::new();
+        let _ = root
+            .updater(record::FILE)
+            .or_else(|_| root.reader(record::FILE))
+            .and_then(|file| file.take(1 << 32).read_to_end(&mut bytes));
+        let mut known = HashMap::with_capacity_and_hasher(bytes.len() / 64, Default::default());
+        let is_whole = record::decode(&bytes, |name, output| {
+            known.insert(name.into(), Known { output, seen: 0.into(), is_kept: false.into() });
+        });
+        (Outputs { known, ..Outputs::unrecorded(root) }, is_whole)
+    }
+
+    pub fn unrecorded(root: Arc<Root>) -> Outputs {
+        Outputs {
+            root,
+            known: HashMap::default(),
+            changes: Mutex::default(),
+            journal: Mutex::default(),
+            progress: RwLock::default(),
+            is_prefetch_stale: false.into(),
+            has_claims: false.into(),
+            written: 0.into(),
+            removed: 0.into(),
+        }
+    }
+
+    /// Starts to keep the record. One that is not whole is first written anew, since nothing after damage can be read.
+    pub fn open_journal(&self, is_whole: bool) -> io::Result<()> {
+        let mut file = if is_whole { self.root.updater(record::FILE)? } else { self.write_record()? };
+        file.seek(SeekFrom::End(0))?;
+        *lock(&self.journal) = Some(file);
+        Ok(())
+    }
+
+    fn claim(&self, name: &str) -> io::Result<()> {
+        let mut frame = Vec::with_capacity(name.len() + 64);
+        record::frame(&[(name, Output::default())], &mut frame);
+        self.has_claims.store(true, Relaxed);
+        lock(&self.journal).as_mut().map_or(Ok(()), |file| file.write_all(&frame))
+    }
+
+    /// Looks at the known files until told to stop, on a core that would otherwise wait for the script.
+    pub fn prefetch(&self, stop: &AtomicBool) {
+        for (name, known) in self.known.iter().take_while(|_| !stop.load(Relaxed)) {
+            known.seen.store(self.root.link_status(name).map_or(0, |status| status.stamp), Relaxed);
+        }
+    }
+
+    pub fn forget_prefetched(&self) {
+        self.is_prefetch_stale.store(true, Relaxed);
+    }
+
+    /// Says which files the build will write, each with its place in the site map.
+    pub fn plan(&self, planned: Arc<HashMap<String, usize>>) {
+        self.update_progress(|progress| progress.planned = planned);
+    }
+
+    /// Says that the entries before `index`, and these assets, are in place.
+    pub fn advance(&self, index: usize, assets: impl IntoIterator<Item = String>) {
+        self.update_progress(|progress| {
+            progress.finished = index;
+            progress.finished_assets.extend(assets);
+        });
+    }
+
+    fn update_progress(&self, update: impl FnOnce(&mut Progress)) {
+        update(&mut self.progress.write().unwrap_or_else(std::sync::PoisonError::into_inner));
+    }
+
+    /// Whether `name` is an output that a clean build would not have yet. Code must not see those.
+    pub fn hides(&self, name: &str) -> bool {
+        let Ok(progress) = self.progress.read() else { return false };
+        match progress.planned.get(name) {
+            Some(&index) => index >= progress.finished,
+            None => self.known.contains_key(name) && !progress.finished_assets.contains(name),
+        }
+    }
+
+    /// What the record has for `name`, if the file is still as the last build left it.
+    pub fn intact(&self, name: &str) -> Option<(Output, Option<Status>)> {
+        let Known { output, seen, .. } = self.known.get(name).filter(|known| known.output.content != 0)?;
+        if output.stamp != 0 && seen.load(Relaxed) == output.stamp && !self.is_prefetch_stale.load(Relaxed) {
+            return Some((*output, None));
+        }
+        match self.root.link_status(name) {
+            Ok(status) if status.stamp == output.stamp => Some((*output, None)),
+            Ok(status) if status.kind == Some(FileKind::File) => {
+                (self.root.hash(name).ok()? == output.content).then_some((*output, Some(status)))
+            }
+            Ok(_) => None,
+            Err(_) => (output.content == REMOVED).then_some((*output, None)),
+        }
+    }
+
+    /// Keeps `name` if it is intact and was made and observed as `wanted` says, and tells whether it was.
+    pub fn keep_if_current(&self, name: &str, wanted: Output) -> bool {
+        let is_wanted = |output: &Output| (output.made, output.observed) == (wanted.made, wanted.observed);
+        let intact = self.known.get(name).filter(|known| is_wanted(&known.output)).and_then(|_| self.intact(name));
+        match intact {
+            Some((output, None)) if output.is_asset == wanted.is_asset => self.keep(name),
+            Some((output, status)) => self.set(name, Output { is_asset: wanted.is_asset, ..output }, status),
+            None => return false,
+        }
+        true
+    }
+
+    /// Leaves `name` as it is, whatever that is.
+    pub fn keep(&self, name: &str) {
+        self.known.get(name).into_iter().for_each(|known| known.is_kept.store(true, Relaxed));
+    }
+
+    fn set(&self, name: &str, output: Output, status: Option<Status>) {
+        self.keep(name);
+        let name = name.to_owned();
+        lock(&self.changes).insert(name, Change::Set(Output { stamp: 0, ..output }, status));
+    }
+
+    /// Records `name` as it now is, after a task or an observer has had it.
+    pub fn set_as_found(&self, name: &str, output: Output) {
+        let status = self.root.link_status(name).ok();
+        let content = if status.is_some() { self.root.hash(name).unwrap_or(0) } else { REMOVED };
+        self.set(name, Output { content, ..output }, status);
+    }
+
+    /// Removes the known files in `folder` that this build has not kept, and that `is_stale` picks.
+    pub fn remove_unkept(&self, folder: &str, is_stale: impl Fn(&str, &Output) -> bool) -> Vec<(String, io::Error)> {
+        let mut failures = Vec::new();
+        for (name, known) in &self.known {
+            let is_claim = known.output.made == 0;
+            let is_stale = !known.is_kept.load(Relaxed) && is_stale(name, &known.output);
+            if !(is_claim || is_stale) || !self.is_really_inside(folder, name) {
+                continue;
+            }
+            if is_claim {
+                let _ = self.root.remove_file(&disk::temporary_name(name));
+            }
+            if is_stale && let Err(error) = self.remove(folder, name) {
+                failures.push((name.to_string(), error));
+            }
+        }
+        failures
+    }
+
+    /// The record may come from anywhere, so its paths are not trusted to stay in `folder`.
+    fn is_really_inside(&self, folder: &str, name: &str) -> bool {
+        let Some(inside) = paths::below(folder, name) else { return false };
+        let mut folders = inside.match_indices('/').map(|(at, _)| &name[..name.len() - inside.len() + at]);
+        let is_link = |folder: &str| self.root.link_status(folder).is_ok_and(|status| status.kind.is_none());
+        inside.split('/').all(|part| !matches!(part, "" | "." | "..")) && !folders.any(is_link)
+    }
+
+    fn remove(&self, folder: &str, name: &str) -> io::Result<()> {
+        // A folder or a link in its place is someone else's.
+        if self.root.link_status(name).is_ok_and(|status| status.kind == Some(FileKind::File)) {
+            self.root.remove_file(name)?;
+            self.removed.fetch_add(1, Relaxed);
+        }
+        let parents = std::iter::successors(Some(paths::parent(name)), |inner| Some(paths::parent(inner)));
+        for parent in parents.take_while(|parent| parent.len() > folder.len()) {
+            if self.root.remove_empty_folder(parent).is_err_and(|error| error.kind() != io::ErrorKind::NotFound) {
+                break;
+            }
+        }
+        self.keep(name);
+        lock(&self.changes).insert(name.into(), Change::Removed);
+        Ok(())
+    }
+
+    /// Writes the record, if it is being kept and has changed.
+    pub fn save(&self) -> io::Result<()> {
+        let is_kept = lock(&self.journal).take().is_some();
+        let has_changed = self.has_claims.load(Relaxed) || !lock(&self.changes).is_empty();
+        if is_kept && has_changed { self.write_record().map(drop) } else { Ok(()) }
+    }
+
+    fn write_record(&self) -> io::Result<File> {
+        let (changes, now) = (lock(&self.changes), disk::now());
+        let unchanged = self.known.iter().filter(|(name, _)| !changes.contains_key(&***name));
+        let changed = changes.iter().filter_map(|(name, change)| match change {
+            Change::Set(output, status) => {
+                let stamp = status.filter(|status| status.is_settled_by(now)).map_or(0, |status| status.stamp);
+                Some((&**name, Output { stamp, ..*output }))
+            }
+            Change::Removed => None,
+        });
+        let entries: Vec<(&str, Output)> =
+            unchanged.map(|(name, known)| (&**name, known.output)).chain(changed).collect();
+        self.root.replace(record::FILE, |file| file.write_all(&record::encode(&entries))).map(|(file, ())| file)
+    }
+}

@@ -1,0 +1,49 @@
+//! Deletes the output folder. The script is run first, since only it knows which folder that is.
+
+use std::fs;
+use std::io::{self, ErrorKind};
+
+use plet_compiler::Diagnostic;
+use plet_stdlib::describe;
+
+use super::report::{Listener, Report, Reporter};
+use super::session::{Session, take_turn};
+use super::{Site, script};
+use crate::cache;
+
+impl Site {
+    /// Deletes the output folder, and with `cache_too` the cache. If the script fails, the output stays.
+    pub fn clean(&mut self, cache_too: bool, listener: &dyn Listener) -> Report {
+        let mut reporter = Reporter::new(listener);
+        let mut doomed = Vec::new();
+        // A site that has no cache should not get one from being cleaned.
+        let has_cache = fs::symlink_metadata(format!("{}/{}", self.root, cache::FOLDER)).is_ok();
+        let uses_cache = std::mem::replace(&mut self.options.uses_cache, false);
+        self.options.uses_cache = uses_cache && has_cache;
+        if let Some(session) = Session::open(self, &mut reporter) {
+            doomed.extend(script::run(&session.sources, &mut reporter).map(|plan| plan.dist));
+        }
+        self.options.uses_cache = uses_cache;
+        doomed.extend(cache_too.then(|| cache::FOLDER.to_owned()));
+
+        let _turn = take_turn(&self.root, listener);
+        for name in doomed {
+            if let Err(error) = remove(&plet_stdlib::paths::join(&self.root, &name)) {
+                reporter.emit(Diagnostic::error(format!("cannot remove {name}: {}", describe(&error))));
+            }
+        }
+        reporter.finish()
+    }
+}
+
+/// Removes a folder. Of a symbolic link to one, the link stays and the folder is emptied.
+fn remove(path: &str) -> io::Result<()> {
+    match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        Ok(link) if link.is_symlink() && !path.ends_with(cache::FOLDER) => fs::read_dir(path)?.try_for_each(|entry| {
+            let entry = entry?;
+            if entry.file_type()?.is_dir() { fs::remove_dir_all(entry.path()) } else { fs::remove_file(entry.path()) }
+        }),
+        _ => fs::remove_dir_all(path),
+    }
+}

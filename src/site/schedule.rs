@@ -1,0 +1,177 @@
+//! Takes the site map in order. Pages and copies between two tasks run in parallel; tasks and observers run one at a
+//! time, since the commands that they run may share files.
+//!
+//! Results are gathered in the order of the site map, so nothing depends on which thread finished first.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use foldhash::HashMap;
+use plet_compiler::Diagnostic;
+use plet_stdlib::sitemap::{Action, Entry};
+use plet_stdlib::{Asset, describe};
+
+use super::report::Reporter;
+use super::script::{Plan, show_compiler_warnings};
+use super::worker::{Done, Worker};
+use crate::outputs::Output;
+use crate::parallel;
+
+struct Schedule<'a, 'r> {
+    plan: &'a Plan,
+    reporter: &'a mut Reporter<'r>,
+    /// Asked for, and not yet published.
+    wanted: Vec<Asset>,
+    /// By destination.
+    published: HashMap<String, Asset>,
+    unobserved: Vec<(String, Output)>,
+    /// By template: pages rendered, and their time.
+    times: HashMap<&'a str, (usize, Duration)>,
+}
+
+fn is_task(entry: &Entry) -> bool {
+    matches!(entry.action, Action::Task { .. })
+}
+
+/// Brings the whole output folder up to date.
+pub fn produce(plan: &Plan, reporter: &mut Reporter<'_>) {
+    if !produce_first(plan, plan.entries.len(), reporter) {
+        return;
+    }
+    // After an error it is not known what the failed page would have linked to.
+    if reporter.report.counts.errors == 0 {
+        remove_stale(plan, reporter, |_, _| true);
+    }
+    reporter.end_phase("remove stale files");
+}
+
+/// Produces the first `count` entries, and tells whether the output folder could be made.
+pub fn produce_first(plan: &Plan, count: usize, reporter: &mut Reporter<'_>) -> bool {
+    let (sources, outputs) = (&plan.sources, &plan.sources.outputs);
+    reporter.report.counts.pages =
+        plan.entries.iter().filter(|entry| matches!(entry.action, Action::Page { .. })).count();
+    if let Err(error) = std::fs::create_dir_all(sources.path_of(&plan.dist)) {
+        reporter.emit(Diagnostic::error(format!("cannot make the output folder {}: {}", plan.dist, describe(&error))));
+        return false;
+    }
+    outputs.plan(plan.positions.clone());
+    // First, so that they are in no new file's way and no task finds them.
+    remove_stale(plan, reporter, |name, output| !output.is_asset && !plan.positions.contains_key(name));
+    reporter.end_phase("remove stale files");
+
+    let (wanted, published, unobserved, times) =
+        (plan.assets.clone(), HashMap::default(), Vec::new(), HashMap::default());
+    let mut schedule = Schedule { plan, reporter, wanted, published, unobserved, times };
+    let mut finished = 0;
+    if plan.entries.first().is_none_or(is_task) {
+        schedule.settle(finished);
+    }
+    for stretch in plan.entries[..count].chunk_by(|a, b| !is_task(a) && !is_task(b)) {
+        schedule.run(stretch, finished);
+        finished += stretch.len();
+        schedule.settle(finished);
+    }
+    let mut templates: Vec<_> =
+        schedule.times.iter().map(|(path, &(pages, time))| (sources.name_of(path), pages, time)).collect();
+    templates.sort_by_key(|&(_, _, time)| std::cmp::Reverse(time));
+    reporter.report.templates = templates;
+    true
+}
+
+fn remove_stale(plan: &Plan, reporter: &mut Reporter<'_>, is_stale: impl Fn(&str, &Output) -> bool) {
+    let mut failures = plan.sources.outputs.remove_unkept(&plan.dist, is_stale);
+    failures.sort_by(|a, b| a.0.cmp(&b.0));
+    for (name, error) in failures {
+        reporter.emit(Diagnostic::error(format!("cannot remove {name}: {}", describe(&error))));
+    }
+}
+
+impl<'a> Schedule<'a, '_> {
+    fn run(&mut self, stretch: &'a [Entry], before: usize) {
+        let (plan, listener, finished) = (self.plan, self.reporter.listener, AtomicUsize::new(before));
+        let results = parallel::map(
+            stretch,
+            plan.sources.options.threads,
+            || Worker::new(plan),
+            |worker, entry| {
+                let done = worker.produce(entry);
+                listener.progress(finished.fetch_add(1, Relaxed) + 1, plan.entries.len());
+                done
+            },
+        );
+        for (entry, mut done) in stretch.iter().zip(results) {
+            if let Some((reason, time)) = done.ran.take() {
+                self.reporter
+                    .report
+                    .reasons
+                    .extend(plan.sources.options.explains.then(|| (entry.dest.clone(), reason)));
+                if !is_task(entry) {
+                    self.reporter.report.counts.rendered += 1;
+                    let (pages, total) = self.times.entry(&entry.source).or_default();
+                    (*pages, *total) = (*pages + 1, *total + time);
+                }
+            }
+            self.gather(&entry.dest, done);
+        }
+        self.reporter.end_phase(if stretch.iter().any(is_task) { "run tasks" } else { "pages and copies" });
+    }
+
+    fn gather(&mut self, dest: &str, done: Done) {
+        self.wanted.extend(done.assets);
+        self.unobserved.extend(done.unobserved.map(|output| (dest.into(), output)));
+        done.diagnostics.into_iter().for_each(|diagnostic| self.reporter.add_for(dest, diagnostic));
+    }
+
+    /// Publishes assets and calls observers, until the first `finished` entries are wholly in place.
+    fn settle(&mut self, finished: usize) {
+        let (plan, mut names) = (self.plan, Vec::new());
+        while !self.wanted.is_empty() || !self.unobserved.is_empty() {
+            let assets = self.new_assets();
+            let results = parallel::map(&assets, plan.sources.options.threads, || Worker::new(plan), Worker::publish);
+            assets.iter().zip(results).for_each(|(asset, done)| self.gather(&asset.dest, done));
+            names.extend(assets.iter().map(|asset| plan.output_name(&asset.dest)));
+            self.reporter.end_phase("assets and images");
+
+            let written = std::mem::take(&mut self.unobserved);
+            let results = parallel::map(
+                &written,
+                1,
+                || Worker::new(plan),
+                |worker, (dest, output)| worker.observe(dest, *output),
+            );
+            written.iter().zip(results).for_each(|((dest, _), done)| self.gather(dest, done));
+            if !written.is_empty() {
+                self.reporter.end_phase("run observers");
+            }
+        }
+        plan.sources.outputs.advance(finished, names);
+        plan.sources.disturb();
+        show_compiler_warnings(&plan.sources, self.reporter);
+        self.reporter.flush();
+    }
+
+    /// The wanted assets that have no file yet. An entry of the site map wins over an asset, and so does an earlier asset.
+    fn new_assets(&mut self) -> Vec<Asset> {
+        let (plan, mut wanted) = (self.plan, std::mem::take(&mut self.wanted));
+        wanted.sort_unstable();
+        wanted.dedup();
+        wanted.retain(|asset| {
+            let entry = plan
+                .positions
+                .get(&plan.output_name(&asset.dest))
+                .map(|&index| plan.sources.name_of(&plan.entries[index].source));
+            let Some(winner) = entry.or_else(|| self.published.get(&asset.dest).map(|earlier| earlier.source.clone()))
+            else {
+                self.published.insert(asset.dest.clone(), asset.clone());
+                return true;
+            };
+            if winner != asset.source {
+                let message =
+                    format!("{} is linked to as {}, but that file comes from {winner}", asset.source, asset.dest);
+                self.reporter.emit(Diagnostic::warning(message));
+            }
+            false
+        });
+        wanted
+    }
+}

@@ -1,0 +1,81 @@
+//! The start and end of a build: its turn on the lock, and loading and saving what builds remember.
+
+use std::fs::{File, TryLockError};
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use plet_compiler::Diagnostic;
+use plet_stdlib::describe;
+
+use super::Site;
+use super::report::{Listener, Reporter};
+use crate::cache::{self, Cache, Snapshot};
+use crate::disk::Root;
+use crate::outputs::Outputs;
+use crate::sources::Sources;
+
+pub struct Session {
+    pub sources: Arc<Sources>,
+    is_writable: bool,
+    _lock: File,
+}
+
+/// Waits for other builds of the site. The lock is on the source root itself, so it needs no cache folder.
+pub fn take_turn(root: &str, listener: &dyn Listener) -> io::Result<File> {
+    let folder = File::open(root)?;
+    // A file system without locks is no reason not to build.
+    if let Err(TryLockError::WouldBlock) = folder.try_lock() {
+        listener.waiting();
+        folder.lock()?;
+    }
+    Ok(folder)
+}
+
+fn warn_unwritable(error: &io::Error, reporter: &mut Reporter<'_>) {
+    let warning = Diagnostic::warning(format!("cannot write to {}: {}", cache::FOLDER, describe(error)));
+    reporter.emit(warning.with_hint("this build is right, but the next will be slow and may leave stale files"));
+}
+
+impl Session {
+    pub fn open(site: &mut Site, reporter: &mut Reporter<'_>) -> Option<Session> {
+        let opened =
+            take_turn(&site.root, reporter.listener).and_then(|lock| Ok((lock, Arc::new(Root::open(&site.root)?))));
+        let unopened = |error: io::Error| {
+            reporter.emit(Diagnostic::error(format!("cannot open {}: {}", site.root, describe(&error))))
+        };
+        let (lock, root) = opened.map_err(unopened).ok()?;
+
+        // The record of outputs is no cache: once there is one, it is kept up even by builds that use none.
+        let has_folder = site.options.uses_cache || root.link_status(cache::FOLDER).is_ok();
+        let (outputs, is_whole) = Outputs::load(root.clone());
+        let prepare = || cache::prepare_folder(&root).and_then(|()| outputs.open_journal(is_whole));
+        let is_writable = has_folder && prepare().map_err(|error| warn_unwritable(&error, reporter)).is_ok();
+        let cache = if site.options.uses_cache {
+            Cache::open(&root, is_writable, site.remembered.take())
+        } else {
+            Cache::default()
+        };
+        reporter.end_phase("load the cache");
+        Some(Session {
+            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone())),
+            is_writable,
+            _lock: lock,
+        })
+    }
+
+    /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops nothing.
+    pub fn close(self, is_complete: bool, reporter: &mut Reporter<'_>) -> Option<Arc<Snapshot>> {
+        let Sources { root, cache, outputs, options, compiled, .. } = &*self.sources;
+        let counts = &mut reporter.report.counts;
+        (counts.written, counts.removed, counts.compiled) =
+            (outputs.written.load(Relaxed), outputs.removed.load(Relaxed), compiled.load(Relaxed));
+        let keeps_all = !is_complete || counts.errors > 0;
+        let saved = outputs
+            .save()
+            .and_then(|()| (self.is_writable && options.uses_cache).then(|| cache.save(root, keeps_all)).transpose());
+        let snapshot = saved.map_err(|error| warn_unwritable(&error, reporter)).ok().flatten();
+        reporter.end_phase("save the cache");
+        snapshot
+    }
+}

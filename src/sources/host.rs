@@ -1,0 +1,303 @@
+//! One thread's [`Host`]: it answers from the shared sources, and logs what the running job has asked for.
+//!
+//! Invariant: every answer is logged with the digest of what was actually given, so a file that changes during a build
+//! is seen to have changed by the next.
+
+use std::cell::{Cell, RefCell, RefMut};
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use foldhash::{HashMap, HashSet};
+use jiff::tz::TimeZone;
+use plet_compiler::{Diagnostic, Syntax};
+use plet_stdlib::content::{ContentFile, Usage};
+use plet_stdlib::{Asset, FileKind, Host, ImageInfo, Ran, files, paths};
+use plet_vm::Module;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::Sources;
+use super::input::{self, Input, InputKind, outcome_digest};
+use super::listing::Reach;
+use crate::cache::{Key, Topic, digest_of};
+use crate::parallel;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Role {
+    /// It runs in every build, so what it reads needs no log, and it has all the cores.
+    #[default]
+    Script,
+    Page,
+    /// A task or an observer. Running commands is what those are for, so that does not count against them.
+    Handler,
+}
+
+/// What a job has read and asked for.
+#[derive(Default)]
+pub struct Log {
+    inputs: Vec<(InputKind, String, u64)>,
+    logged: HashSet<(u64, u64)>,
+    /// Content files, each with its digest and time, which count only if they come to be read.
+    watched: Vec<(String, Arc<Usage>, u64, i64)>,
+    pub assets: Vec<Asset>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Why the job must run in every build.
+    pub volatile: Option<&'static str>,
+    /// For the script: its code, and the folders of its content.
+    pub source_paths: HashSet<String>,
+}
+
+impl Log {
+    pub fn inputs(&self) -> Vec<Input<'_>> {
+        self.inputs.iter().map(|(kind, name, digest)| Input { kind: *kind, name, digest: *digest }).collect()
+    }
+
+    fn add(&mut self, kind: InputKind, name: &str, digest: u64) {
+        if self.logged.insert((identity(kind, name), digest)) {
+            self.inputs.push((kind, name.into(), digest));
+        }
+    }
+}
+
+fn identity(kind: InputKind, name: &str) -> u64 {
+    xxh3_64_with_seed(name.as_bytes(), kind as u64)
+}
+
+/// Answers that hold until something disturbs the files.
+#[derive(Default)]
+struct Memo {
+    disturbances: u64,
+    digests: HashMap<u64, u64>,
+    modules: HashMap<u64, (Arc<Module>, u64)>,
+}
+
+pub struct SiteHost {
+    sources: Arc<Sources>,
+    role: Cell<Role>,
+    /// The output that the running task or observer is there to write. It may read that freely.
+    own_output: RefCell<Option<String>>,
+    log: RefCell<Log>,
+    memo: RefCell<Memo>,
+    zones: RefCell<HashMap<String, (TimeZone, u64)>>,
+}
+
+impl SiteHost {
+    pub fn new(sources: Arc<Sources>) -> SiteHost {
+        let (role, own_output, log, memo, zones) = Default::default();
+        SiteHost { sources, role, own_output, log, memo, zones }
+    }
+
+    pub fn begin(&self, role: Role, own_output: Option<String>) {
+        self.role.set(role);
+        self.own_output.replace(own_output);
+        self.log.take();
+    }
+
+    pub fn report(&self, diagnostic: Diagnostic) {
+        self.log.borrow_mut().diagnostics.push(diagnostic);
+    }
+
+    pub fn finish(&self) -> Log {
+        // A warning is shown again with its line number, so the page depends on all of each file that it names.
+        let places: HashSet<String> =
+            self.log.borrow().diagnostics.iter().flat_map(Diagnostic::locations).map(|at| at.path.clone()).collect();
+        places.iter().for_each(|name| _ = self.depend_on(InputKind::File, &self.sources.path_of(name)));
+        let mut log = self.log.take();
+        for (name, usage, digest, modified) in std::mem::take(&mut log.watched) {
+            if usage.body.load(Relaxed) {
+                log.add(InputKind::File, &name, digest);
+            }
+            if usage.modified.load(Relaxed) {
+                log.add(InputKind::Modified, &name, modified as u64);
+            }
+        }
+        log
+    }
+
+    fn memo(&self) -> RefMut<'_, Memo> {
+        let (mut memo, disturbances) = (self.memo.borrow_mut(), self.sources.disturbances.load(Relaxed));
+        if memo.disturbances != disturbances {
+            *memo = Memo { disturbances, ..Memo::default() };
+        }
+        memo
+    }
+
+    pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
+        *self.memo().digests.entry(identity(kind, name)).or_insert_with(|| self.sources.current_digest(kind, name))
+    }
+
+    /// Calls `with` on the name of `path`, without allocating in the usual case.
+    fn named<T>(&self, path: &str, with: impl FnOnce(&str) -> T) -> T {
+        match paths::below(&self.sources.root.path, path) {
+            Some(name) if !name.is_empty() => with(name),
+            _ => with(&self.sources.name_of(path)),
+        }
+    }
+
+    fn note(&self, kind: InputKind, name: &str, digest: u64) {
+        if self.role.get() != Role::Script {
+            self.log.borrow_mut().add(kind, name, digest);
+        }
+    }
+
+    fn note_path(&self, kind: InputKind, path: &str, digest: u64) {
+        self.named(path, |name| self.note(kind, name, digest));
+    }
+
+    /// Logs an input as it is now, and gives its digest.
+    pub fn depend_on(&self, kind: InputKind, path: &str) -> u64 {
+        self.named(path, |name| {
+            let digest = self.current_digest(kind, name);
+            self.note(kind, name, digest);
+            digest
+        })
+    }
+
+    fn note_source(&self, path: &str) {
+        if self.role.get() == Role::Script && !self.log.borrow().source_paths.contains(path) {
+            self.log.borrow_mut().source_paths.insert(path.into());
+        }
+    }
+
+    fn is_own_output(&self, path: &str) -> bool {
+        self.own_output.borrow().as_deref() == Some(path)
+    }
+
+    fn make_volatile(&self, reason: &'static str) {
+        self.log.borrow_mut().volatile.get_or_insert(reason);
+    }
+
+    fn watched_content(&self, path: &str) -> io::Result<ContentFile> {
+        let (sources, name) = (&self.sources, self.sources.name_of(path));
+        let read = sources.identify(path).and_then(|mut file| Ok((sources.content_head(path, &mut file)?, file)));
+        self.note(InputKind::ContentHead, &name, outcome_digest(&read, |(head, _)| head.digest()));
+        let ((head, file), usage) = (read?, Arc::new(Usage::default()));
+        self.log.borrow_mut().watched.push((name.clone(), usage.clone(), file.digest, file.status.modified));
+        Ok(ContentFile::new(
+            path,
+            name,
+            head,
+            file.status.modified,
+            sources.body_loader(path, file.digest),
+            Some(usage),
+        ))
+    }
+}
+
+impl Host for SiteHost {
+    fn root(&self) -> &str {
+        &self.sources.root.path
+    }
+
+    fn read(&self, path: &str) -> io::Result<Vec<u8>> {
+        if self.is_own_output(path) {
+            return std::fs::read(path);
+        }
+        let bytes = self.sources.read(path);
+        self.note_path(InputKind::File, path, outcome_digest(&bytes, |bytes| xxh3_64(bytes)));
+        bytes
+    }
+
+    fn kind(&self, path: &str) -> Option<FileKind> {
+        if self.is_own_output(path) {
+            return self.sources.root.status(path).ok()?.kind;
+        }
+        let digest = self.depend_on(InputKind::Presence, path);
+        [FileKind::File, FileKind::Folder].into_iter().find(|&kind| kind as u64 + 1 == digest)
+    }
+
+    fn is_inside_root(&self, path: &str) -> bool {
+        self.depend_on(InputKind::IsInsideRoot, path) != 0
+    }
+
+    fn list(&self, folder: &str, recursive: bool) -> io::Result<Vec<String>> {
+        let (kind, reach) =
+            if recursive { (InputKind::Listing, Reach::Visible) } else { (InputKind::TopListing, Reach::Top) };
+        let names = self.sources.list(folder, reach);
+        self.note_source(folder);
+        if self.role.get() != Role::Script {
+            self.note_path(kind, folder, outcome_digest(&names, digest_of));
+        }
+        names
+    }
+
+    fn module(&self, path: &str, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
+        let kind = InputKind::of_code(syntax);
+        if let Some((module, digest)) = self.memo().modules.get(&identity(kind, path)) {
+            self.note(kind, module.name(), *digest);
+            return Ok(module.clone());
+        }
+        let file = self.sources.identify(path);
+        let digest = outcome_digest(&file, |file| file.digest);
+        self.note_path(kind, path, digest);
+        self.note_source(path);
+        let file = file.map_err(|error| files::unreadable(&self.sources.name_of(path), &error))?;
+        let module = self.sources.module(path, file, syntax)?;
+        self.memo().modules.insert(identity(kind, path), (module.clone(), digest));
+        Ok(module)
+    }
+
+    fn content(&self, paths: &[String]) -> Vec<io::Result<ContentFile>> {
+        if self.role.get() != Role::Script {
+            return paths.iter().map(|path| self.watched_content(path)).collect();
+        }
+        if let [only] = paths {
+            self.note_source(only);
+        }
+        let sources = &self.sources;
+        parallel::map(
+            paths,
+            sources.options.threads,
+            || (),
+            |(), path| {
+                let mut file = sources.identify(path)?;
+                let (head, body) = (sources.content_head(path, &mut file)?, sources.body_loader(path, file.digest));
+                Ok(ContentFile::new(path, sources.name_of(path), head, file.status.modified, body, None))
+            },
+        )
+    }
+
+    fn image_info(&self, path: &str) -> io::Result<Option<ImageInfo>> {
+        let info = self.sources.image_info(path);
+        self.note_path(InputKind::ImageSize, path, outcome_digest(&info, digest_of));
+        info
+    }
+
+    fn publish(&self, asset: Asset) {
+        self.log.borrow_mut().assets.push(asset);
+    }
+
+    fn now(&self) -> io::Result<i64> {
+        self.make_volatile("calls now()");
+        Ok(jiff::Timestamp::now().as_second())
+    }
+
+    fn time_zone(&self, name: Option<&str>) -> io::Result<TimeZone> {
+        let (name, mut zones) = (name.unwrap_or_default(), self.zones.borrow_mut());
+        if let Some((zone, digest)) = zones.get(name) {
+            self.note(InputKind::TimeZone, name, *digest);
+            return Ok(zone.clone());
+        }
+        let digest = if self.role.get() == Role::Script { 0 } else { self.current_digest(InputKind::TimeZone, name) };
+        self.note(InputKind::TimeZone, name, digest);
+        input::time_zone(name).inspect(|zone| _ = zones.insert(name.into(), (zone.clone(), digest)))
+    }
+
+    fn exec(&self, line: &[u8], inputs: Option<&[String]>) -> io::Result<Ran> {
+        // A task or an observer runs commands for their effect on its file, which a remembered result would not have.
+        let key = inputs.filter(|inputs| !inputs.iter().any(|path| self.is_own_output(path))).map(|inputs| {
+            let digests: Vec<u64> = inputs.iter().map(|path| self.depend_on(InputKind::Tree, path)).collect();
+            let key = Key::new(Topic::CommandOutput, line, digest_of(&digests));
+            self.note(InputKind::Cached, &key.0.to_string(), 0);
+            key
+        });
+        if key.is_none() && self.role.get() == Role::Page {
+            self.make_volatile("calls exec()");
+        }
+        let ran = self.sources.exec(line, key);
+        if !matches!(ran, Ok(Ran { failure: None, .. })) {
+            self.make_volatile("a command failed last time");
+        }
+        ran
+    }
+}

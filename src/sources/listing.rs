@@ -1,0 +1,85 @@
+//! Lists folders. Symbolic links are followed, except back into a folder that is being listed.
+
+use std::io;
+
+use plet_stdlib::{FileKind, paths};
+
+use super::Sources;
+use crate::cache;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// The folder's own files, less dot files.
+    Top,
+    /// Those of the folders in it too.
+    Visible,
+    /// Dot files too, but not those of git or of the cache.
+    Everything,
+}
+
+struct Walk<'a> {
+    sources: &'a Sources,
+    top: &'a str,
+    reach: Reach,
+    ancestors: Vec<(u64, u64)>,
+    files: Vec<String>,
+}
+
+impl Sources {
+    /// The files in `folder`, as sorted paths from it.
+    pub fn list(&self, folder: &str, reach: Reach) -> io::Result<Vec<String>> {
+        let mut walk = Walk { sources: self, top: folder, reach, ancestors: Vec::new(), files: Vec::new() };
+        walk.enter("")?;
+        walk.files.sort_unstable();
+        Ok(walk.files)
+    }
+
+    /// The digest of a file, or of the names and contents of all files in a folder.
+    pub fn tree_digest(&self, path: &str) -> io::Result<u64> {
+        match self.kind(path) {
+            None => Ok(0),
+            Some(FileKind::File) => Ok(self.identify(path)?.digest),
+            Some(FileKind::Folder) => self.list(path, Reach::Everything)?.iter().try_fold(1, |digest, name| {
+                Ok(cache::digest_of(&(digest, name, self.identify(&paths::join(path, name))?.digest)))
+            }),
+        }
+    }
+}
+
+impl Walk<'_> {
+    /// `prefix` is the folder's path from the top, with a final slash.
+    fn enter(&mut self, prefix: &str) -> io::Result<()> {
+        let folder = paths::join(self.top, prefix);
+        let identity = self.sources.status(&folder)?.identity;
+        if self.ancestors.contains(&identity) {
+            return Ok(());
+        }
+        self.ancestors.push(identity);
+        let mut path = String::new();
+        for entry in std::fs::read_dir(&folder)? {
+            let entry = entry?;
+            let name = entry
+                .file_name()
+                .into_string()
+                .map_err(|name| io::Error::other(format!("the name {name:?} is not valid UTF-8")))?;
+            if name.starts_with('.') && (self.reach != Reach::Everything || name == ".git" || name == cache::FOLDER) {
+                continue;
+            }
+            path.clear();
+            path.extend([folder.trim_end_matches('/'), "/", &name]);
+            let kind = match entry.file_type()? {
+                kind if kind.is_file() => (!self.sources.is_hidden(&path)).then_some(FileKind::File),
+                _ => self.sources.kind(&path),
+            };
+            match kind {
+                Some(FileKind::File) => {
+                    self.files.push(if prefix.is_empty() { name } else { [prefix, &name].concat() })
+                }
+                Some(FileKind::Folder) if self.reach != Reach::Top => self.enter(&format!("{prefix}{name}/"))?,
+                _ => {}
+            }
+        }
+        self.ancestors.pop();
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! Everything that a build reads, through the cache. All threads share one [`Sources`].
+//!
+//! A file is judged by its stamp first, and by its content when the stamp is new or too recent to trust. Whatever is
+//! derived from it is cached under the digest of its content, so new file times cost one read and nothing more.
+
+mod commands;
+mod content;
+mod host;
+mod images;
+mod input;
+mod listing;
+mod modules;
+
+use std::io::{self, Read};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use plet_compiler::Diagnostic;
+use plet_stdlib::{FileKind, paths};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::cache::{Cache, Key, Topic};
+use crate::disk::{self, Moment, Root, Status};
+use crate::outputs::Outputs;
+use crate::site::Options;
+pub use host::{Log, Role, SiteHost};
+pub use input::{Input, InputKind};
+
+pub struct Sources {
+    pub root: Arc<Root>,
+    pub cache: Cache,
+    pub outputs: Outputs,
+    pub options: Options,
+    /// Scripts and templates that were not found in the cache.
+    pub compiled: AtomicUsize,
+    /// The compiler's warnings, once for each file, until they are shown.
+    pub warnings: Mutex<Vec<Diagnostic>>,
+    modules: modules::Modules,
+    started: Moment,
+    real_root: std::sync::OnceLock<String>,
+    /// Counts the times that files may have been changed by the build itself.
+    disturbances: AtomicU64,
+}
+
+/// The digest of a file, and its bytes if they had to be read for that.
+pub struct Identified {
+    pub digest: u64,
+    pub status: Status,
+    bytes: Option<Vec<u8>>,
+}
+
+/// Files up to this size are read whole to be hashed, since their bytes will probably be wanted next.
+const SMALL_FILE: u64 = 1 << 20;
+
+impl Sources {
+    pub fn new(root: Arc<Root>, cache: Cache, outputs: Outputs, options: Options) -> Sources {
+        Sources {
+            root,
+            cache,
+            outputs,
+            options,
+            compiled: 0.into(),
+            warnings: Mutex::default(),
+            modules: modules::Modules::default(),
+            started: disk::now(),
+            real_root: std::sync::OnceLock::new(),
+            disturbances: 0.into(),
+        }
+    }
+
+    /// Sources that remember nothing between runs.
+    pub fn uncached(root: Root, options: Options) -> Sources {
+        let root = Arc::new(root);
+        Sources::new(root.clone(), Cache::default(), Outputs::unrecorded(root), options)
+    }
+
+    /// What diagnostics and records call `path`.
+    pub fn name_of(&self, path: &str) -> String {
+        paths::relative(&self.root.path, path)
+    }
+
+    pub fn path_of(&self, name: &str) -> String {
+        paths::join(&self.root.path, name)
+    }
+
+    /// Notes that a process has run, or that outputs have appeared, so that nothing is assumed of files from before.
+    pub fn disturb(&self) {
+        self.disturbances.fetch_add(1, Relaxed);
+    }
+
+    pub fn is_inside_root(&self, path: &str) -> bool {
+        paths::below(self.real_root.get_or_init(|| disk::real_path(&self.root.path)), &disk::real_path(path)).is_some()
+    }
+
+    fn is_hidden(&self, path: &str) -> bool {
+        match paths::below(&self.root.path, path) {
+            Some(name) => self.outputs.hides(name),
+            None => self.outputs.hides(&self.name_of(path)),
+        }
+    }
+
+    /// Every read starts here.
+    pub fn status(&self, path: &str) -> io::Result<Status> {
+        if self.is_hidden(path) {
+            return Err(io::Error::new(io::ErrorKind::NotFound, "the build has not made it yet"));
+        }
+        if self.options.is_confined && !self.is_inside_root(path) {
+            return Err(io::Error::new(
+                io::ErrorKind::PermissionDenied,
+                "it is outside the source root, and --no-exec is set",
+            ));
+        }
+        self.root.status(path)
+    }
+
+    pub fn kind(&self, path: &str) -> Option<FileKind> {
+        self.status(path).ok()?.kind
+    }
+
+    pub fn read(&self, path: &str) -> io::Result<Vec<u8>> {
+        self.read_sized(path, self.status(path)?.size)
+    }
+
+    fn read_sized(&self, path: &str, size: u64) -> io::Result<Vec<u8>> {
+        let limit = self.options.limits.memory as u64;
+        let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than the memory limit");
+        // One byte to spare, so that the read which finds the end needs no more room.
+        let mut bytes = (size <= limit).then(|| Vec::with_capacity(size as usize + 1)).ok_or_else(too_large)?;
+        self.root.reader(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    }
+
+    pub fn identify(&self, path: &str) -> io::Result<Identified> {
+        let status = self.status(path)?;
+        let key = Key::new(Topic::FileDigest, self.root.short(path), status.stamp);
+        if let Some(digest) = self.cache.get(key).and_then(|digest| Some(u64::from_le_bytes(*digest.first_chunk()?))) {
+            return Ok(Identified { digest, status, bytes: None });
+        }
+        let bytes = (status.size <= SMALL_FILE).then(|| self.read_sized(path, status.size)).transpose()?;
+        let digest = bytes.as_deref().map_or_else(|| self.root.hash(path), |bytes| Ok(xxh3_64(bytes)))?;
+        if status.kind == Some(FileKind::File) && status.is_settled_by(self.started) {
+            self.cache.put(key, &digest.to_le_bytes());
+        }
+        Ok(Identified { digest, status, bytes })
+    }
+
+    /// The bytes that `file` has identified. Anything else under its digest would poison the cache.
+    fn bytes_of(&self, path: &str, file: &mut Identified) -> io::Result<Vec<u8>> {
+        file.bytes.take().map_or_else(|| self.read_unchanged(path, file.digest), Ok)
+    }
+
+    fn read_unchanged(&self, path: &str, digest: u64) -> io::Result<Vec<u8>> {
+        Some(self.read(path)?)
+            .filter(|bytes| xxh3_64(bytes) == digest)
+            .ok_or_else(|| io::Error::other("it changed during the build"))
+    }
+}

@@ -1,0 +1,70 @@
+//! The properties of a content object that are computed only when they are read.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use plet_compiler::codec;
+use plet_vm::{Deferred, Heap, Result, Value};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::headings::{self, Options};
+use super::source::{Body, Digests};
+use crate::files::unreadable;
+use crate::html::nodes;
+
+pub const CONTENT: u8 = 0;
+pub const HTML: u8 = 1;
+pub const TOC: u8 = 2;
+pub const MODIFIED: u8 = 3;
+pub const PATH: u8 = 4;
+
+pub type BodyLoader = Box<dyn Fn() -> io::Result<Body> + Send + Sync>;
+
+/// What a page has read of a file that it listed itself, besides the head.
+#[derive(Default)]
+pub struct Usage {
+    pub body: AtomicBool,
+    pub modified: AtomicBool,
+}
+
+pub struct Document {
+    /// From the source root.
+    pub name: String,
+    pub body: BodyLoader,
+    pub digests: Digests,
+    pub options: Options,
+    /// Where reads are noted, the absolute path, and the time of the last change; `None` if those two are not deferred.
+    pub watched: Option<Box<(Arc<Usage>, String, i64)>>,
+}
+
+impl Deferred for Document {
+    fn compute(&self, part: u8, heap: &mut Heap) -> Result<Value> {
+        match (part, self.watched.as_deref()) {
+            (MODIFIED, Some((usage, _, modified))) => {
+                usage.modified.store(true, Relaxed);
+                return Ok(Value::Time(*modified));
+            }
+            (PATH, Some((_, path, _))) => {
+                heap.observe_prefix();
+                return Ok(heap.string(path));
+            }
+            (_, Some((usage, ..))) => usage.body.store(true, Relaxed),
+            _ => {}
+        }
+        let body = (self.body)().map_err(|error| unreadable(&self.name, &error))?;
+        Ok(match part {
+            CONTENT => heap.adopt(body.content()).into(),
+            HTML => nodes::fragment(heap, headings::finish(&body.tree, &self.options, &self.name)),
+            _ => headings::toc(heap, &headings::outline(&body.tree, &self.options)),
+        })
+    }
+
+    fn digest(&self, part: u8) -> u64 {
+        let (source, name) = match part {
+            TOC => (self.digests.outline, ""),
+            _ => (self.digests.body, &*self.name),
+        };
+        xxh3_64_with_seed(&codec::encode(&(part, source, &self.options)), xxh3_64(name.as_bytes()))
+    }
+}

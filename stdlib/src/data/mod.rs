@@ -1,0 +1,95 @@
+//! Data files and data front matter. Each format is read into [`Data`], which can be cached, and from there to values.
+
+mod csv;
+mod json;
+mod toml;
+mod yaml;
+
+use bincode::{Decode, Encode};
+use plet_compiler::Problem;
+use plet_vm::{Error, Result, Symbol, Value, Vm};
+
+use crate::datetime::{self, Reading};
+use crate::text;
+
+/// How deep arrays and objects may nest. The JSON and TOML parsers have limits of their own, near this one.
+const MAX_DEPTH: usize = 128;
+
+#[derive(Clone, Debug, PartialEq, Encode, Decode)]
+pub enum Data {
+    Nil,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Text(String),
+    Time(Reading),
+    Array(Vec<Data>),
+    /// Of a repeated key, the last value counts.
+    Object(Vec<(String, Data)>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Json,
+    Yaml,
+    Toml,
+    Csv,
+}
+
+impl Format {
+    /// The format that a lower-case extension stands for.
+    pub fn of(extension: &str) -> Option<Format> {
+        Some(match extension {
+            "json" => Format::Json,
+            "yaml" | "yml" => Format::Yaml,
+            "toml" => Format::Toml,
+            "csv" | "tsv" => Format::Csv,
+            _ => return None,
+        })
+    }
+
+    pub fn parse(self, text: &str) -> Result<Data, Problem> {
+        match self {
+            Format::Json => json::parse(text),
+            Format::Yaml => yaml::parse(text),
+            Format::Toml => toml::parse(text),
+            Format::Csv => csv::parse(text),
+        }
+    }
+}
+
+/// The value of a data file. Diagnostics call it `name`.
+pub fn load(vm: &mut Vm, bytes: &[u8], format: Format, name: &str) -> Result<Value> {
+    let decoded = text::decode(bytes);
+    if decoded.is_legacy {
+        vm.report(text::legacy_warning(name));
+    }
+    let located = |problem: Problem| Error::in_file(vec![problem.locate(name, decoded.text.as_bytes())]);
+    format.parse(&decoded.text).map_err(located)?.to_value(vm)
+}
+
+impl Data {
+    pub fn to_value(&self, vm: &mut Vm) -> Result<Value> {
+        vm.reserve(0)?;
+        Ok(match self {
+            Data::Nil => Value::Nil,
+            Data::Bool(value) => (*value).into(),
+            Data::Int(value) => (*value).into(),
+            Data::Float(value) => (*value).into(),
+            Data::Text(text) => vm.heap.string(text),
+            Data::Time(reading) => Value::Time(datetime::resolve(vm, *reading)?),
+            Data::Array(items) => {
+                let items = items.iter().map(|item| item.to_value(vm)).collect::<Result<Vec<Value>>>()?;
+                vm.heap.array(items).into()
+            }
+            Data::Object(entries) => {
+                let object = vm.heap.empty_object(true, entries.len());
+                for (key, value) in entries {
+                    let value = value.to_value(vm)?;
+                    vm.heap.set_field(object, Symbol::new(key), value);
+                }
+                object.into()
+            }
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! Times. A time is whole seconds of Unix time; the local zone is `TIME_ZONE` if that is set, else the host's.
+
+mod parse;
+
+use jiff::Timestamp;
+use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
+use jiff::tz::TimeZone;
+use plet_vm::{Error, Result, Str, Value, Vm, symbol};
+
+use crate::native::{Moment, Time, Written, natives, setting};
+use crate::{describe, host};
+pub use parse::{Reading, parse};
+
+natives!(
+    /// The current time. A page that calls it is rendered in every build.
+    ///
+    ///     {now() > time('2020-01-01')}
+    ///     => true
+    fn now(vm: &mut Vm) -> Result<Time> {
+        let now = host(vm).now().map_err(|error| Error::new(format!("now: {}", describe(&error))))?;
+        Ok(Time(Value::Time(now)))
+    }
+
+    /// A time from Unix time or from text: ISO 8601, RFC 2822, the dates of `git log`, `2021/04/11`, or a date with an
+    /// English month name. Without an offset it is local time. Text that could mean two days is an error.
+    ///
+    ///     {time('11 April 2021 14:30 +02:00') | json}
+    ///     => "2021-04-11T12:30:00Z"
+    fn time(vm: &mut Vm, time: Moment) -> Result<Time> {
+        Ok(Time(Value::Time(seconds(vm, time)?)))
+    }
+
+    /// Formats a time in the local zone, as C's `strftime` does in the C locale.
+    ///
+    ///     {date('2021-04-05 09:07', '%A, %-d %B %Y at %H:%M')}
+    ///     => Monday, 5 April 2021 at 09:07
+    fn date(vm: &mut Vm, time: Moment, format: Str) -> Result<Written> {
+        let (seconds, format) = (seconds(vm, time)?, without_modifiers(vm.heap.bytes(format)));
+        write_formatted(vm, seconds, &format)
+    }
+
+    /// A time as ISO 8601 in the local zone, which is also how a time prints.
+    ///
+    ///     {TIME_ZONE = 'Asia/Tokyo'}{iso8601(0)}
+    ///     => 1970-01-01T09:00:00+0900
+    fn iso8601(vm: &mut Vm, time: Moment) -> Result<Written> {
+        let seconds = seconds(vm, time)?;
+        write_time(vm, seconds).map(|()| Written)
+    }
+
+    /// A time in the local zone, as e-mail and RSS write it.
+    ///
+    ///     {TIME_ZONE = 'UTC'}{rfc2822('2021-04-05T09:07:03Z')}
+    ///     => Mon, 5 Apr 2021 09:07:03 +0000
+    fn rfc2822(vm: &mut Vm, time: Moment) -> Result<Written> {
+        let seconds = seconds(vm, time)?;
+        write_formatted(vm, seconds, b"%a, %-d %b %Y %H:%M:%S %z")
+    }
+);
+
+pub(crate) fn write_time(vm: &mut Vm, seconds: i64) -> Result<()> {
+    write_formatted(vm, seconds, b"%Y-%m-%dT%H:%M:%S%z").map(|_| ())
+}
+
+pub(crate) fn timestamp(seconds: i64) -> Result<Timestamp> {
+    Timestamp::from_second(seconds)
+        .map_err(|_| Error::new(format!("{seconds} seconds is not a time between the years -9999 and 9999")))
+}
+
+fn local_zone(vm: &mut Vm) -> Result<TimeZone> {
+    let name: Option<String> = setting(vm, symbol!("TIME_ZONE"))?;
+    host(vm).time_zone(name.as_deref()).map_err(|error| {
+        Error::new(format!("TIME_ZONE is {:?}: {}", name.unwrap_or_default(), describe(&error)))
+            .with_hint("use a name such as 'Europe/Copenhagen' or 'UTC'")
+    })
+}
+
+pub(crate) fn seconds(vm: &mut Vm, time: Moment) -> Result<i64> {
+    match time.0 {
+        Value::Time(seconds) => Ok(seconds),
+        Value::Int(seconds) => timestamp(seconds).map(|_| seconds),
+        text => {
+            let text = vm.text(text)?;
+            let text = String::from_utf8_lossy(vm.heap.bytes(text));
+            let reading = parse(&text).map_err(|fault| {
+                Error::new(format!("cannot read {:?} as a time: {fault}", text.trim()))
+                    .with_hint("write it as 2021-04-11 or 2021-04-11T14:30:00+02:00")
+            })?;
+            resolve(vm, reading)
+        }
+    }
+}
+
+/// The Unix time of a reading, which is local unless it has an offset.
+pub(crate) fn resolve(vm: &mut Vm, reading: Reading) -> Result<i64> {
+    if let Some(offset) = reading.offset {
+        return Ok(reading.clock - i64::from(offset));
+    }
+    let clock = TimeZone::UTC.to_datetime(timestamp(reading.clock)?);
+    let time = local_zone(vm)?.to_timestamp(clock).map_err(|error| Error::new(error.to_string()))?;
+    Ok(time.as_second())
+}
+
+/// Drops the `E` and `O` of `%Ey` and `%Od`. They change nothing in the C locale, and jiff does not know them.
+fn without_modifiers(format: &[u8]) -> Vec<u8> {
+    let mut is_in_directive = false;
+    let mut kept = format.to_vec();
+    kept.retain(|&byte| {
+        let is_modifier = is_in_directive && matches!(byte, b'E' | b'O');
+        is_in_directive = match byte {
+            b'%' => !is_in_directive,
+            _ => is_in_directive && matches!(byte, b'-' | b'_' | b'^' | b'#' | b'0'..=b'9'),
+        };
+        !is_modifier
+    });
+    kept
+}
+
+fn write_formatted(vm: &mut Vm, seconds: i64, format: &[u8]) -> Result<Written> {
+    let zoned = timestamp(seconds)?.to_zoned_datetime(local_zone(vm)?);
+    vm.reserve(format.len() * 64)?;
+    // Lenient, since C copies a directive that it does not know.
+    let config = Config::new().custom(PosixCustom::new()).lenient(true);
+    let written = BrokenDownTime::from(&zoned).format_with_config(&config, format, &mut vm.out);
+    written.map(|()| Written).map_err(|error| Error::new(format!("cannot format the time: {error}")))
+}

@@ -1,0 +1,86 @@
+//! Finds, reads and runs files on behalf of the code that names them.
+
+use std::io;
+use std::sync::Arc;
+
+use plet_compiler::Syntax;
+use plet_vm::{Error, Finished, Module, Result, Setup, Value, Vm, symbol};
+
+use crate::{describe, host, library, paths, text};
+
+/// The absolute path that `path` means to the running code, which is relative to that code's own file.
+pub fn resolve(vm: &mut Vm, path: &str) -> String {
+    if path.starts_with('/') {
+        vm.heap.observe_prefix();
+    }
+    match vm.current_module() {
+        Some(module) => paths::join(paths::parent(module.path()), path),
+        None => paths::join(host(vm).root(), path),
+    }
+}
+
+/// What diagnostics call the file at `path`.
+pub fn name_of(vm: &Vm, path: &str) -> String {
+    paths::relative(host(vm).root(), path)
+}
+
+/// An absolute path as a value. The code that gets it now knows where the site is.
+pub fn path_value(vm: &mut Vm, path: &str) -> Value {
+    vm.heap.observe_prefix();
+    vm.heap.string(path)
+}
+
+pub fn unreadable(name: &str, error: &io::Error) -> Error {
+    Error::new(format!("cannot read {name}: {}", describe(error)))
+}
+
+pub fn read(vm: &Vm, path: &str) -> Result<Vec<u8>> {
+    host(vm).read(path).map_err(|error| unreadable(&name_of(vm, path), &error))
+}
+
+/// Compiles the bytes of a file. Syntax errors name it `name`.
+pub fn compile(bytes: &[u8], syntax: Syntax, name: &str) -> Result<plet_compiler::Program> {
+    let source = text::code(bytes);
+    plet_compiler::compile(&source, syntax)
+        .map_err(|problems| Error::in_file(problems.iter().map(|problem| problem.locate(name, &source)).collect()))
+}
+
+pub fn link(program: plet_compiler::Program, path: &str, name: &str) -> Arc<Module> {
+    Arc::new(Module::link(program, path.into(), name.into(), library()))
+}
+
+/// The compiler's warnings about `module`.
+pub fn warnings(module: &Module) -> impl Iterator<Item = plet_compiler::Diagnostic> {
+    module.program().warnings().iter().map(|problem| problem.locate(module.name(), module.program().source()))
+}
+
+/// Calls `run` with `FILE` and `DIR` added to `setup`, for a module that uses them.
+pub fn with_own_path<T>(
+    vm: &mut Vm,
+    module: &Module,
+    setup: Setup<'_>,
+    run: impl FnOnce(&mut Vm, Setup<'_>) -> T,
+) -> T {
+    if !module.mentions(symbol!("FILE")) && !module.mentions(symbol!("DIR")) {
+        return run(vm, setup);
+    }
+    let file = (symbol!("FILE"), path_value(vm, module.path()));
+    let folder = (symbol!("DIR"), path_value(vm, paths::parent(module.path())));
+    run(vm, Setup { variables: &[setup.variables, &[file, folder]].concat(), ..setup })
+}
+
+pub fn run(vm: &mut Vm, module: &Arc<Module>, setup: Setup<'_>) -> Result<Finished> {
+    with_own_path(vm, module, setup, |vm, setup| vm.run(module, setup))
+}
+
+/// The names that a finished file exports, with their values as they now stand.
+pub fn exports(vm: &mut Vm, module: &Module, finished: &Finished) -> Result<Vec<(plet_vm::Symbol, Value)>> {
+    let mut exports = Vec::new();
+    for &name in &finished.exports {
+        match vm.variable(finished.scope, name)?.or_else(|| library().get(name)) {
+            Some(value) => exports.push((name, value)),
+            None => vm.warn(format!("{} exports `{name}`, but never assigns it", module.name())),
+        }
+    }
+    Ok(exports)
+}

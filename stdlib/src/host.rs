@@ -1,0 +1,134 @@
+//! The one way out of the library. Paths are absolute and normalised, with `/` between their parts.
+
+use std::io;
+use std::sync::Arc;
+
+use bincode::{Decode, Encode};
+use jiff::tz::TimeZone;
+use plet_compiler::Syntax;
+use plet_vm::{Error, Module};
+
+use crate::content::ContentFile;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    File,
+    Folder,
+}
+
+/// What a shell line did.
+pub struct Ran {
+    pub stdout: Vec<u8>,
+    /// Such as "exit status: 1".
+    pub failure: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub enum ImageFormat {
+    Png,
+    Jpeg,
+    WebP,
+}
+
+/// The size is that of the image turned upright.
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+pub struct ImageInfo {
+    pub width: u32,
+    pub height: u32,
+    pub format: ImageFormat,
+    pub is_animated: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub struct Resize {
+    pub width: u32,
+    pub height: u32,
+    pub quality: u8,
+    pub format: ImageFormat,
+}
+
+/// A file that a page links to, and that must therefore be in the output.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub struct Asset {
+    /// From the output folder.
+    pub dest: String,
+    /// From the source root.
+    pub source: String,
+    pub resize: Option<Resize>,
+}
+
+fn refused<T>() -> io::Result<T> {
+    Err(io::Error::other("this program has no access to files, the clock or processes"))
+}
+
+/// Every method refuses by default, so a host grants only what it implements.
+pub trait Host {
+    /// The source root. Diagnostics name files from here, and shell lines run here.
+    fn root(&self) -> &str {
+        "/"
+    }
+
+    fn read(&self, _path: &str) -> io::Result<Vec<u8>> {
+        refused()
+    }
+
+    /// `None` if there is nothing at `path`.
+    fn kind(&self, _path: &str) -> Option<FileKind> {
+        None
+    }
+
+    /// Whether `path` is still inside the source root once symbolic links are followed.
+    fn is_inside_root(&self, _path: &str) -> bool {
+        false
+    }
+
+    /// The files in a folder, less dot files and dot folders, as sorted paths from it.
+    fn list(&self, _folder: &str, _recursive: bool) -> io::Result<Vec<String>> {
+        refused()
+    }
+
+    /// Compiles a script or template. The host shows the compiler's warnings.
+    fn module(&self, path: &str, _syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
+        refused().map_err(|error| Error::new(format!("cannot read {path}: {error}")))
+    }
+
+    /// Reads and parses content files, as many at once as the host likes.
+    fn content(&self, paths: &[String]) -> Vec<io::Result<ContentFile>> {
+        paths.iter().map(|_| refused()).collect()
+    }
+
+    fn image_info(&self, _path: &str) -> io::Result<Option<ImageInfo>> {
+        refused()
+    }
+
+    fn publish(&self, _asset: Asset) {}
+
+    /// Seconds of Unix time.
+    fn now(&self) -> io::Result<i64> {
+        refused()
+    }
+
+    /// The zone of this IANA name, or else the local one.
+    fn time_zone(&self, name: Option<&str>) -> io::Result<TimeZone> {
+        if name.is_none_or(|name| name == "UTC") { Ok(TimeZone::UTC) } else { refused() }
+    }
+
+    /// Runs a shell line. With `inputs`, an earlier result will do if those files and folders are unchanged.
+    fn exec(&self, _line: &[u8], _inputs: Option<&[String]>) -> io::Result<Ran> {
+        refused()
+    }
+}
+
+/// A host that grants nothing.
+pub struct Sealed;
+
+impl Host for Sealed {}
+
+/// An I/O error in words, without its number.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    match text.split_once(" (os error") {
+        Some((words, _)) => words.to_lowercase(),
+        None => text,
+    }
+}

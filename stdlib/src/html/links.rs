@@ -1,0 +1,121 @@
+//! Resolves the links in content against the files that they were written in.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use plet_vm::{Object, Result, Vm, symbol};
+
+use super::tree::{Token, Tree};
+use crate::native::{display, setting};
+use crate::urls::{has_scheme, under_root, without_index};
+use crate::{Asset, FileKind, host, paths};
+
+/// Where linked files go in the output.
+pub(super) const ASSETS: &str = "assets";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Root {
+    Path,
+    Url,
+}
+
+/// Percent-encodes a file's path for use in a link.
+pub fn encode_path(path: &str) -> String {
+    #[rustfmt::skip]
+    const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'!').remove(b'$').remove(b'&')
+        .remove(b'(').remove(b')').remove(b'*').remove(b'+').remove(b',').remove(b';').remove(b'=').remove(b'@');
+    utf8_percent_encode(path, RESERVED).to_string()
+}
+
+fn is_local(link: &[u8]) -> bool {
+    !matches!(link.trim_ascii(), [] | [b'#' | b'?', ..] | [b'/', b'/', ..]) && !has_scheme(link.trim_ascii())
+}
+
+/// Marks `token` as written in `file`, if it is a link that needs resolving and has no file yet.
+#[inline]
+pub(crate) fn written_in<'a>(token: Token<'a>, file: &'a str) -> Token<'a> {
+    match token {
+        Token::Attribute { name, value, source: b"" }
+            if name == b"srcset" || (matches!(name, b"href" | b"src" | b"poster") && is_local(value)) =>
+        {
+            Token::Attribute { name, value, source: file.as_bytes() }
+        }
+        _ => token,
+    }
+}
+
+pub(super) fn has_unresolved(tree: &Tree) -> bool {
+    tree.tokens().any(|token| matches!(token, Token::Attribute { source: [_, ..], .. }))
+}
+
+pub(super) fn resolve(vm: &mut Vm, tree: &Tree, root: Root) -> Result<Tree> {
+    let mut resolved = Tree::with_room_for(tree.bytes().len());
+    for token in tree.tokens() {
+        let Token::Attribute { name, value, source: source @ [_, ..] } = token else {
+            resolved.push(token);
+            continue;
+        };
+        let (value, source) = (String::from_utf8_lossy(value), String::from_utf8_lossy(source));
+        let mut resolve = |link: &str| resolve_link(vm, link, &source, root);
+        let value = if name == b"srcset" { map_srcset(&value, resolve)? } else { resolve(&value)? };
+        resolved.push(Token::Attribute { name, value: value.as_bytes(), source: b"" });
+    }
+    Ok(resolved)
+}
+
+/// Replaces each URL in a `srcset`. A URL ends at white space, and its descriptor at a comma.
+fn map_srcset(mut rest: &str, mut map: impl FnMut(&str) -> Result<String>) -> Result<String> {
+    let mut mapped = String::new();
+    while let Some(start) = rest.find(|character: char| character != ',' && !character.is_ascii_whitespace()) {
+        mapped.push_str(&rest[..start]);
+        let url = rest[start..].split_ascii_whitespace().next().unwrap_or_default().trim_end_matches(',');
+        mapped.push_str(&map(url)?);
+        let after = &rest[start + url.len()..];
+        let descriptor = after.find(',').unwrap_or(after.len());
+        mapped.push_str(&after[..descriptor]);
+        rest = &after[descriptor..];
+    }
+    Ok(mapped + rest)
+}
+
+/// The file that a relative `link` in the file `source` names, and the query and fragment after it.
+pub(super) fn target<'a>(root: &str, source: &str, link: &'a str) -> Option<(String, &'a str)> {
+    let link = Some(link.trim_ascii()).filter(|link| is_local(link.as_bytes()) && !link.starts_with('/'))?;
+    let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
+    let decoded = percent_decode_str(path).decode_utf8().unwrap_or(path.into());
+    Some((paths::join(paths::parent(&paths::join(root, source)), decoded.trim_start_matches('/')), suffix))
+}
+
+fn resolve_link(vm: &mut Vm, link: &str, source: &str, root: Root) -> Result<String> {
+    if !is_local(link.as_bytes()) {
+        return Ok(link.into());
+    }
+    let url = if root == Root::Url { setting(vm, symbol!("ROOT_URL"))? } else { None };
+    let base: String =
+        url.map_or_else(|| setting(vm, symbol!("ROOT_PATH")), |url| Ok(Some(url)))?.unwrap_or_else(|| "/".into());
+    let host = host(vm);
+    let Some((path, suffix)) = target(host.root(), source, link) else {
+        return Ok(under_root(&base, link.trim_ascii()));
+    };
+
+    let reverse: Option<Object> = setting(vm, symbol!("REVERSE_PATHS"))?;
+    if let Some(page) = reverse.map(|reverse| vm.heap.get_under_prefix(reverse, path.as_bytes())).transpose()?.flatten()
+    {
+        let page = display(vm, page)?;
+        let page =
+            if has_scheme(page.as_bytes()) { page } else { under_root(&base, &encode_path(without_index(&page))) };
+        return Ok(page + suffix);
+    }
+    let fault = match (host.kind(&path), paths::below(host.root(), &path)) {
+        (None, Some(_)) => "does not exist",
+        (Some(FileKind::Folder), Some(_)) => "is a folder",
+        (Some(FileKind::File), Some(name)) if host.is_inside_root(&path) => {
+            let dest = format!("{ASSETS}/{name}");
+            let link = under_root(&base, &encode_path(&dest)) + suffix;
+            host.publish(Asset { dest, source: name.into(), resize: None });
+            return Ok(link);
+        }
+        _ => "is outside the source root and is not published",
+    };
+    vm.warn(format!("{source} links to {link}, which {fault}"));
+    Ok(link.into())
+}

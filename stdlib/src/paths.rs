@@ -1,0 +1,87 @@
+//! Paths as text, with `/` between their parts. Nothing here looks at the file system.
+
+/// `path` as seen from the absolute folder `base`, with no `.`, `..` or empty parts.
+pub fn join(base: &str, path: &str) -> String {
+    let mut joined = String::with_capacity(base.len() + path.len() + 1);
+    if !path.starts_with('/') {
+        joined.push_str(base.trim_end_matches('/'));
+    }
+    for part in path.split('/') {
+        match part {
+            "" | "." => {}
+            ".." => joined.truncate(joined.rfind('/').unwrap_or(0)),
+            _ => joined.extend(["/", part]),
+        }
+    }
+    if joined.is_empty() { "/".into() } else { joined }
+}
+
+/// The folder that holds `path`; empty for a bare name.
+pub fn parent(path: &str) -> &str {
+    path.rfind('/').map_or("", |slash| &path[..slash.max(1)])
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rfind('/').map_or(path, |slash| &path[slash + 1..])
+}
+
+/// `path` without its extension, and that extension. A leading dot starts none.
+pub fn split_extension(path: &str) -> (&str, &str) {
+    match file_name(path).rsplit_once('.') {
+        Some((stem, extension)) if !stem.is_empty() => (&path[..path.len() - extension.len() - 1], extension),
+        _ => (path, ""),
+    }
+}
+
+/// The extension, in lower case.
+pub fn extension(path: &str) -> String {
+    split_extension(path).1.to_lowercase()
+}
+
+/// The part of `path` below `folder`, if it is there. It is empty for the folder itself.
+pub fn below<'a>(folder: &str, path: &'a str) -> Option<&'a str> {
+    let rest = path.strip_prefix(folder.trim_end_matches('/'))?;
+    if rest.is_empty() { Some(rest) } else { rest.strip_prefix('/') }
+}
+
+/// The way from the folder `base` to `path`, both absolute.
+pub fn relative(mut base: &str, path: &str) -> String {
+    let mut ups = 0;
+    loop {
+        match below(base, path) {
+            Some("") if ups == 0 => return ".".into(),
+            Some("") => return vec![".."; ups].join("/"),
+            Some(rest) => return "../".repeat(ups) + rest,
+            None if base.len() <= 1 => return path.into(),
+            None => (base, ups) = (parent(base), ups + 1),
+        }
+    }
+}
+
+/// A path from the top of the output folder; `None` if it leaves that folder.
+pub fn within_output(path: &str) -> Option<String> {
+    let mut depth = 0usize;
+    for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
+        depth = if part == ".." { depth.checked_sub(1)? } else { depth + 1 };
+    }
+    Some(join("/", path).split_off(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn relative_undoes_join() {
+        for (base, way) in [("/a/b", "c/d"), ("/a/b", "../bc"), ("/a/b", "../.."), ("/", "a"), ("/a", ".")] {
+            assert_eq!(relative(base, &join(base, way)), way);
+        }
+    }
+
+    #[test]
+    fn output_paths_stay_inside() {
+        assert_eq!(within_output("/a/../b//c").as_deref(), Some("b/c"));
+        assert_eq!(within_output("a/../../b"), None);
+        assert_eq!(within_output("/../b"), None);
+    }
+}
