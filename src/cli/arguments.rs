@@ -26,7 +26,7 @@ pub struct Arguments {
 pub struct Shared {
     /// Run as if started in FOLDER
     #[arg(short = 'C', global = true, value_name = "FOLDER")]
-    pub folder: Option<PathBuf>,
+    pub working_folder: Option<PathBuf>,
     /// Read the file as a template, not a script
     #[arg(short, long, global = true)]
     pub template: bool,

@@ -56,7 +56,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
-    if let Some(folder) = &shared.folder {
+    if let Some(folder) = &shared.working_folder {
         std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;
     }
     match command {

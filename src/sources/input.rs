@@ -82,11 +82,11 @@ pub fn time_zone(name: &str) -> io::Result<TimeZone> {
     }
 }
 
-/// Covers a zone's rules and not only its name, since those get updated.
+/// Covers a zone's rules, which get updated, and not its name, which no code can learn.
 fn zone_digest(zone: &TimeZone) -> u64 {
     const YEAR_2100: i64 = 4_102_444_800;
     let first = zone.to_offset_info(Timestamp::UNIX_EPOCH);
-    let start = digest_of(&(zone.iana_name(), first.offset().seconds(), first.abbreviation()));
+    let start = digest_of(&(first.offset().seconds(), first.abbreviation()));
     let changes = zone.following(Timestamp::MIN).take_while(|change| change.timestamp().as_second() < YEAR_2100);
     changes.fold(start, |digest, change| {
         digest_of(&(digest, change.timestamp().as_second(), change.offset().seconds(), change.abbreviation()))

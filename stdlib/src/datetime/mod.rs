@@ -35,7 +35,7 @@ natives!(
     ///     {date('2021-04-05 09:07', '%A, %-d %B %Y at %H:%M')}
     ///     => Monday, 5 April 2021 at 09:07
     fn date(vm: &mut Vm, time: Moment, format: Str) -> Result<Written> {
-        let (seconds, format) = (seconds(vm, time)?, without_modifiers(vm.heap.bytes(format)));
+        let (seconds, format) = (seconds(vm, time)?, for_jiff(vm.heap.bytes(format)));
         write_formatted(vm, seconds, &format)
     }
 
@@ -101,19 +101,25 @@ pub(crate) fn resolve(vm: &mut Vm, reading: Reading) -> Result<i64> {
     Ok(time.as_second())
 }
 
-/// Drops the `E` and `O` of `%Ey` and `%Od`. They change nothing in the C locale, and jiff does not know them.
-fn without_modifiers(format: &[u8]) -> Vec<u8> {
-    let mut is_in_directive = false;
-    let mut kept = format.to_vec();
-    kept.retain(|&byte| {
-        let is_modifier = is_in_directive && matches!(byte, b'E' | b'O');
-        is_in_directive = match byte {
-            b'%' => !is_in_directive,
-            _ => is_in_directive && matches!(byte, b'-' | b'_' | b'^' | b'#' | b'0'..=b'9'),
-        };
-        !is_modifier
-    });
-    kept
+/// A format for jiff that means what `format` does to C. The `E` and `O` of `%Ey` and `%Od` change nothing in the C
+/// locale, and the directives that only jiff has are copied as text.
+fn for_jiff(format: &[u8]) -> Vec<u8> {
+    let (mut adapted, mut directive) = (Vec::with_capacity(format.len()), None);
+    for &byte in format {
+        match (directive, byte) {
+            (None, _) => directive = (byte == b'%').then_some(adapted.len()),
+            (Some(_), b'E' | b'O') => continue,
+            (Some(_), b'-' | b'_' | b'^' | b'#' | b':' | b'0'..=b'9') => {}
+            (Some(start), _) => {
+                if matches!(byte, b'Q' | b'f' | b'.') {
+                    adapted.insert(start, b'%');
+                }
+                directive = None;
+            }
+        }
+        adapted.push(byte);
+    }
+    adapted
 }
 
 fn write_formatted(vm: &mut Vm, seconds: i64, format: &[u8]) -> Result<Written> {

@@ -1,0 +1,192 @@
+//! The cache and the record of outputs, when things go wrong.
+
+use std::fs;
+use std::time::Duration;
+
+use crate::support::{Folder, PLET, blog, differences, names, project};
+
+fn built_blog(posts: u64) -> Folder {
+    let site = Folder::new();
+    blog::write(site.path(), posts);
+    site.build();
+    site
+}
+
+#[track_caller]
+fn assert_equals_clean_build(site: &Folder) {
+    let clean = Folder::copy_of(site.path());
+    clean.build();
+    assert_eq!(differences(&site.output(), &clean.output()), Vec::<String>::new());
+}
+
+fn cache_size(site: &Folder) -> u64 {
+    names(&site.join(".plet-cache"))
+        .iter()
+        .map(|name| fs::metadata(site.join(".plet-cache").join(name)).unwrap().len())
+        .sum()
+}
+
+#[test]
+fn the_cache_ignores_itself_and_can_be_left_out() {
+    let site = Folder::new();
+    blog::write(site.path(), 3);
+    site.plet(&["build", "--no-cache"]).ok();
+    assert!(!site.has(".plet-cache"));
+    assert_eq!((site.build().count("compiled"), site.build().count("compiled")), (7, 0));
+    assert_eq!(site.read(".plet-cache/.gitignore"), "*\n");
+    let uncached = site.plet(&["build", "--json", "--no-cache"]).ok();
+    assert_eq!((uncached.count("compiled"), uncached.count("rendered")), (7, uncached.count("pages")));
+}
+
+#[test]
+fn a_build_without_the_cache_still_keeps_the_record() {
+    let site = built_blog(3);
+    site.write("posts/extra.md", "{published: time(0), tags: []}\n# Extra");
+    site.plet(&["build", "--no-cache"]).ok();
+    fs::remove_file(site.join("posts/extra.md")).unwrap();
+    assert_eq!(site.build().count("removed"), 1);
+}
+
+#[test]
+fn damage_anywhere_in_the_cache_is_silently_mended() {
+    let site = built_blog(6);
+    let mut random = fastrand::Rng::with_seed(1);
+    for round in 0..30 {
+        let path = site.join(".plet-cache").join(["state", "blobs", "outputs"][round % 3]);
+        let mut bytes = fs::read(&path).unwrap();
+        let at = random.usize(..bytes.len());
+        if round % 2 == 0 {
+            bytes[at] ^= 0x10
+        } else {
+            bytes.truncate(at)
+        }
+        fs::write(path, bytes).unwrap();
+        site.shell(&format!("echo {round} >> templates/post.plet.html")).ok();
+        assert_eq!(site.build().stderr, "");
+        assert_equals_clean_build(&site);
+    }
+}
+
+#[test]
+fn another_build_of_plet_drops_the_cache_but_keeps_the_record() {
+    let site = built_blog(3);
+    site.shell("rm posts/post2.md; cp $PLET other; printf x >> other").ok();
+    let run = site.shell("./other build --json").ok();
+    assert_eq!((run.count("compiled"), run.count("rendered")), (7, run.count("pages")));
+    assert!(!site.has("dist/posts/post2"));
+}
+
+#[test]
+fn the_first_version_of_the_record_still_opens() {
+    let site = Folder::with(&[("index.plet", ""), ("dist/old/page.html", "ours"), ("dist/theirs.html", "")]);
+    site.write(".plet-cache/outputs", fs::read(project("tests/fixtures/formats/outputs-1")).unwrap());
+    assert_eq!(site.build().count("removed"), 1);
+    assert_eq!(names(&site.join("dist")), ["theirs.html"]);
+}
+
+#[test]
+fn a_checkout_in_another_place_renders_and_writes_nothing() {
+    let (site, elsewhere) = (built_blog(30), Folder::new());
+    elsewhere.shell(&format!("cp -R {}/. .", site.path().display())).ok();
+    let run = elsewhere.build();
+    assert_eq!(["rendered", "written", "compiled"].map(|name| run.count(name)), [0; 3]);
+}
+
+#[test]
+fn a_restored_cache_without_the_output_gives_it_back() {
+    let site = built_blog(5);
+    let before = site.output();
+    fs::remove_dir_all(site.join("dist")).unwrap();
+    site.build();
+    assert_eq!(site.output(), before);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn unchanged_files_are_neither_opened_nor_touched() {
+    use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
+    let site = built_blog(5);
+    std::thread::sleep(Duration::from_millis(100));
+    site.build();
+    let watcher = inotify::init(CreateFlags::NONBLOCK).unwrap();
+    for name in ["posts/post1.md", "templates/post.plet.html", "dist/tags/topic1/index.html"] {
+        inotify::add_watch(&watcher, site.join(name), WatchFlags::ALL_EVENTS).unwrap();
+    }
+    site.shell("echo x >> templates/feed.plet.xml").ok();
+    assert_eq!(site.build().count("rendered"), 1);
+    assert_eq!(rustix::io::read(&watcher, &mut [0; 1024]), Err(rustix::io::Errno::AGAIN));
+    site.read("posts/post1.md");
+    assert!(rustix::io::read(&watcher, &mut [0; 1024]).is_ok(), "the watch would have seen a read");
+}
+
+#[test]
+fn unused_entries_are_dropped() {
+    let site = built_blog(100);
+    let before = cache_size(&site);
+    site.shell("rm posts/post??.md").ok();
+    site.build();
+    assert!(cache_size(&site) < before / 5, "{} of {before}", cache_size(&site));
+}
+
+#[test]
+fn a_cache_that_cannot_be_written_gives_one_warning() {
+    let site = Folder::with(&[(".plet-cache", "in the way")]);
+    blog::write(site.path(), 3);
+    let run = site.build();
+    assert!(run.count("warnings") == 1 && run.stderr.contains("cannot write to .plet-cache"), "{run:?}");
+    fs::remove_file(site.join(".plet-cache")).unwrap();
+    assert_equals_clean_build(&site);
+}
+
+/// A limit on the size of files fails writes as a full disk does.
+#[test]
+fn a_full_disk_leaves_whole_files_and_the_next_build_right() {
+    let site = built_blog(20);
+    let before = site.output();
+    site.shell("echo '<hr>' >> templates/layout.plet.html; echo new >> posts/post1.md").ok();
+    site.shell("trap '' XFSZ; ulimit -f 4; $PLET build").fails_with("cannot write dist/posts/post1/index.html");
+    for (name, bytes) in site.output() {
+        assert!(bytes == before[&name] || bytes.ends_with(b"<hr>\n"), "{name} is partly written");
+    }
+    site.build();
+    assert_equals_clean_build(&site);
+}
+
+#[test]
+fn what_a_killed_build_wrote_is_removed_once_it_is_unwanted() {
+    let site = built_blog(3);
+    let script = site.read("index.plet");
+    let doomed = "add_page('new/a.html', 'templates/tag.plet.html', {tag: 'a', listed: []})\n\
+        add_task('index.html', 'index.plet', (dest, src) => exec(\"echo half > {shell_escape(dest)}; kill -9 $PPID\"))";
+    site.write("index.plet", format!("{script}{doomed}"));
+    assert_eq!(site.plet(&["build"]).status, None);
+    assert!(site.has("dist/new/a.html"));
+    site.write("index.plet", script);
+    site.build();
+    assert_equals_clean_build(&site);
+    assert!(!site.has("dist/new"));
+}
+
+#[test]
+fn a_kill_at_any_moment_leaves_the_next_build_right() {
+    let site = built_blog(150);
+    for round in 0..12 {
+        site.shell(&format!("echo {round} >> templates/layout.plet.html; cp posts/post1.md posts/copy{round}.md")).ok();
+        let mut build =
+            site.command(PLET).args(["build", "--json"]).stdout(std::process::Stdio::null()).spawn().unwrap();
+        std::thread::sleep(Duration::from_millis(8 * round));
+        build.kill().unwrap();
+        build.wait().unwrap();
+        site.shell("rm posts/copy*").ok();
+    }
+    site.build();
+    assert_equals_clean_build(&site);
+}
+
+#[test]
+fn builds_take_turns() {
+    let script = "exec('mkdir inside || touch clash; sleep 0.3; rmdir inside')";
+    let site = Folder::with(&[("index.plet", script)]);
+    let run = site.shell("$PLET build & $PLET build; wait $!").ok();
+    assert!(!site.has("clash") && run.stderr.contains("Waiting for another build"), "{run:?}");
+}

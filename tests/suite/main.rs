@@ -1,0 +1,9 @@
+//! The tests of the whole program. They are one binary, since each would take seconds to link.
+
+mod cache;
+mod cases;
+mod command_line;
+mod edits;
+mod images;
+mod library;
+mod support;
