@@ -144,7 +144,7 @@ pub struct Orderings(u8);
 impl Orderings {
     #[inline(always)]
     pub fn holds(self, ordering: Ordering) -> bool {
-        self.0 >> (ordering as i8 + 1) & 1 != 0
+        self.0 & (u8::from(ordering.is_lt()) | u8::from(ordering.is_eq()) << 1 | u8::from(ordering.is_gt()) << 2) != 0
     }
 
     /// True for `==`, false for `!=`, and `None` for the rest.

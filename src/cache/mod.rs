@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bincode::Encode;
-use foldhash::HashMap;
+use indexmap::IndexMap;
 use plet_compiler::codec;
 use plet_stdlib::FileKind;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
@@ -85,7 +85,8 @@ pub struct Cache {
     saved: Arc<Snapshot>,
     /// For each saved value, whether it is still wanted.
     used: Vec<AtomicBool>,
-    fresh: Mutex<HashMap<Key, Stored<Arc<[u8]>>>>,
+    /// In order of arrival, so that the next build reads the file much as it is laid out.
+    fresh: Mutex<IndexMap<Key, Stored<Arc<[u8]>>, foldhash::fast::RandomState>>,
     has_fresh: AtomicBool,
     pack: Option<Pack>,
 }

@@ -19,8 +19,8 @@ const ENTRY_HEADER: usize = 16;
 #[derive(Default)]
 pub struct Snapshot {
     bytes: Vec<u8>,
-    /// Where each entry starts.
-    offsets: Vec<usize>,
+    /// Each entry's key, where its value starts, and the word that holds its length.
+    entries: Vec<(Key, usize, u64)>,
     numbers: HashMap<Key, u32>,
     /// Of the file, if it needs no rewriting.
     stamp: Option<u64>,
@@ -68,16 +68,14 @@ impl Snapshot {
     }
 
     fn index(bytes: Vec<u8>, stamp: Option<u64>) -> Option<Snapshot> {
-        let (mut offsets, mut at) = (Vec::new(), HEADER);
+        let (mut entries, mut at) = (Vec::new(), HEADER);
         while at < bytes.len() {
-            offsets.push(at);
-            at = (at + ENTRY_HEADER)
-                .checked_add((word(&bytes, at + 8)? >> 1) as usize)
-                .filter(|&end| end <= bytes.len())?;
+            let (key, length) = (Key(word(&bytes, at)?), word(&bytes, at + 8)?);
+            entries.push((key, at + ENTRY_HEADER, length));
+            at = (at + ENTRY_HEADER).checked_add((length >> 1) as usize).filter(|&end| end <= bytes.len())?;
         }
-        let numbers =
-            offsets.iter().zip(0..).map(|(&at, number)| (Key(word(&bytes, at).unwrap_or_default()), number)).collect();
-        Some(Snapshot { bytes, offsets, numbers, stamp })
+        let numbers = entries.iter().map(|&(key, ..)| key).zip(0..).collect();
+        Some(Snapshot { bytes, entries, numbers, stamp })
     }
 
     pub fn save(root: &Root, entries: &[(Key, Stored<&[u8]>)]) -> io::Result<Snapshot> {
@@ -100,7 +98,7 @@ impl Snapshot {
     }
 
     pub fn len(&self) -> usize {
-        self.offsets.len()
+        self.entries.len()
     }
 
     pub fn number_of(&self, key: Key) -> Option<usize> {
@@ -108,8 +106,7 @@ impl Snapshot {
     }
 
     pub fn entry(&self, number: usize) -> (Key, Stored<&[u8]>) {
-        let at = self.offsets[number];
-        let [key, length] = [at, at + 8].map(|at| word(&self.bytes, at).unwrap_or_default());
-        (Key(key), (&self.bytes[at + ENTRY_HEADER..][..(length >> 1) as usize], length & 1 == 1))
+        let (key, start, length) = self.entries[number];
+        (key, (&self.bytes[start..][..(length >> 1) as usize], length & 1 == 1))
     }
 }

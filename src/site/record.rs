@@ -57,6 +57,7 @@ impl Record<'_> {
                 difference => difference.map(|difference| difference.description).unwrap_or_default(),
             });
         }
+        host.revive(&self.inputs);
         Ok(())
     }
 }

@@ -69,6 +69,7 @@ struct Memo {
     disturbances: u64,
     digests: HashMap<u64, u64>,
     modules: HashMap<u64, (Arc<Module>, u64)>,
+    revived: HashSet<u64>,
 }
 
 pub struct SiteHost {
@@ -124,6 +125,16 @@ impl SiteHost {
 
     pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
         *self.memo().digests.entry(identity(kind, name)).or_insert_with(|| self.sources.current_digest(kind, name))
+    }
+
+    /// Loads the code that a skipped job would have run, which keeps it in the cache and shows its warnings.
+    pub fn revive(&self, inputs: &[Input<'_>]) {
+        for (input, syntax) in inputs.iter().filter_map(|input| Some((input, input.kind.syntax()?))) {
+            if self.memo().revived.insert(identity(input.kind, input.name)) {
+                let path = self.sources.path_of(input.name);
+                let _ = self.sources.identify(&path).map(|file| self.sources.module(&path, file, syntax));
+            }
+        }
     }
 
     /// Calls `with` on the name of `path`, without allocating in the usual case.

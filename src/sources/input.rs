@@ -46,6 +46,12 @@ pub struct Input<'a> {
 }
 
 impl InputKind {
+    pub fn syntax(self) -> Option<Syntax> {
+        [Syntax::Script, Syntax::Template, Syntax::Expression]
+            .into_iter()
+            .find(|&syntax| InputKind::of_code(syntax) == self)
+    }
+
     pub fn of_code(syntax: Syntax) -> InputKind {
         match syntax {
             Syntax::Script => InputKind::Script,
@@ -97,17 +103,10 @@ impl Sources {
     /// What the host would record for this input now.
     pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
         let path = &self.path_of(name);
-        let code = |syntax: Syntax| {
-            let file = self.identify(path);
-            let digest = outcome_digest(&file, |file| file.digest);
-            let _ = file.map(|file| self.module(path, file, syntax));
-            digest
-        };
         match kind {
-            InputKind::File => outcome_digest(&self.identify(path), |file| file.digest),
-            InputKind::Script => code(Syntax::Script),
-            InputKind::Template => code(Syntax::Template),
-            InputKind::Expression => code(Syntax::Expression),
+            InputKind::File | InputKind::Script | InputKind::Template | InputKind::Expression => {
+                outcome_digest(&self.identify(path), |file| file.digest)
+            }
             InputKind::Presence => self.kind(path).map_or(0, |kind| kind as u64 + 1),
             InputKind::IsInsideRoot => self.is_inside_root(path).into(),
             InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), digest_of),

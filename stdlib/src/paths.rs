@@ -6,6 +6,12 @@ pub fn join(base: &str, path: &str) -> String {
     if !path.starts_with('/') {
         joined.push_str(base.trim_end_matches('/'));
     }
+    // Nearly every path is plain already, and then is only copied.
+    let rest = path.strip_prefix('/').unwrap_or(path);
+    if is_plain(rest) {
+        joined.extend(["/", rest]);
+        return joined;
+    }
     for part in path.split('/') {
         match part {
             "" | "." => {}
@@ -16,20 +22,32 @@ pub fn join(base: &str, path: &str) -> String {
     if joined.is_empty() { "/".into() } else { joined }
 }
 
+/// Whether a relative path surely has no `.`, `..` or empty part.
+fn is_plain(path: &str) -> bool {
+    let bytes = path.as_bytes();
+    let is_odd = |(&before, &byte): (&u8, &u8)| (before == b'/') & (byte | 1 == b'/');
+    !matches!(bytes, [] | [b'.' | b'/', ..] | [.., b'/'])
+        && !bytes.iter().zip(&bytes[1..]).fold(false, |found, pair| found | is_odd(pair))
+}
+
+fn last(path: &str, byte: u8) -> Option<usize> {
+    path.bytes().rposition(|found| found == byte)
+}
+
 /// The folder that holds `path`; empty for a bare name.
 pub fn parent(path: &str) -> &str {
-    path.rfind('/').map_or("", |slash| &path[..slash.max(1)])
+    last(path, b'/').map_or("", |slash| &path[..slash.max(1)])
 }
 
 pub fn file_name(path: &str) -> &str {
-    path.rfind('/').map_or(path, |slash| &path[slash + 1..])
+    last(path, b'/').map_or(path, |slash| &path[slash + 1..])
 }
 
 /// `path` without its extension, and that extension. A leading dot starts none.
 pub fn split_extension(path: &str) -> (&str, &str) {
-    match file_name(path).rsplit_once('.') {
-        Some((stem, extension)) if !stem.is_empty() => (&path[..path.len() - extension.len() - 1], extension),
-        _ => (path, ""),
+    match last(path, b'.').filter(|&dot| dot > path.len() - file_name(path).len()) {
+        Some(dot) => (&path[..dot], &path[dot + 1..]),
+        None => (path, ""),
     }
 }
 
@@ -60,6 +78,9 @@ pub fn relative(mut base: &str, path: &str) -> String {
 
 /// A path from the top of the output folder; `None` if it leaves that folder.
 pub fn within_output(path: &str) -> Option<String> {
+    if is_plain(path) {
+        return Some(path.into());
+    }
     let mut depth = 0usize;
     for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
         depth = if part == ".." { depth.checked_sub(1)? } else { depth + 1 };

@@ -39,27 +39,27 @@ pub(crate) enum Quick {
     SetIndex,
 
     Not,
-    Arithmetic(Opcode),
+    Arithmetic(Operator),
     /// `Int, op`
     ArithmeticInt {
-        operator: Opcode,
+        operator: Operator,
         int: i32,
     },
     /// `Load, Int, op`
     ArithmeticSlotInt {
-        operator: Opcode,
+        operator: Operator,
         slot: u32,
         int: i32,
     },
     /// `Load, Load, op`
     ArithmeticSlots {
-        operator: Opcode,
+        operator: Operator,
         left: u32,
         right: u32,
     },
     /// `op, Store`
     ArithmeticStore {
-        operator: Opcode,
+        operator: Operator,
         slot: u32,
     },
     Compare(Orderings),
@@ -142,8 +142,27 @@ struct Code<'a> {
     end: usize,
 }
 
-fn is_arithmetic(opcode: Opcode) -> bool {
-    matches!(opcode, Opcode::Add | Opcode::Subtract | Opcode::Multiply | Opcode::Divide | Opcode::Remainder)
+/// An arithmetic opcode as one bit. Testing bits takes plain branches, where a `match` takes a second indirect jump.
+#[derive(Clone, Copy)]
+pub(crate) struct Operator(u8);
+
+impl Operator {
+    const ALL: [Opcode; 5] = [Opcode::Add, Opcode::Subtract, Opcode::Remainder, Opcode::Multiply, Opcode::Divide];
+
+    fn of(opcode: Opcode) -> Option<Operator> {
+        Operator::ALL.iter().position(|&known| known == opcode).map(|index| Operator(1 << index))
+    }
+
+    #[inline(always)]
+    pub fn on_ints(self, a: i64, b: i64) -> Option<i64> {
+        match self.0 {
+            bits if bits & 1 != 0 => Operator::ALL[0].on_ints(a, b),
+            bits if bits & 2 != 0 => Operator::ALL[1].on_ints(a, b),
+            bits if bits & 4 != 0 => Operator::ALL[2].on_ints(a, b),
+            bits if bits & 8 != 0 => Operator::ALL[3].on_ints(a, b),
+            _ => Operator::ALL[4].on_ints(a, b),
+        }
+    }
 }
 
 impl Code<'_> {
@@ -176,27 +195,27 @@ impl Code<'_> {
         let (slot, count) = (self.operand(at), self.operand(at + 1));
         let third = || self.get(at + 2).opcode();
         Some(match (first.opcode(), second.opcode()) {
-            (Opcode::Load, Opcode::Int) if is_arithmetic(third()) => {
-                Quick::ArithmeticSlotInt { operator: third(), slot, int: second.immediate() }
+            (Opcode::Load, Opcode::Int) if let Some(operator) = Operator::of(third()) => {
+                Quick::ArithmeticSlotInt { operator, slot, int: second.immediate() }
             }
             (Opcode::Load, Opcode::Int) => {
                 let (accepted, target) = self.branch(at + 2)?;
                 Quick::BranchSlotInt { accepted, slot, int: second.immediate(), target }
             }
-            (Opcode::Load, Opcode::Load) if is_arithmetic(third()) => {
-                Quick::ArithmeticSlots { operator: third(), left: slot, right: self.operand(at + 1) }
+            (Opcode::Load, Opcode::Load) if let Some(operator) = Operator::of(third()) => {
+                Quick::ArithmeticSlots { operator, left: slot, right: self.operand(at + 1) }
             }
             (Opcode::Load, Opcode::Field) => Quick::SlotField { slot, name: self.symbols[second.operand()] },
             (Opcode::Load, Opcode::Write) => Quick::WriteSlot(slot),
             (Opcode::Load, Opcode::Return) => Quick::ReturnSlot(slot),
-            (Opcode::Int, operator) if is_arithmetic(operator) => {
+            (Opcode::Int, operator) if let Some(operator) = Operator::of(operator) => {
                 Quick::ArithmeticInt { operator, int: first.immediate() }
             }
             (Opcode::Int, _) => {
                 let (accepted, target) = self.branch(at + 1)?;
                 Quick::BranchInt { accepted, int: first.immediate(), target }
             }
-            (operator, Opcode::Store) if is_arithmetic(operator) => {
+            (operator, Opcode::Store) if let Some(operator) = Operator::of(operator) => {
                 Quick::ArithmeticStore { operator, slot: self.operand(at + 1) }
             }
             (Opcode::LoadOuter, Opcode::Call) if first.outer().0 == 0 => Quick::CallOuter { slot, count },
@@ -251,7 +270,7 @@ impl Code<'_> {
             Opcode::Write => Quick::Write,
             Opcode::Mark => Quick::Mark,
             Opcode::Cut => Quick::Cut,
-            operator if is_arithmetic(operator) => Quick::Arithmetic(operator),
+            operator if let Some(operator) = Operator::of(operator) => Quick::Arithmetic(operator),
             other => other.accepted_orderings().map_or(Quick::General, Quick::Compare),
         }
     }

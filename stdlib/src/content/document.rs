@@ -4,7 +4,6 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use plet_compiler::codec;
 use plet_vm::{Deferred, Heap, Result, Value};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -65,6 +64,9 @@ impl Deferred for Document {
             TOC => (self.digests.outline, ""),
             _ => (self.digests.body, &*self.name),
         };
-        xxh3_64_with_seed(&codec::encode(&(part, source, &self.options)), xxh3_64(name.as_bytes()))
+        let Options { toc_depth, numbered_headings, nested_id_sep } = &self.options;
+        let separator = nested_id_sep.as_ref().map_or(0, |separator| xxh3_64(separator.as_bytes()));
+        let words = [part.into(), source, *toc_depth as u64, *numbered_headings as u64, separator];
+        xxh3_64_with_seed(words.map(u64::to_le_bytes).as_flattened(), xxh3_64(name.as_bytes()))
     }
 }

@@ -1,6 +1,5 @@
 //! Gives headings their ids and numbers, and makes the table of contents.
 
-use bincode::Encode;
 use foldhash::HashMap;
 use plet_vm::{Heap, Value, symbol};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -10,7 +9,6 @@ use crate::html::tree::{Token, Tokens, Tree, text_of};
 use crate::strings::slug;
 
 /// What front matter may say about headings.
-#[derive(Encode)]
 pub struct Options {
     pub toc_depth: i64,
     pub numbered_headings: i64,

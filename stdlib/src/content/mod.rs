@@ -7,7 +7,7 @@ mod source;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use plet_compiler::{Diagnostic, Syntax};
+use plet_compiler::{Diagnostic, Program};
 use plet_vm::{Array, Error, Module, Object, Result, Setup, Symbol, Value, Vm, symbol};
 
 use crate::html::links::written_in;
@@ -19,6 +19,8 @@ pub use document::{BodyLoader, Usage};
 pub use source::{Body, Head, Markup, parse};
 use source::{Digests, FrontMatter, Summary};
 
+/// Only this many files are loaded before their front matter is run, so that the memory is used again.
+const FILES_PER_BATCH: usize = 1024;
 const MAX_INCLUDE_DEPTH: usize = 64;
 
 natives!(
@@ -37,13 +39,14 @@ natives!(
             let tail = name.len().checked_sub(suffix.len()).map(|start| &name.as_bytes()[start..]);
             tail.is_some_and(|tail| tail.eq_ignore_ascii_case(suffix.as_bytes()))
         });
-        let paths: Vec<String> = names.iter().map(|name| paths::join(&folder, name)).collect();
-        let files = load(vm, &paths)?;
         let objects = vm.heap.array([]);
         vm.keep(objects);
-        for ((name, path), file) in names.iter().zip(paths).zip(files) {
-            let object = content_object(vm, path, paths::parent(name), file)?;
-            vm.heap.items_mut(objects, 1).push_back(object.into());
+        for names in names.chunks(FILES_PER_BATCH) {
+            let paths: Vec<String> = names.iter().map(|name| paths::join(&folder, name)).collect();
+            for ((name, path), file) in names.iter().zip(&paths).zip(load(vm, &paths)?) {
+                let object = content_object(vm, path, paths::parent(name), file)?;
+                vm.heap.items_mut(objects, 1).push_back(object.into());
+            }
         }
         Ok(objects)
     }
@@ -55,7 +58,7 @@ natives!(
     fn read_content(vm: &mut Vm, path: String) -> Result<Object> {
         let path = files::resolve(vm, &path);
         let file = load_one(vm, &path)?;
-        content_object(vm, path, "", file)
+        content_object(vm, &path, "", file)
     }
 );
 
@@ -71,7 +74,7 @@ pub struct ContentFile {
 }
 
 impl ContentFile {
-    /// Compiles the front matter, so call it on the thread that read the file. With `usage`, reads of the body and of
+    /// Loads the front matter's code, so call it on the thread that read the file. With `usage`, reads of the body and of
     /// `modified` are noted there.
     pub fn new(
         path: &str,
@@ -82,10 +85,12 @@ impl ContentFile {
         usage: Option<Arc<Usage>>,
     ) -> ContentFile {
         let code = match &head.front_matter {
-            FrontMatter::Plet(source) => files::compile(source.as_bytes(), Syntax::Expression, &name)
+            FrontMatter::Plet(bytecode) => Program::from_bytes(bytecode)
                 .map(|program| Some(Arc::new(Module::link_unquickened(program, path.into(), name.clone(), library()))))
-                .map_err(Error::into_diagnostics),
-            FrontMatter::Invalid(source, problem) => Err(vec![problem.locate(&name, source.as_bytes())]),
+                .map_err(|error| vec![Diagnostic::error(format!("{name}: {error}"))]),
+            FrontMatter::Invalid(source, problems) => {
+                Err(problems.iter().map(|problem| problem.locate(&name, source.as_bytes())).collect())
+            }
             _ => Ok(None),
         };
         ContentFile { name, head, code, modified, body, usage }
@@ -141,7 +146,7 @@ fn front_matter(vm: &mut Vm, file: &mut ContentFile) -> Result<Option<Object>> {
         (FrontMatter::Data(data), _) => data.to_value(vm)?,
         (_, Some(module)) => {
             files::warnings(&module).for_each(|warning| vm.report(warning));
-            let setup = Setup { parent: Some(vm.current_scope()), entered_by: "read from", ..Setup::default() };
+            let setup = Setup { parent: Some(vm.current_scope()), entered_by: "used at", ..Setup::default() };
             files::with_own_path(vm, &module, setup, |vm, setup| vm.evaluate(module.clone(), setup))?
         }
         _ => Value::Nil,
@@ -156,7 +161,7 @@ fn handler(vm: &mut Vm, kind: &str) -> Result<Option<Value>> {
     // From the end, so that a script's own entry wins over a predefined one that is spelt otherwise.
     for key in vm.heap.keys(handlers).into_iter().rev() {
         let text = vm.text(key)?;
-        if vm.heap.bytes(text).eq_ignore_ascii_case(kind.as_bytes()) {
+        if text.len() == kind.len() && vm.heap.bytes(text).eq_ignore_ascii_case(kind.as_bytes()) {
             return vm.heap.get(handlers, key);
         }
     }
@@ -173,8 +178,8 @@ fn custom_body(
     including: &mut Vec<String>,
 ) -> Result<Option<Body>> {
     let in_file = |fault: &String| Error::new(format!("{}: {fault}", file.name));
-    let extension = paths::extension(path);
-    let found = handler(vm, kind)?.map_or_else(|| handler(vm, &extension), |found| Ok(Some(found)))?;
+    let found =
+        handler(vm, kind)?.map_or_else(|| handler(vm, paths::split_extension(path).1), |found| Ok(Some(found)))?;
     let body = match found.filter(|&handler| handler != default_handler(Markup::of(path))) {
         Some(handler) => {
             let bytes = files::read(vm, path)?;
@@ -236,31 +241,30 @@ fn heading_options(vm: &mut Vm, front: Option<Object>) -> Result<headings::Optio
 }
 
 /// `folder` is where the file is, below the listed one.
-fn content_object(vm: &mut Vm, path: String, folder: &str, mut file: ContentFile) -> Result<Object> {
+fn content_object(vm: &mut Vm, path: &str, folder: &str, mut file: ContentFile) -> Result<Object> {
     let front = front_matter(vm, &mut file)?;
     let in_front_matter = |error: Error| error.with_hint(format!("see the front matter of {}", file.name));
     let options = heading_options(vm, front).map_err(in_front_matter)?;
     let set_time = field::<Moment>(vm, front, symbol!("modified"))
         .and_then(|time| time.map(|time| datetime::seconds(vm, time)).transpose());
     let set_time = set_time.map_err(in_front_matter)?;
-    let kind = field::<String>(vm, front, symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(&path));
+    let kind = field::<String>(vm, front, symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(path));
 
     let (summary, digests, body): (Summary, Digests, BodyLoader) =
-        match custom_body(vm, &path, &file, &kind, &mut Vec::new())? {
+        match custom_body(vm, path, &file, &kind, &mut Vec::new())? {
             Some(body) => {
                 let (summary, digests) = body.summarise();
                 (summary, digests, Box::new(move || Ok(body.clone())))
             }
             None => (file.head.summary, file.head.digests, file.body),
         };
-    let watched = file.usage.map(|usage| Box::new((usage, path.clone(), file.modified)));
+    let watched = file.usage.map(|usage| Box::new((usage, path.to_owned(), file.modified)));
     let is_watched = watched.is_some();
     let document = Arc::new(Document { name: file.name, body, digests, options, watched });
 
     let heap = &mut vm.heap;
     let is_data = front.is_some_and(|front| heap.is_data(front));
     let own = front.map(|front| heap.raw_entries(front)).unwrap_or_default();
-    let object = heap.empty_object(is_data, 10 + own.len());
     let modified = match set_time {
         None if is_watched => heap.defer(document.clone(), document::MODIFIED),
         time => Value::Time(time.unwrap_or(file.modified)),
@@ -268,10 +272,10 @@ fn content_object(vm: &mut Vm, path: String, folder: &str, mut file: ContentFile
     let fields: [(Symbol, Option<Value>); 10] = [
         (
             symbol!("path"),
-            Some(if is_watched { heap.defer(document.clone(), document::PATH) } else { heap.string(&path) }),
+            Some(if is_watched { heap.defer(document.clone(), document::PATH) } else { heap.string(path) }),
         ),
         (symbol!("relative_path"), Some(heap.string(if folder.is_empty() { "." } else { folder }))),
-        (symbol!("name"), Some(heap.string(paths::split_extension(paths::file_name(&path)).0))),
+        (symbol!("name"), Some(heap.string(paths::split_extension(paths::file_name(path)).0))),
         (symbol!("type"), Some(heap.string(kind))),
         (symbol!("modified"), Some(modified)),
         (symbol!("content"), Some(heap.defer(document.clone(), document::CONTENT))),
@@ -280,9 +284,8 @@ fn content_object(vm: &mut Vm, path: String, folder: &str, mut file: ContentFile
         (symbol!("read_more"), Some(summary.read_more.into())),
         (symbol!("toc"), Some(heap.defer(document, document::TOC))),
     ];
-    fields
-        .into_iter()
-        .for_each(|(name, value)| value.into_iter().for_each(|value| heap.set_field(object, name, value)));
+    let object = heap.empty_object(is_data, fields.len() + own.len() + 1);
+    heap.add_new_fields(object, fields.into_iter().filter_map(|(name, value)| Some((name, value?))));
     for (key, value) in own {
         let is_computed = |name: Symbol| {
             matches!(

@@ -3,7 +3,7 @@
 //! The head is what every build needs of every file. The body is large, and is loaded only for pages that show it.
 
 use bincode::{Decode, Encode};
-use plet_compiler::{Problem, Span, codec};
+use plet_compiler::{Problem, Span, Syntax, codec};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::headings;
@@ -23,9 +23,10 @@ pub enum Markup {
 
 impl Markup {
     pub fn of(path: &str) -> Markup {
-        match &*crate::paths::extension(path) {
-            "md" | "markdown" => Markup::Markdown,
-            "txt" => Markup::Text,
+        let is = |name: &str| crate::paths::split_extension(path).1.eq_ignore_ascii_case(name);
+        match (is("md") || is("markdown"), is("txt")) {
+            (true, _) => Markup::Markdown,
+            (_, true) => Markup::Text,
             _ => Markup::Html,
         }
     }
@@ -34,11 +35,11 @@ impl Markup {
 #[derive(Clone, Debug, Encode, Decode)]
 pub(super) enum FrontMatter {
     None,
-    /// The file up to the end of the object.
-    Plet(String),
+    /// Bytecode, as it is stored.
+    Plet(Vec<u8>),
     Data(Data),
-    /// The file up to the line of the problem.
-    Invalid(String, Problem),
+    /// With as much of the file as it takes to show the problems.
+    Invalid(String, Vec<Problem>),
 }
 
 /// What is known of a body without loading it.
@@ -152,7 +153,11 @@ pub(super) fn split(text: &str) -> (FrontMatter, &str) {
     if text[start..].starts_with('{') && !text[start..].starts_with("{#") {
         // If it is never closed, compiling all of the file will say why.
         let end = plet_compiler::object_length(&text.as_bytes()[start..]).map_or(text.len(), |length| start + length);
-        return (FrontMatter::Plet(text[..end].into()), &text[end..]);
+        let front_matter = match plet_compiler::compile(&text.as_bytes()[..end], Syntax::Expression) {
+            Ok(program) => FrontMatter::Plet(program.to_bytes()),
+            Err(problems) => FrontMatter::Invalid(text[..end].into(), problems),
+        };
+        return (front_matter, &text[end..]);
     }
     let mut lines = text[start..].split_inclusive('\n');
     let opening = lines.next().unwrap_or_default();
@@ -164,7 +169,7 @@ pub(super) fn split(text: &str) -> (FrontMatter, &str) {
     let invalid = |problem: Problem| {
         let at = text.floor_char_boundary(problem.span.start as usize);
         let line_end = text[at..].find('\n').map_or(text.len(), |length| at + length);
-        (FrontMatter::Invalid(text[..line_end].into(), problem), "")
+        (FrontMatter::Invalid(text[..line_end].into(), vec![problem]), "")
     };
     // In Markdown, `---` may also be a rule. It opens front matter if a key follows.
     let first =

@@ -1,12 +1,13 @@
 //! Resolves the links in content against the files that they were written in.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use plet_compiler::{Diagnostic, Location, Span};
 use plet_vm::{Object, Result, Vm, symbol};
 
 use super::tree::{Token, Tree};
 use crate::native::{display, setting};
 use crate::urls::{has_scheme, under_root, without_index};
-use crate::{Asset, FileKind, host, paths};
+use crate::{Asset, FileKind, Host, host, paths, text};
 
 /// Where linked files go in the output.
 pub(super) const ASSETS: &str = "assets";
@@ -116,6 +117,20 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &str, root: Root) -> Result<Str
         }
         _ => "is outside the source root and is not published",
     };
-    vm.warn(format!("{source} links to {link}, which {fault}"));
+    let location = locate(&*host, source, link);
+    vm.report(Diagnostic { location, ..Diagnostic::warning(format!("{source} links to {link}, which {fault}")) });
     Ok(link.into())
+}
+
+/// Where `link` is written in the file `source`. Trees keep no positions, so it is searched for.
+fn locate(host: &dyn Host, source: &str, link: &str) -> Option<Location> {
+    let bytes = host.read(&paths::join(host.root(), source)).ok()?;
+    let text = text::decode(&bytes).text;
+    let decoded = percent_decode_str(link).decode_utf8_lossy();
+    [link, &decoded].into_iter().find_map(|written| {
+        let is_target =
+            |&(at, _): &(usize, &str)| text[..at].ends_with(['(', '<', '"', '\'', '=']) || text[..at].ends_with(": ");
+        let (at, _) = text.match_indices(written).find(is_target)?;
+        Some(Location::new(source, text.as_bytes(), Span::new(at, at + written.len())))
+    })
 }

@@ -45,7 +45,7 @@ impl Tree {
         Tokens(&self.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn part(&mut self, part: &[u8]) {
         match u8::try_from(part.len()) {
             Ok(length) if length != LONG => self.0.push(length),
@@ -57,7 +57,7 @@ impl Tree {
         self.0.extend_from_slice(part);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, token: Token<'_>) {
         let (kind, parts): (u8, &[&[u8]]) = match token {
             Token::Open { tag, self_closing } => (self_closing.into(), &[tag]),
@@ -151,7 +151,7 @@ pub fn is_void(tag: &[u8]) -> bool {
 pub struct Tokens<'a>(&'a [u8]);
 
 impl<'a> Tokens<'a> {
-    #[inline]
+    #[inline(always)]
     fn part(&mut self) -> Option<&'a [u8]> {
         let length = match *self.0.split_off_first()? {
             LONG => u32::from_le_bytes(self.0.split_off(..4)?.try_into().ok()?) as usize,
@@ -191,7 +191,7 @@ impl<'a> Tokens<'a> {
 impl<'a> Iterator for Tokens<'a> {
     type Item = Token<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Token<'a>> {
         Some(match *self.0.split_off_first()? {
             kind @ (0 | 1) => Token::Open { tag: self.part()?, self_closing: kind == 1 },

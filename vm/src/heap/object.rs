@@ -12,21 +12,30 @@ impl Heap {
     #[inline]
     pub fn object(&mut self, fields: impl IntoIterator<Item = (Symbol, Value)>) -> Object {
         let fields = fields.into_iter();
-        let (number, table) = self.local.objects.allocate();
-        table.entries.reserve(fields.size_hint().0);
+        let object = self.empty_object(false, fields.size_hint().0);
+        self.add_new_fields(object, fields);
+        object
+    }
+
+    /// Adds fields whose names are distinct, and are not in `object` yet.
+    #[inline(always)]
+    pub fn add_new_fields(&mut self, object: Object, fields: impl IntoIterator<Item = (Symbol, Value)>) {
+        let number = self.writable(object);
+        let table = self.local.objects.at_mut(number);
+        let before = table.entries.len();
         for (name, value) in fields {
             table.append(Entry { key: name.into(), value }, None, strings!(self));
         }
-        let bytes = CELL_BYTES + table.entries.len() * size_of::<Entry>();
-        self.charge(bytes);
-        Object::new(number)
+        let added = table.entries.len() - before;
+        self.charge(added * size_of::<Entry>());
     }
 
     /// An empty object. On a data object, a string key stands for the symbol of the same spelling.
+    #[inline]
     pub fn empty_object(&mut self, is_data: bool, capacity: usize) -> Object {
         self.charge(CELL_BYTES);
         let (number, table) = self.local.objects.allocate();
-        table.entries.reserve(capacity);
+        table.entries.reserve_exact(capacity);
         table.is_data = is_data;
         Object::new(number)
     }
@@ -62,11 +71,12 @@ impl Heap {
     }
 
     /// The local cell that takes writes to `object`.
-    #[inline]
+    #[inline(always)]
     fn writable(&mut self, object: Object) -> u32 {
-        if self.is_local(object) {
-            return object.index();
-        }
+        if self.is_local(object) { object.index() } else { self.thaw_object(object) }
+    }
+
+    fn thaw_object(&mut self, object: Object) -> u32 {
         self.copy_of(object).map(Object::index).unwrap_or_else(|| {
             let (number, copy) = self.local.objects.allocate();
             copy.clone_from(self.frozen.cells.objects.at(object.index()));
@@ -119,8 +129,10 @@ impl Heap {
 
     /// Keys and values, with deferred values left as they are: fit only to be put into another object.
     pub fn raw_entries(&mut self, object: Object) -> Vec<(Value, Value)> {
-        let mut entries = Vec::new();
-        let mut next = 0;
+        if let Some(table) = self.local.objects.get(object.index()) {
+            return table.entries.iter().filter_map(|entry| Some((entry.key.assigned()?, entry.value))).collect();
+        }
+        let (mut entries, mut next) = (Vec::new(), 0);
         while let Some((position, key)) = self.next_key(object, next) {
             entries.push((key, self.raw_value_at(object, position)));
             next = position + 1;
@@ -228,8 +240,19 @@ impl Heap {
         self.observe(Value::Nil, Query::Prefix);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_field(&mut self, object: Object, name: Symbol, value: Value) {
+        if let Some(table) = self.local.objects.get_mut(object.index())
+            && let Some(position) = table.find_symbol(name)
+        {
+            table.entries[position].value = value;
+        } else {
+            self.add_field(object, name, value);
+        }
+    }
+
+    /// The rest of [`Heap::set_field`]: the name is new, or the object frozen.
+    fn add_field(&mut self, object: Object, name: Symbol, value: Value) {
         let number = self.writable(object);
         let table = self.local.objects.at_mut(number);
         match table.find_symbol(name) {

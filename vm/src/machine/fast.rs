@@ -126,19 +126,20 @@ impl Vm {
             macro_rules! return_with {
                 ($value:expr) => {{
                     let value = $value;
-                    let [.., caller, frame] = frames[..] else { break 'run };
+                    let [.., caller, frame] = &frames[..] else { break 'run };
                     if frame.scope.is_some() || (caller.code.module != code.module && frames.len() - 1 != floor) {
                         break 'run;
                     }
-                    frames.pop();
+                    let resumed = (caller.pc as usize, caller.base as usize, caller.parent);
                     out.truncate(frame.text_start);
+                    frames.pop();
                     stack[base] = value;
                     top = base + 1;
                     if frames.len() == floor {
                         self.top = top;
                         return;
                     }
-                    (pc, base, parent) = (caller.pc as usize, caller.base as usize, caller.parent);
+                    (pc, base, parent) = resumed;
                 }};
             }
 

@@ -43,7 +43,7 @@ impl Vm {
         let Some(innermost) = self.frames.last() else { return };
         let here = Some(self.location_of(innermost));
         match diagnostic.location {
-            Some(_) => diagnostic.trace.push(Step { label: "read from".into(), location: here }),
+            Some(_) => diagnostic.trace.push(Step { label: "used at".into(), location: here }),
             None => diagnostic.location = here,
         }
         let hidden = SHOWN_CALLS..self.frames.len().saturating_sub(SHOWN_CALLS);

@@ -108,8 +108,12 @@ pub(super) struct Reader<'a, 'n> {
 }
 
 impl<'a> Reader<'a, '_> {
-    #[inline]
+    #[inline(always)]
     fn number(&mut self) -> Option<u64> {
+        if let [byte @ ..0x80, rest @ ..] = self.rest {
+            self.rest = rest;
+            return Some((*byte).into());
+        }
         let mut number = 0;
         for shift in (0..64).step_by(7) {
             let byte = *self.rest.split_off_first()?;
@@ -137,7 +141,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// `None` if the bytes are not an observation.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self) -> Option<Observation<'a>> {
         let first = *self.rest.split_off_first()?;
         let subject = self.number()? as u32;

@@ -51,10 +51,25 @@ pub(crate) enum Query<'a> {
 }
 
 /// Something that questions can be asked about.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Subject {
     Value(Value),
     Scope(ScopeId),
+}
+
+/// One word is quicker to hash than the three that deriving would give.
+impl std::hash::Hash for Subject {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        state.write_u64(match *self {
+            Subject::Value(Value::Array(array)) => u64::from(array.index()) << 2,
+            Subject::Value(Value::Object(object)) => u64::from(object.index()) << 2 | 1,
+            Subject::Value(Value::Closure(closure)) => u64::from(closure.index()) << 2 | 2,
+            Subject::Value(Value::Deferred(pending)) => u64::from(pending.index()) << 2 | 3,
+            Subject::Scope(scope) => !u64::from(scope.index()),
+            Subject::Value(_) => 0,
+        });
+    }
 }
 
 /// Numbers subjects as they are reached. Number 0 is for questions without one.
