@@ -1,7 +1,11 @@
 //! Spreads work over threads, each with a state of its own that need not be `Send`: a VM is not.
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
 use std::thread;
+
+use foldhash::HashMap;
 
 /// Room for the deepest nesting that the VM and the parsers allow. Untouched pages cost nothing.
 pub const STACK_BYTES: usize = 32 << 20;
@@ -42,13 +46,58 @@ pub fn map<T: Sync, S, R: Send>(
     results
 }
 
-/// Runs `main`, and meanwhile `side` on another thread if there is one to be had.
-pub fn beside<R>(threads: usize, side: impl FnOnce() + Send, main: impl FnOnce() -> R) -> R {
+/// Hands the result of `work` on each item to `take`, in order and on the calling thread, until it breaks off. The other
+/// threads work ahead, and count themselves in `busy`; the caller joins in whenever it would otherwise wait.
+pub fn stream<T: Sync, R: Send>(
+    items: &[T],
+    threads: usize,
+    busy: &AtomicUsize,
+    work: impl Fn(&T) -> R + Sync,
+    take: &mut dyn FnMut(R) -> ControlFlow<()>,
+) {
+    let batches: Vec<&[T]> = items.chunks((items.len() / (32 * threads.max(1))).clamp(1, LARGEST_BATCH)).collect();
+    let next = AtomicUsize::new(0);
+    let work_on_next = || {
+        let number = next.fetch_add(1, Relaxed);
+        batches.get(number).map(|batch| (number, batch.iter().map(&work).collect::<Vec<R>>()))
+    };
     thread::scope(|scope| {
-        if threads > 1 {
-            // `side` only saves time, so it may as well not run.
-            let _ = thread::Builder::new().spawn_scoped(scope, side);
+        // The bound keeps the helpers from filling memory with results that a slow `take` is not ready for.
+        let (sender, receiver) = mpsc::sync_channel(16 * threads);
+        for _ in 1..threads.min(batches.len()) {
+            let sender = sender.clone();
+            let _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+                busy.fetch_add(1, Relaxed);
+                let _ = std::iter::from_fn(work_on_next).try_for_each(|batch| sender.send(batch));
+                busy.fetch_sub(1, Relaxed);
+            });
         }
-        main()
+        drop(sender);
+        let mut early: HashMap<usize, Vec<R>> = HashMap::default();
+        for number in 0..batches.len() {
+            while !early.contains_key(&number) {
+                let Some((done, results)) =
+                    receiver.try_recv().ok().or_else(work_on_next).or_else(|| receiver.recv().ok())
+                else {
+                    return;
+                };
+                early.insert(done, results);
+            }
+            if early.remove(&number).into_iter().flatten().try_for_each(&mut *take).is_break() {
+                return;
+            }
+        }
+    });
+}
+
+/// The results of `first` and `second`, which run at once if there is a thread to be had.
+pub fn both<A: Send, B>(threads: usize, first: impl Fn() -> A + Sync, second: impl FnOnce() -> B) -> (A, B) {
+    thread::scope(|scope| {
+        let helper = (threads > 1).then(|| thread::Builder::new().spawn_scoped(scope, &first).ok()).flatten();
+        let second = second();
+        (
+            helper.map_or_else(&first, |helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            second,
+        )
     })
 }

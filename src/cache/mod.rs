@@ -1,7 +1,7 @@
 //! What one build remembers for the next: values by 64-bit key, in two files.
 //!
 //! `state` holds the small values and is read whole. `blobs` holds the large ones, which are read one at a time. A value
-//! that a build neither reads nor stores is dropped.
+//! that a build neither reads nor stores is dead, and a file is written anew once enough of it is.
 //!
 //! Invariant: the cache is only a speed-up. Every value is checksummed, a miss is never an error, and all of it is
 //! discarded when the program that wrote it is not this one.
@@ -22,7 +22,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::disk::Root;
 use pack::{Locator, Pack};
-pub use snapshot::{Snapshot, program_digest};
+pub use snapshot::{Saved, Snapshot, program_digest};
 
 pub const FOLDER: &str = ".plet-cache";
 const GITIGNORE: (&str, &[u8]) = (".plet-cache/.gitignore", b"*\n");
@@ -109,10 +109,7 @@ pub fn prepare_folder(root: &Root) -> io::Result<()> {
 }
 
 impl Cache {
-    /// `remembered` is what an earlier build in this process saved; it is used if the file has not changed since.
-    pub fn open(root: &Root, is_writable: bool, remembered: Option<Arc<Snapshot>>) -> Cache {
-        let saved =
-            remembered.filter(|snapshot| snapshot.is_current(root)).unwrap_or_else(|| Arc::new(Snapshot::load(root)));
+    pub fn open(root: &Root, saved: Arc<Snapshot>, is_writable: bool) -> Cache {
         let pack = Pack::open(root, is_writable, saved.len() == 0).ok();
         Cache { used: (0..saved.len()).map(|_| AtomicBool::new(false)).collect(), saved, pack, ..Cache::default() }
     }
@@ -163,26 +160,38 @@ impl Cache {
     }
 
     /// Writes the values that were used, or with `keep_all` every value. Nothing is added to the files after this.
-    pub fn save(&self, root: &Root, keep_all: bool) -> io::Result<Arc<Snapshot>> {
+    pub fn save(&self, root: &Root, keep_all: bool) -> io::Result<Saved> {
         self.pack.iter().for_each(Pack::seal);
         let fresh = lock(&self.fresh);
-        let is_wanted = |number: &usize| keep_all || self.used[*number].load(Relaxed);
-        if fresh.is_empty() && (0..self.saved.len()).all(|number| is_wanted(&number)) && self.saved.is_current(root) {
-            return Ok(self.saved.clone());
-        }
-        let old = (0..self.saved.len()).filter(is_wanted).map(|number| self.saved.entry(number));
-        let new = fresh.iter().map(|(key, (bytes, is_large))| (*key, (&bytes[..], *is_large)));
-        let mut entries: Vec<(Key, Stored<&[u8]>)> =
-            old.filter(|(key, _)| !fresh.contains_key(key)).chain(new).collect();
+        let is_wanted = |&(number, (key, _)): &(usize, (Key, Stored<&[u8]>))| {
+            (self.used[number].load(Relaxed) || keep_all && self.saved.number_of(key) == Some(number))
+                && !fresh.contains_key(&key)
+        };
+        let old = (0..self.saved.len())
+            .map(|number| (number, self.saved.entry(number)))
+            .filter(is_wanted)
+            .map(|(_, entry)| entry);
+        let mut entries: Vec<(Key, Stored<&[u8]>)> = old.collect();
+        let kept = entries.len();
+        entries.extend(fresh.iter().map(|(key, (bytes, is_large))| (*key, (&bytes[..], *is_large))));
+        let is_changed = kept < self.saved.len() || !fresh.is_empty();
 
         let large = entries.iter().filter(|(_, (_, is_large))| *is_large);
-        let large: Vec<(Key, Locator)> =
-            large.filter_map(|(key, (bytes, _))| Some((*key, codec::decode(bytes)?))).collect();
-        let moved = self.pack.as_ref().map(|pack| pack.compact(root, &large)).transpose()?.flatten();
-        if let Some(moved) = &moved {
-            entries.retain(|(_, (_, is_large))| !is_large);
-            entries.extend(moved.iter().map(|(key, locator)| (*key, (&locator[..], true))));
+        let large = large.filter_map(|(key, (bytes, _))| Some((*key, codec::decode::<Locator>(bytes)?)));
+        let moved =
+            self.pack.as_ref().filter(|_| is_changed).map(|pack| pack.compact(root, &large.collect::<Vec<_>>()));
+        match moved.transpose()?.flatten() {
+            None if self.saved.is_worth_keeping(root, &entries[..kept]) => {
+                Snapshot::append(&self.saved, root, &entries[kept..])
+            }
+            None => Snapshot::replace(root, &entries),
+            Some(moved) => {
+                entries.retain(|(_, (_, is_large))| !is_large);
+                Snapshot::replace(
+                    root,
+                    &[entries, moved.iter().map(|(key, locator)| (*key, (&locator[..], true))).collect()].concat(),
+                )
+            }
         }
-        Snapshot::save(root, &entries).map(Arc::new)
     }
 }

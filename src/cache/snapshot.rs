@@ -1,10 +1,12 @@
-//! The `state` file: small values end to end, under one checksum.
+//! The `state` file: small values end to end, in frames.
 //!
-//! It starts with that checksum, and the stamp and digest of the program that wrote it. Each value has its key, and its
-//! length with a bit that marks the locator of a large one.
+//! A frame is a checksum of the rest of it, its whole length, the stamp and digest of the program that wrote it, and its
+//! values. Each value has its key, and its length with a bit that marks the locator of a large one. A build that changes
+//! little adds a frame, whose values win over earlier ones. One that was cut short fails its checksum and is ignored.
 
 use std::io::{self, Read, Write};
-use std::sync::OnceLock;
+use std::os::unix::fs::FileExt;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use xxhash_rust::xxh3::xxh3_64;
@@ -13,16 +15,32 @@ use super::{Key, Stored};
 use crate::disk::{self, Root, Status};
 
 const FILE: &str = ".plet-cache/state";
-const HEADER: usize = 24;
+const FRAME_HEADER: usize = 32;
 const ENTRY_HEADER: usize = 16;
 
-#[derive(Default)]
+#[derive(Clone, Copy)]
+struct Entry {
+    key: Key,
+    piece: u32,
+    is_large: bool,
+    start: usize,
+    length: usize,
+}
+
+#[derive(Clone, Default)]
 pub struct Snapshot {
-    bytes: Vec<u8>,
-    /// Each entry's key, where its value starts, and the word that holds its length.
-    entries: Vec<(Key, usize, u64)>,
+    /// The file, in the pieces that it was read or written in.
+    pieces: Vec<Arc<Vec<u8>>>,
+    entries: Vec<Entry>,
     numbers: HashMap<Key, u32>,
-    /// Of the file, if it needs no rewriting.
+    /// Of the file, if a frame can be added to it.
+    stamp: Option<u64>,
+}
+
+/// What a build has left in the file. It is indexed only if another build in this process wants it.
+pub struct Saved {
+    before: Arc<Snapshot>,
+    added: Vec<u8>,
     stamp: Option<u64>,
 }
 
@@ -49,52 +67,90 @@ pub fn program_digest() -> u64 {
     })
 }
 
+fn frame(entries: &[(Key, Stored<&[u8]>)]) -> Vec<u8> {
+    let size = FRAME_HEADER + size_of_entries(entries);
+    let mut bytes = Vec::with_capacity(size);
+    bytes.extend([0, size as u64, program_stamp(), program_digest()].map(u64::to_le_bytes).as_flattened());
+    for &(key, (value, is_large)) in entries {
+        bytes.extend([key.0, (value.len() as u64) << 1 | u64::from(is_large)].map(u64::to_le_bytes).as_flattened());
+        bytes.extend_from_slice(value);
+    }
+    let checksum = xxh3_64(&bytes[8..]);
+    bytes[..8].copy_from_slice(&checksum.to_le_bytes());
+    bytes
+}
+
+fn size_of_entries(entries: &[(Key, Stored<&[u8]>)]) -> usize {
+    entries.iter().map(|(_, (value, _))| ENTRY_HEADER + value.len()).sum()
+}
+
 impl Snapshot {
-    /// An empty one if the file is missing, damaged or another program's.
-    pub fn load(root: &Root) -> Snapshot {
-        let read = || {
-            let (mut file, mut bytes) = (root.reader(FILE).ok()?, Vec::new());
-            let status = Status::of(&file).ok().filter(|status| status.kind.is_some())?;
-            file.read_to_end(&mut bytes).ok()?;
-            (word(&bytes, 0)? == xxh3_64(&bytes[8..])).then_some(())?;
-            let (stamp, digest) = (word(&bytes, 8)?, word(&bytes, 16)?);
-            let is_same_file = stamp != 0 && stamp == program_stamp();
-            if is_same_file {
+    /// What the file holds now: `remembered` if the file has not changed since. It is empty if the file is missing,
+    /// damaged or another program's.
+    pub fn current(root: &Root, remembered: Option<Saved>) -> Arc<Snapshot> {
+        let stamp = root.status(FILE).ok().filter(|status| status.kind.is_some()).map(|status| status.stamp);
+        let (mut snapshot, piece) = match remembered.filter(|saved| saved.stamp == stamp) {
+            Some(Saved { before, added, .. }) if added.is_empty() => return before,
+            Some(Saved { before, added, .. }) => (Arc::unwrap_or_clone(before), added),
+            None => {
+                let mut bytes = Vec::new();
+                let _ = stamp.map(|_| root.reader(FILE).and_then(|mut file| file.read_to_end(&mut bytes)));
+                (Snapshot::default(), bytes)
+            }
+        };
+        let known = snapshot.entries.len();
+        let is_whole = snapshot.index(&piece).is_some();
+        snapshot.numbers.extend(snapshot.entries[known..].iter().map(|entry| entry.key).zip(known as u32..));
+        snapshot.pieces.push(Arc::new(piece));
+        Arc::new(Snapshot { stamp: stamp.filter(|_| is_whole), ..snapshot })
+    }
+
+    /// Adds the entries of the frames in `piece`. `None` if the file needs writing anew.
+    fn index(&mut self, piece: &[u8]) -> Option<()> {
+        let (own_stamp, mut is_own, mut start) = (program_stamp(), true, 0);
+        while start < piece.len() {
+            let length = usize::try_from(word(piece, start + 8)?).ok().filter(|&length| length >= FRAME_HEADER)?;
+            let frame = piece[start..].get(..length).filter(|frame| word(frame, 0) == Some(xxh3_64(&frame[8..])))?;
+            let (stamp, digest) = (word(frame, 16)?, word(frame, 24)?);
+            is_own &= stamp != 0 && stamp == own_stamp;
+            if is_own {
                 PROGRAM_DIGEST.get_or_init(|| digest);
             }
-            (digest == program_digest()).then(|| Snapshot::index(bytes, is_same_file.then_some(status.stamp)))?
-        };
-        read().unwrap_or_default()
-    }
-
-    fn index(bytes: Vec<u8>, stamp: Option<u64>) -> Option<Snapshot> {
-        let (mut entries, mut at) = (Vec::new(), HEADER);
-        while at < bytes.len() {
-            let (key, length) = (Key(word(&bytes, at)?), word(&bytes, at + 8)?);
-            entries.push((key, at + ENTRY_HEADER, length));
-            at = (at + ENTRY_HEADER).checked_add((length >> 1) as usize).filter(|&end| end <= bytes.len())?;
+            let mut at = (digest == program_digest()).then_some(FRAME_HEADER)?;
+            while at < length {
+                let (key, size, value) = (Key(word(frame, at)?), word(frame, at + 8)?, at + ENTRY_HEADER);
+                at = value.checked_add((size >> 1) as usize).filter(|&end| end <= length)?;
+                let (piece, is_large) = (self.pieces.len() as u32, size & 1 == 1);
+                self.entries.push(Entry { key, piece, is_large, start: start + value, length: at - value });
+            }
+            start += length;
         }
-        let numbers = entries.iter().map(|&(key, ..)| key).zip(0..).collect();
-        Some(Snapshot { bytes, entries, numbers, stamp })
+        is_own.then_some(())
     }
 
-    pub fn save(root: &Root, entries: &[(Key, Stored<&[u8]>)]) -> io::Result<Snapshot> {
-        let size: usize = entries.iter().map(|(_, (value, _))| ENTRY_HEADER + value.len()).sum();
-        let mut bytes = Vec::with_capacity(HEADER + size);
-        bytes.extend([0, program_stamp(), program_digest()].map(u64::to_le_bytes).as_flattened());
-        for &(key, (value, is_large)) in entries {
-            bytes.extend([key.0, (value.len() as u64) << 1 | u64::from(is_large)].map(u64::to_le_bytes).as_flattened());
-            bytes.extend_from_slice(value);
+    fn size(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.len()).sum()
+    }
+
+    /// Whether the file is as it was read, and all but an eighth of it is `wanted`.
+    pub fn is_worth_keeping(&self, root: &Root, wanted: &[(Key, Stored<&[u8]>)]) -> bool {
+        let is_unchanged = self.stamp.is_some() && self.stamp == root.status(FILE).ok().map(|status| status.stamp);
+        is_unchanged && FRAME_HEADER + size_of_entries(wanted) >= self.size() - self.size() / 8
+    }
+
+    pub fn append(before: &Arc<Snapshot>, root: &Root, entries: &[(Key, Stored<&[u8]>)]) -> io::Result<Saved> {
+        if entries.is_empty() {
+            return Ok(Saved { before: before.clone(), added: Vec::new(), stamp: before.stamp });
         }
-        let checksum = xxh3_64(&bytes[8..]);
-        bytes[..8].copy_from_slice(&checksum.to_le_bytes());
-        let (file, ()) = root.replace(FILE, |file| file.write_all(&bytes))?;
-        Ok(Snapshot::index(bytes, Some(Status::of(&file)?.stamp)).unwrap_or_default())
+        let (file, added) = (root.updater(FILE)?, frame(entries));
+        file.write_all_at(&added, before.size() as u64)?;
+        Ok(Saved { before: before.clone(), added, stamp: Some(Status::of(&file)?.stamp) })
     }
 
-    /// Whether the file still holds just this.
-    pub fn is_current(&self, root: &Root) -> bool {
-        self.stamp.is_some() && self.stamp == root.status(FILE).ok().map(|status| status.stamp)
+    pub fn replace(root: &Root, entries: &[(Key, Stored<&[u8]>)]) -> io::Result<Saved> {
+        let added = frame(entries);
+        let (file, ()) = root.replace(FILE, |file| file.write_all(&added))?;
+        Ok(Saved { before: Arc::default(), added, stamp: Some(Status::of(&file)?.stamp) })
     }
 
     pub fn len(&self) -> usize {
@@ -106,7 +162,7 @@ impl Snapshot {
     }
 
     pub fn entry(&self, number: usize) -> (Key, Stored<&[u8]>) {
-        let (key, start, length) = self.entries[number];
-        (key, (&self.bytes[start..][..(length >> 1) as usize], length & 1 == 1))
+        let Entry { key, piece, is_large, start, length } = self.entries[number];
+        (key, (&self.pieces[piece as usize][start..][..length], is_large))
     }
 }

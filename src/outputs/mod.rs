@@ -13,7 +13,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, RwLock};
 
+use foldhash::fast::RandomState;
 use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
 use plet_stdlib::{FileKind, paths};
 
 use crate::cache::lock;
@@ -40,8 +42,9 @@ enum Change {
 
 pub struct Outputs {
     root: Arc<Root>,
-    known: HashMap<Box<str>, Known>,
-    changes: Mutex<HashMap<String, Change>>,
+    /// In the order that they were written, which is kinder to the processor's cache than any other.
+    known: IndexMap<Box<str>, Known, RandomState>,
+    changes: Mutex<IndexMap<String, Change, RandomState>>,
     /// Where claims go; `None` if the record is not being kept.
     journal: Mutex<Option<File>>,
     /// What this build will write and has not finished, and what it has finished of the known files.
@@ -68,7 +71,7 @@ impl Outputs {
             .updater(record::FILE)
             .or_else(|_| root.reader(record::FILE))
             .and_then(|file| file.take(1 << 32).read_to_end(&mut bytes));
-        let mut known = HashMap::with_capacity_and_hasher(bytes.len() / 64, Default::default());
+        let mut known = IndexMap::with_capacity_and_hasher(bytes.len() / 64, Default::default());
         let is_whole = record::decode(&bytes, |name, output| {
             known.insert(name.into(), Known { output, seen: 0.into(), is_kept: false.into() });
         });
@@ -78,7 +81,7 @@ impl Outputs {
     pub fn unrecorded(root: Arc<Root>) -> Outputs {
         Outputs {
             root,
-            known: HashMap::default(),
+            known: IndexMap::default(),
             changes: Mutex::default(),
             journal: Mutex::default(),
             progress: RwLock::default(),
@@ -105,8 +108,8 @@ impl Outputs {
     }
 
     /// Looks at the known files until told to stop, on a core that would otherwise wait for the script.
-    pub fn prefetch(&self, stop: &AtomicBool) {
-        for (name, known) in self.known.iter().take_while(|_| !stop.load(Relaxed)) {
+    pub fn prefetch(&self, may_go_on: impl Fn() -> bool) {
+        for (name, known) in self.known.iter().take_while(|_| may_go_on()) {
             known.seen.store(self.root.link_status(name).map_or(0, |status| status.stamp), Relaxed);
         }
     }
@@ -240,16 +243,20 @@ impl Outputs {
 
     fn write_record(&self) -> io::Result<File> {
         let (changes, now) = (lock(&self.changes), disk::now());
-        let unchanged = self.known.iter().filter(|(name, _)| !changes.contains_key(&***name));
-        let changed = changes.iter().filter_map(|(name, change)| match change {
+        let current = |change: &Change| match change {
             Change::Set(output, status) => {
                 let stamp = status.filter(|status| status.is_settled_by(now)).map_or(0, |status| status.stamp);
-                Some((&**name, Output { stamp, ..*output }))
+                Some(Output { stamp, ..*output })
             }
             Change::Removed => None,
-        });
-        let entries: Vec<(&str, Output)> =
-            unchanged.map(|(name, known)| (&**name, known.output)).chain(changed).collect();
+        };
+        let old =
+            self.known.iter().map(|(name, known)| (&**name, changes.get(&**name).map_or(Some(known.output), current)));
+        let new = changes
+            .iter()
+            .filter(|(name, _)| !self.known.contains_key(&***name))
+            .map(|(name, change)| (&**name, current(change)));
+        let entries: Vec<(&str, Output)> = old.chain(new).filter_map(|(name, output)| Some((name, output?))).collect();
         self.root.replace(record::FILE, |file| file.write_all(&record::encode(&entries))).map(|(file, ())| file)
     }
 }

@@ -14,12 +14,11 @@ mod session;
 mod worker;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use plet_compiler::Diagnostic;
 pub use plet_vm::Limits;
 
-use crate::cache::Snapshot;
+use crate::cache::Saved;
 pub use report::{Counts, Listener, Report, Silent};
 pub(crate) use script::new_vm;
 use session::Session;
@@ -67,7 +66,7 @@ impl Default for Options {
 pub struct Site {
     root: String,
     pub options: Options,
-    remembered: Option<Arc<Snapshot>>,
+    remembered: Option<Saved>,
     /// The last build's heap. Freeing it takes a while, which a process about to exit can spare itself.
     leftovers: Option<script::Plan>,
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
@@ -60,11 +61,18 @@ pub fn show_compiler_warnings(sources: &Sources, reporter: &mut Reporter<'_>) {
 /// `None` after errors, which have been reported.
 pub fn run(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Option<Plan> {
     let is_done = AtomicBool::new(false);
-    let meanwhile = || {
-        sources.outputs.prefetch(&is_done);
-        sources.options.uses_cache.then(cache::program_digest);
+    let may_go_on = || {
+        // The script's own helpers come first.
+        while sources.busy_helpers.load(Relaxed) > 0 && !is_done.load(Relaxed) {
+            std::thread::sleep(Duration::from_micros(500));
+        }
+        !is_done.load(Relaxed)
     };
-    let plan = parallel::beside(sources.options.threads, meanwhile, || {
+    let meanwhile = || {
+        sources.outputs.prefetch(may_go_on);
+        sources.options.uses_cache.then(cache::program_digest)
+    };
+    let (_, plan) = parallel::both(sources.options.threads, meanwhile, || {
         let plan = evaluate(sources, reporter);
         is_done.store(true, Relaxed);
         plan

@@ -10,9 +10,10 @@ use plet_stdlib::describe;
 
 use super::Site;
 use super::report::{Listener, Reporter};
-use crate::cache::{self, Cache, Snapshot};
+use crate::cache::{self, Cache, Saved, Snapshot};
 use crate::disk::Root;
 use crate::outputs::Outputs;
+use crate::parallel;
 use crate::sources::Sources;
 
 pub struct Session {
@@ -48,14 +49,13 @@ impl Session {
 
         // The record of outputs is no cache: once there is one, it is kept up even by builds that use none.
         let has_folder = site.options.uses_cache || root.link_status(cache::FOLDER).is_ok();
-        let (outputs, is_whole) = Outputs::load(root.clone());
+        let remembered = site.remembered.take();
+        let load_cache = || site.options.uses_cache.then(|| Snapshot::current(&root, remembered));
+        let ((outputs, is_whole), snapshot) =
+            parallel::both(site.options.threads, || Outputs::load(root.clone()), load_cache);
         let prepare = || cache::prepare_folder(&root).and_then(|()| outputs.open_journal(is_whole));
         let is_writable = has_folder && prepare().map_err(|error| warn_unwritable(&error, reporter)).is_ok();
-        let cache = if site.options.uses_cache {
-            Cache::open(&root, is_writable, site.remembered.take())
-        } else {
-            Cache::default()
-        };
+        let cache = snapshot.map(|snapshot| Cache::open(&root, snapshot, is_writable)).unwrap_or_default();
         reporter.end_phase("load the cache");
         Some(Session {
             sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone())),
@@ -65,7 +65,7 @@ impl Session {
     }
 
     /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops nothing.
-    pub fn close(self, is_complete: bool, reporter: &mut Reporter<'_>) -> Option<Arc<Snapshot>> {
+    pub fn close(self, is_complete: bool, reporter: &mut Reporter<'_>) -> Option<Saved> {
         let Sources { root, cache, outputs, options, compiled, .. } = &*self.sources;
         let counts = &mut reporter.report.counts;
         (counts.written, counts.removed, counts.compiled) =

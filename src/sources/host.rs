@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::io;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -248,24 +249,21 @@ impl Host for SiteHost {
         Ok(module)
     }
 
-    fn content(&self, paths: &[String]) -> Vec<io::Result<ContentFile>> {
+    fn content(&self, paths: &[String], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
         if self.role.get() != Role::Script {
-            return paths.iter().map(|path| self.watched_content(path)).collect();
+            let _ = paths.iter().try_for_each(|path| take(self.watched_content(path)));
+            return;
         }
         if let [only] = paths {
             self.note_source(only);
         }
         let sources = &self.sources;
-        parallel::map(
-            paths,
-            sources.options.threads,
-            || (),
-            |(), path| {
-                let mut file = sources.identify(path)?;
-                let (head, body) = (sources.content_head(path, &mut file)?, sources.body_loader(path, file.digest));
-                Ok(ContentFile::new(path, sources.name_of(path), head, file.status.modified, body, None))
-            },
-        )
+        let load = |path: &String| {
+            let mut file = sources.identify(path)?;
+            let (head, body) = (sources.content_head(path, &mut file)?, sources.body_loader(path, file.digest));
+            Ok(ContentFile::new(path, sources.name_of(path), head, file.status.modified, body, None))
+        };
+        parallel::stream(paths, sources.options.threads, &sources.busy_helpers, load, take);
     }
 
     fn image_info(&self, path: &str) -> io::Result<Option<ImageInfo>> {

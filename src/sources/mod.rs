@@ -35,6 +35,8 @@ pub struct Sources {
     pub compiled: AtomicUsize,
     /// The compiler's warnings, once for each file, until they are shown.
     pub warnings: Mutex<Vec<Diagnostic>>,
+    /// Threads that are loading content for the script.
+    pub busy_helpers: AtomicUsize,
     modules: modules::Modules,
     started: Moment,
     real_root: std::sync::OnceLock<String>,
@@ -60,6 +62,7 @@ impl Sources {
             outputs,
             options,
             compiled: 0.into(),
+            busy_helpers: 0.into(),
             warnings: Mutex::default(),
             modules: modules::Modules::default(),
             started: disk::now(),
@@ -76,7 +79,8 @@ impl Sources {
 
     /// What diagnostics and records call `path`.
     pub fn name_of(&self, path: &str) -> String {
-        paths::relative(&self.root.path, path)
+        let inside = paths::below(&self.root.path, path).filter(|name| !name.is_empty());
+        inside.map_or_else(|| paths::relative(&self.root.path, path), String::from)
     }
 
     pub fn path_of(&self, name: &str) -> String {
@@ -124,9 +128,14 @@ impl Sources {
     fn read_sized(&self, path: &str, size: u64) -> io::Result<Vec<u8>> {
         let limit = self.options.limits.memory as u64;
         let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than the memory limit");
-        // One byte to spare, so that the read which finds the end needs no more room.
-        let mut bytes = (size <= limit).then(|| Vec::with_capacity(size as usize + 1)).ok_or_else(too_large)?;
-        self.root.reader(path)?.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+        let mut bytes = (size <= limit).then(|| vec![0; size as usize + 1]).ok_or_else(too_large)?;
+        let mut file = self.root.reader(path)?;
+        let count = file.read(&mut bytes)?;
+        bytes.truncate(count);
+        // A read that gives just the size that the file was said to have, with room for more, has reached its end.
+        if count as u64 != size {
+            file.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
+        }
         if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
     }
 

@@ -1,6 +1,7 @@
 //! The one way out of the library. Paths are absolute and normalised, with `/` between their parts.
 
 use std::io;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use bincode::{Decode, Encode};
@@ -92,9 +93,10 @@ pub trait Host {
         refused().map_err(|error| Error::new(format!("cannot read {path}: {error}")))
     }
 
-    /// Reads and parses content files, as many at once as the host likes.
-    fn content(&self, paths: &[String]) -> Vec<io::Result<ContentFile>> {
-        paths.iter().map(|_| refused()).collect()
+    /// Reads and parses content files, as many at once as the host likes, and hands them to `take` in order until it
+    /// breaks off.
+    fn content(&self, paths: &[String], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
+        let _ = paths.iter().try_for_each(|_| take(refused()));
     }
 
     fn image_info(&self, _path: &str) -> io::Result<Option<ImageInfo>> {

@@ -54,7 +54,7 @@ pub fn outline_digest(tree: &Tree) -> u64 {
 pub fn outline(tree: &Tree, options: &Options) -> Vec<Heading> {
     // Each id in use, with the last suffix tried on it.
     let mut taken: HashMap<Vec<u8>, u32> = HashMap::default();
-    for token in tree.tokens() {
+    for token in tree.may_have_ids().then(|| tree.tokens()).into_iter().flatten() {
         if let Token::Attribute { name: b"id", value, .. } = token {
             taken.insert(value.into(), 0);
         }
@@ -103,27 +103,30 @@ fn unique(wanted: Vec<u8>, taken: &mut HashMap<Vec<u8>, u32>) -> Vec<u8> {
 pub fn finish(tree: &Tree, options: &Options, file: &str) -> Tree {
     let headings = outline(tree, options);
     let mut remaining = headings.iter();
-    let (mut out, mut tokens) = (Tree::with_room_for(tree.bytes().len()), tree.tokens());
-    while let Some(token) = tokens.next() {
-        if token == Token::Comment(b"toc") {
-            write_list(&mut out, &headings);
-            continue;
-        }
-        out.push(written_in(token, file));
-        let is_listed = listed_level(token, &tokens).is_some_and(|level| i64::from(level) <= options.toc_depth);
-        let Some(heading) = is_listed.then(|| remaining.next()).flatten() else { continue };
-        let has_id = tokens.attribute(b"id").is_some_and(|id| !id.is_empty());
-        out.extend(
-            tokens.take_attributes().filter(|token| !matches!(token, Token::Attribute { name: b"id", value: b"", .. })),
-        );
-        if !has_id {
-            out.attribute("id", &heading.id);
-        }
-        if let Some(number) = &heading.number {
-            out.text(format!("{number}. "));
+    let mut finished = Tree::with_room_for(tree.bytes().len());
+    let mut editor = tree.edit(&mut finished);
+    while let Some(token) = editor.next() {
+        let is_listed = listed_level(token, &editor.rest).is_some_and(|level| i64::from(level) <= options.toc_depth);
+        match token {
+            Token::Comment(b"toc") => write_list(editor.replace(), &headings),
+            Token::Attribute { .. } => editor.replace().push(written_in(token, file)),
+            Token::Open { .. } if is_listed && let Some(heading) = remaining.next() => {
+                let has_id = editor.rest.attribute(b"id").is_some_and(|id| !id.is_empty());
+                let is_kept = |token: &Token<'_>| !matches!(token, Token::Attribute { name: b"id", value: b"", .. });
+                let attributes: Vec<Token<'_>> = editor.rest.take_attributes().filter(is_kept).collect();
+                let out = editor.replace();
+                out.extend([token].into_iter().chain(attributes));
+                if !has_id {
+                    out.attribute("id", &heading.id);
+                }
+                if let Some(number) = &heading.number {
+                    out.text(format!("{number}. "));
+                }
+            }
+            _ => {}
         }
     }
-    out
+    finished
 }
 
 /// Each of the shallowest headings, with those under it.

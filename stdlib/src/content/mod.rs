@@ -4,6 +4,7 @@ mod document;
 mod headings;
 mod source;
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -19,8 +20,6 @@ pub use document::{BodyLoader, Usage};
 pub use source::{Body, Head, Markup, parse};
 use source::{Digests, FrontMatter, Summary};
 
-/// Only this many files are loaded before their front matter is run, so that the memory is used again.
-const FILES_PER_BATCH: usize = 1024;
 const MAX_INCLUDE_DEPTH: usize = 64;
 
 natives!(
@@ -41,13 +40,12 @@ natives!(
         });
         let objects = vm.heap.array([]);
         vm.keep(objects);
-        for names in names.chunks(FILES_PER_BATCH) {
-            let paths: Vec<String> = names.iter().map(|name| paths::join(&folder, name)).collect();
-            for ((name, path), file) in names.iter().zip(&paths).zip(load(vm, &paths)?) {
-                let object = content_object(vm, path, paths::parent(name), file)?;
-                vm.heap.items_mut(objects, 1).push_back(object.into());
-            }
-        }
+        let paths: Vec<String> = names.iter().map(|name| paths::join(&folder, name)).collect();
+        load(vm, &paths, |vm, index, file| {
+            let object = content_object(vm, &paths[index], paths::parent(&names[index]), file)?;
+            vm.heap.items_mut(objects, 1).push_back(object.into());
+            Ok(())
+        })?;
         Ok(objects)
     }
 
@@ -120,25 +118,28 @@ fn default_handler(markup: Markup) -> Value {
     library().get(name).unwrap_or(Value::Nil)
 }
 
-/// Loads files, and reports all the faulty ones at once.
-fn load(vm: &mut Vm, paths: &[String]) -> Result<Vec<ContentFile>> {
+/// Gives each file to `take`, with its index. After a faulty one the rest are only checked, to report all at once.
+fn load(vm: &mut Vm, paths: &[String], mut take: impl FnMut(&mut Vm, usize, ContentFile) -> Result<()>) -> Result<()> {
     const MOST_REPORTED: usize = 20;
-    let (mut files, mut faults) = (Vec::with_capacity(paths.len()), Vec::new());
-    for (path, file) in paths.iter().zip(host(vm).content(paths)) {
-        let file = file.map_err(|error| files::unreadable(&files::name_of(vm, path), &error))?;
-        if file.head.is_legacy {
-            vm.report(text::legacy_warning(&file.name));
-        }
-        if let Err(diagnostics) = &file.code {
-            faults.extend(diagnostics.iter().take(MOST_REPORTED.saturating_sub(faults.len())).cloned());
-        }
-        files.push(file);
-    }
-    if faults.is_empty() { Ok(files) } else { Err(Error::in_file(faults)) }
+    let (mut index, mut faults, mut result) = (0, Vec::new(), Ok(()));
+    host(vm).content(paths, &mut |file| {
+        result = file.map_err(|error| files::unreadable(&files::name_of(vm, &paths[index]), &error)).and_then(|file| {
+            if file.head.is_legacy {
+                vm.report(text::legacy_warning(&file.name));
+            }
+            faults.extend(file.code.as_ref().err().into_iter().flatten().cloned());
+            if faults.is_empty() { take(vm, index, file) } else { Ok(()) }
+        });
+        index += 1;
+        if result.is_ok() && faults.len() < MOST_REPORTED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    if faults.is_empty() { result } else { Err(Error::in_file(faults)) }
 }
 
 fn load_one(vm: &mut Vm, path: &String) -> Result<ContentFile> {
-    load(vm, std::slice::from_ref(path))?.pop().ok_or_else(|| Error::new("the host gave no file"))
+    let mut loaded = None;
+    load(vm, std::slice::from_ref(path), |_, _, file| Ok(_ = loaded.insert(file)))?;
+    loaded.ok_or_else(|| Error::new("the host gave no file"))
 }
 
 fn front_matter(vm: &mut Vm, file: &mut ContentFile) -> Result<Option<Object>> {

@@ -88,7 +88,7 @@ impl Body {
         let mut html = Vec::new();
         match markup {
             Markup::Markdown => match markdown::render(text) {
-                rendered if rendered.needs_parsing => serialize(&mut html, &rendered.tree, Style::Markdown),
+                rendered if rendered.needs_parsing => _ = serialize(&mut html, &rendered.tree, Style::Markdown),
                 rendered => return Ok(Body { tree: rendered.tree, html: None }),
             },
             Markup::Html => html.extend_from_slice(text.as_bytes()),

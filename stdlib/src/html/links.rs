@@ -44,21 +44,15 @@ pub(crate) fn written_in<'a>(token: Token<'a>, file: &'a str) -> Token<'a> {
     }
 }
 
-pub(super) fn has_unresolved(tree: &Tree) -> bool {
-    tree.tokens().any(|token| matches!(token, Token::Attribute { source: [_, ..], .. }))
-}
-
 pub(super) fn resolve(vm: &mut Vm, tree: &Tree, root: Root) -> Result<Tree> {
     let mut resolved = Tree::with_room_for(tree.bytes().len());
-    for token in tree.tokens() {
-        let Token::Attribute { name, value, source: source @ [_, ..] } = token else {
-            resolved.push(token);
-            continue;
-        };
+    let mut editor = tree.edit(&mut resolved);
+    while let Some(token) = editor.next() {
+        let Token::Attribute { name, value, source: source @ [_, ..] } = token else { continue };
         let (value, source) = (String::from_utf8_lossy(value), String::from_utf8_lossy(source));
         let mut resolve = |link: &str| resolve_link(vm, link, &source, root);
         let value = if name == b"srcset" { map_srcset(&value, resolve)? } else { resolve(&value)? };
-        resolved.push(Token::Attribute { name, value: value.as_bytes(), source: b"" });
+        editor.replace().push(Token::Attribute { name, value: value.as_bytes(), source: b"" });
     }
     Ok(resolved)
 }

@@ -41,9 +41,13 @@ natives!(
     ///     => <b id="x">1 &lt; 2</b>
     pub(crate) fn html(vm: &mut Vm, node: Node) -> Result<Written> {
         let tree = nodes::pack(vm, node)?;
-        let resolved = links::has_unresolved(&tree).then(|| links::resolve(vm, &tree, Root::Path)).transpose()?;
         vm.reserve(tree.bytes().len())?;
-        serialize(&mut vm.out, resolved.as_ref().unwrap_or(&tree), Style::Plain);
+        let start = vm.out.len();
+        if !serialize(&mut vm.out, &tree, Style::Plain) {
+            vm.out.truncate(start);
+            let resolved = links::resolve(vm, &tree, Root::Path)?;
+            serialize(&mut vm.out, &resolved, Style::Plain);
+        }
         Ok(Written)
     }
 

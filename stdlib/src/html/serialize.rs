@@ -11,7 +11,8 @@ pub enum Style {
     Markdown,
 }
 
-pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) {
+/// Gives false, having written only a part, if the tree has a link that is yet to be resolved.
+pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) -> bool {
     out.reserve(tree.bytes().len() + tree.bytes().len() / 8);
     // The tag of each open element; `None` for one that has no end tag.
     let mut open: Vec<Option<&[u8]>> = Vec::new();
@@ -28,6 +29,7 @@ pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) {
                 open.push((!self_closing).then_some(tag));
                 is_in_tag = true;
             }
+            Token::Attribute { source: [_, ..], .. } => return false,
             Token::Attribute { name, value, .. } => {
                 out.push(b' ');
                 out.extend_from_slice(name);
@@ -58,6 +60,7 @@ pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) {
             Token::Comment(_) => {}
         }
     }
+    true
 }
 
 #[inline]

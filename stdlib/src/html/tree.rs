@@ -3,7 +3,10 @@
 //! Every transformation is a pass from one such run to the next, with no recursion and no allocation for each node.
 //! A token is a byte for its kind and then its parts, each with its length first.
 
+use std::sync::LazyLock;
+
 use bincode::{Decode, Encode};
+use memchr::memmem::Finder;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
@@ -103,6 +106,17 @@ impl Tree {
         self.0.splice(offset..offset, other.0.iter().copied());
     }
 
+    /// Copies this tree to `out` as the editor is read to its end, with whatever changes are made on the way.
+    pub fn edit<'a, 'o>(&'a self, out: &'o mut Tree) -> Editor<'a, 'o> {
+        Editor { rest: self.tokens(), uncopied: &self.0, latest: &self.0, out }
+    }
+
+    /// False only if no element has an `id`. It searches the bytes, which is quicker than reading the tokens.
+    pub fn may_have_ids(&self) -> bool {
+        static NAME: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new(b"\x02\x02id"));
+        NAME.find(&self.0).is_some()
+    }
+
     /// This tree less its first element named `tag`.
     pub fn without_first(&self, tag: &[u8]) -> Tree {
         let mut tokens = self.tokens();
@@ -200,6 +214,37 @@ impl<'a> Iterator for Tokens<'a> {
             4 => Token::Text(self.part()?),
             5 => Token::Comment(self.part()?),
             _ => Token::Raw(self.part()?),
+        })
+    }
+}
+
+/// Unchanged tokens are copied in runs, not one by one.
+pub struct Editor<'a, 'o> {
+    pub rest: Tokens<'a>,
+    /// The tree from the first token not yet copied, and from the latest one read.
+    uncopied: &'a [u8],
+    latest: &'a [u8],
+    out: &'o mut Tree,
+}
+
+impl Editor<'_, '_> {
+    /// Drops the latest token, and gives the tree to write its replacement to.
+    pub fn replace(&mut self) -> &mut Tree {
+        self.out.0.extend_from_slice(&self.uncopied[..self.uncopied.len() - self.latest.len()]);
+        (self.uncopied, self.latest) = (self.rest.0, self.rest.0);
+        self.out
+    }
+}
+
+impl<'a> Iterator for Editor<'a, '_> {
+    type Item = Token<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Token<'a>> {
+        self.latest = self.rest.0;
+        self.rest.next().or_else(|| {
+            self.replace();
+            None
         })
     }
 }

@@ -33,6 +33,7 @@ impl Heap {
     /// Frees all that the roots cannot reach, and gives the bytes left. The next collection comes before `limit`.
     pub(crate) fn collect(&mut self, mut values: Vec<Value>, mut scopes: Vec<ScopeId>, limit: usize) -> usize {
         each_slab!(self.local, start_marking);
+        let before = self.size();
         let roots = values.len() * size_of::<Value>();
         values.extend(self.overlay.values());
         let mut live = 0;
@@ -54,7 +55,9 @@ impl Heap {
 
         // Wait in proportion to the work just done, so that collecting costs a constant share of allocating.
         let swept = each_slab!(self.local, used).iter().sum::<usize>() * CELL_BYTES / 2;
-        let headroom = (live + roots).max(swept).min(limit.saturating_sub(live) / 2).max(LEAST_HEADROOM);
+        // A heap that is mostly alive is still being built, and the next collection would find little.
+        let patience = if 3 * live > 2 * before { 3 } else { 1 };
+        let headroom = (patience * live + roots).max(swept).min(limit.saturating_sub(live) / 2).max(LEAST_HEADROOM);
         (self.headroom, self.ceiling) = (headroom as isize, live + headroom);
         live
     }
@@ -64,7 +67,7 @@ impl Heap {
     fn mark(&mut self, value: Value, values: &mut Vec<Value>, scopes: &mut Vec<ScopeId>) -> Option<usize> {
         let cells = &mut self.local;
         match value {
-            Value::String(text) => cells.strings.mark(text.buffer()).map(Vec::len),
+            Value::String(text) => cells.strings.mark(text.buffer()).map(|buffer| buffer.len()),
             Value::Array(array) => cells.arrays.mark(array.index()).map(|items| {
                 values.extend(items.iter().copied().filter(is_reference));
                 items.len() * size_of::<Value>()

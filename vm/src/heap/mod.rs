@@ -29,9 +29,19 @@ pub(crate) use scope::{ClosureCell, Code, Scope};
 use slab::Slab;
 pub(crate) use table::{Entry, Key, Table};
 
+/// Most strings fit in their cell, which saves an allocation to make one and a cache miss to read it.
+pub(crate) type Buffer = smallvec::SmallVec<[u8; 40]>;
+
+impl slab::Cell for Buffer {
+    #[inline]
+    fn renew(&mut self) {
+        if self.capacity() > slab::KEPT_BUFFER { *self = Buffer::new() } else { self.clear() }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Cells {
-    pub strings: Slab<Vec<u8>>,
+    pub strings: Slab<Buffer>,
     pub arrays: Slab<VecDeque<Value>>,
     pub objects: Slab<Table>,
     pub closures: Slab<ClosureCell>,
@@ -65,8 +75,8 @@ impl Frozen {
 /// The strings of both heaps, apart from the other cells so that those can be borrowed meanwhile.
 #[derive(Clone, Copy)]
 pub(crate) struct Strings<'a> {
-    local: &'a Slab<Vec<u8>>,
-    frozen: &'a Slab<Vec<u8>>,
+    local: &'a Slab<Buffer>,
+    frozen: &'a Slab<Buffer>,
 }
 
 impl<'a> Strings<'a> {
@@ -155,6 +165,10 @@ impl Heap {
 
     /// Makes a string of `text` without copying it.
     pub fn adopt(&mut self, text: Vec<u8>) -> Str {
+        self.adopt_buffer(Buffer::from_vec(text))
+    }
+
+    fn adopt_buffer(&mut self, text: Buffer) -> Str {
         self.charge(CELL_BYTES + text.capacity());
         let (number, buffer) = self.local.strings.allocate();
         *buffer = text;
@@ -168,7 +182,10 @@ impl Heap {
             self.charge(more.len());
             return Str::new(text.buffer(), text.len() + more.len());
         }
-        self.adopt([self.bytes(text), more].concat())
+        let mut joined = Buffer::with_capacity(text.len() + more.len());
+        joined.extend_from_slice(self.bytes(text));
+        joined.extend_from_slice(more);
+        self.adopt_buffer(joined)
     }
 
     #[inline]
