@@ -1,13 +1,40 @@
 //! A static site generator and template language.
 //!
-//! [`site`] builds a site, and [`cli`] is the `plet` command.
+//! To render templates from Rust, compile a [`Program`] and give it data:
+//!
+//! ```
+//! # use serde_json::json;
+//! let program = plet::Program::compile("list.html", "{for item in items}<li>{item | h}</li>{end for}")?;
+//! assert_eq!(program.render(&json!({"items": ["salt", "1 < 2"]}))?, "<li>salt</li><li>1 &lt; 2</li>");
+//! # Ok::<(), plet::Error>(())
+//! ```
+//!
+//! An [`Engine`] adds variables, functions, other templates and limits. A template reaches no file, clock or process.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `site` | The `site` module, and the built-ins for content, HTML trees and data files |
+//! | `cli` (default) | The `plet` command |
+//!
+//! With `default-features = false` the crate leaves both out, and their dependencies with them.
 
+#[cfg(feature = "site")]
 mod cache;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "site")]
 mod disk;
+mod embed;
+#[cfg(feature = "site")]
 mod outputs;
+#[cfg(feature = "site")]
 mod parallel;
+#[cfg(feature = "site")]
 pub mod site;
+#[cfg(feature = "site")]
 mod sources;
 
-pub use plet_compiler::{Diagnostic, Location, Severity, Step};
+pub use embed::{Engine, Error, HostFunction, Program};
+pub use plet_compiler::{Diagnostic, Location, Severity, Step, Syntax};
+pub use plet_vm::Limits;

@@ -24,6 +24,24 @@ pub enum Operand {
     Target,
 }
 
+/// Bits that make up a set of types.
+pub struct Types;
+
+impl Types {
+    pub const NIL: u32 = 1;
+    pub const BOOL: u32 = 1 << 1;
+    pub const INT: u32 = 1 << 2;
+    pub const FLOAT: u32 = 1 << 3;
+    pub const TIME: u32 = 1 << 4;
+    pub const SYMBOL: u32 = 1 << 5;
+    pub const STRING: u32 = 1 << 6;
+    pub const ARRAY: u32 = 1 << 7;
+    pub const OBJECT: u32 = 1 << 8;
+    pub const CLOSURE: u32 = 1 << 9;
+    pub const NATIVE: u32 = 1 << 10;
+    pub const ALL: u32 = (1 << 11) - 1;
+}
+
 /// The values that a loop keeps on the stack: source, position, and for a range its length and step.
 pub const LOOP_STATE: usize = 4;
 
@@ -80,6 +98,8 @@ opcodes! { n;
     LoadName(Name): 0 => 1;
     LoadOptional(Name): 0 => 1;
     Store(Slot): 1 => 0;
+    /// Assigns a slot of an enclosing function. Plet itself never does.
+    StoreOuter(Outer): 1 => 0;
     Export(Name): 0 => 0;
 
     Field(Name): 1 => 1;
@@ -91,6 +111,8 @@ opcodes! { n;
 
     Negate(None): 1 => 1;
     Not(None): 1 => 1;
+    /// Pushes whether the top's type is outside a set of [`Types`].
+    LacksType(Count): 1 => 2;
     Add(None): 2 => 1;
     Subtract(None): 2 => 1;
     Multiply(None): 2 => 1;
@@ -124,6 +146,8 @@ opcodes! { n;
     Call(Count): n + 1 => 1;
     /// Returns the top, and discards the text that this call wrote.
     Return(None): 1 => 0;
+    /// Returns the top, and leaves the text that this call wrote in the output.
+    Leave(None): 1 => 0;
     /// Returns the text that this call wrote.
     ReturnText(None): 0 => 0;
 

@@ -158,3 +158,20 @@ impl Diagnostic {
         self.location.iter().chain(self.trace.iter().filter_map(|step| step.location.as_ref()))
     }
 }
+
+/// Without the source line, which a terminal would show too.
+impl std::fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.location.iter().try_for_each(|location| write!(out, "{location}: "))?;
+        write!(out, "{}: {}", format!("{:?}", self.severity).to_lowercase(), self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(out, "\n  hint: {hint}"))?;
+        self.trace.iter().try_for_each(|step| write!(out, "\n  {step}"))
+    }
+}
+
+impl std::fmt::Display for Step {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.label)?;
+        self.location.iter().try_for_each(|location| write!(out, " {location}"))
+    }
+}

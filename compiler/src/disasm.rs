@@ -6,19 +6,24 @@ use crate::{Number, Program};
 const PREVIEW_CHARS: usize = 48;
 
 pub fn disassemble(program: &Program) -> String {
-    let lines: Vec<&[u8]> = program.source().split(|&byte| byte == b'\n').collect();
-    let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', program.source()).collect();
+    let lines: Vec<&[u8]> = program.source().bytes().split(|&byte| byte == b'\n').collect();
+    let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', program.source().bytes()).collect();
     let mut listing = String::new();
     for (index, function) in program.functions().iter().enumerate() {
         let slots = names(program, program.slot_names(index));
         let (parameters, stack) = (function.parameters, function.stack);
         let gap = if index == 0 { "" } else { "\n" };
         listing += &format!("{gap}function {index}: parameters {parameters}, stack {stack}, slots [{slots}]\n");
-        let mut shown = None;
+        let (mut shown, mut shown_file) = (None, None);
         for at in function.entry as usize..function.end as usize {
             let line = line_ends.partition_point(|&end| end < program.span(at).start as usize);
             if shown.replace(line) != Some(line) {
-                listing += format!("{:>4} | {}", line + 1, String::from_utf8_lossy(lines[line])).trim_end();
+                let (file, start, _) = program.source().file_at(program.span(at));
+                if std::mem::replace(&mut shown_file, file) != file {
+                    listing += &format!("     ({})\n", file.unwrap_or("back in the main file"));
+                }
+                let number = line + 1 - line_ends.partition_point(|&end| end < start);
+                listing += format!("{number:>4} | {}", String::from_utf8_lossy(lines[line])).trim_end();
                 listing.push('\n');
             }
             let opcode = format!("{:?}", program.instruction(at).opcode());

@@ -2,7 +2,7 @@
 //!
 //! Invariant: folding changes no output and no error. Whatever would fail, such as `1 / 0`, is left for the VM.
 
-use crate::bytecode::Opcode;
+use crate::bytecode::{Opcode, Types};
 use crate::ir::{Expr, Kind};
 
 pub fn fold(expr: &mut Expr) {
@@ -12,6 +12,12 @@ pub fn fold(expr: &mut Expr) {
         Kind::Binary(operator, left, right) => binary(*operator, &mut left.kind, &right.kind),
         Kind::And(left, right) => truth(&left.kind).and_then(|holds| constant(if holds { right } else { left })),
         Kind::Or(left, right) => truth(&left.kind).and_then(|holds| constant(if holds { left } else { right })),
+        Kind::Convert { value, types, .. } => match value.kind {
+            Kind::String(_) if *types & Types::STRING != 0 => constant(value),
+            Kind::Int(_) if *types & Types::INT != 0 => constant(value),
+            Kind::Bool(_) if *types & Types::BOOL != 0 => constant(value),
+            _ => None,
+        },
         Kind::Block(parts) => {
             join_constant_text(parts);
             None
@@ -64,6 +70,14 @@ fn binary(operator: Opcode, left: &mut Kind, right: &Kind) -> Option<Kind> {
 }
 
 fn join_constant_text(parts: &mut Vec<Expr>) {
+    if parts.iter().any(|part| matches!(part.kind, Kind::Block(_))) {
+        for part in std::mem::take(parts) {
+            match part.kind {
+                Kind::Block(inner) => parts.extend(inner),
+                _ => parts.push(part),
+            }
+        }
+    }
     for part in parts.iter_mut() {
         if let Kind::Int(value) = part.kind {
             part.kind = Kind::String(value.to_string().into_bytes());

@@ -1,59 +1,108 @@
 //! Turns source text into verified bytecode. Does no I/O.
 //!
-//! A front end (`plet`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit` resolves names to
+//! A front end (`plet`, `wl`, `diet`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit` resolves names to
 //! slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has been verified.
 
 pub mod bytecode;
 pub mod codec;
 mod diagnostic;
+mod diet;
 mod disasm;
 mod emit;
 mod fold;
 mod ir;
 mod plet;
 mod program;
+mod scopes;
+mod source;
 mod verify;
+mod wl;
 
 pub use diagnostic::{Diagnostic, Location, Problem, Severity, Span, Step};
+pub use diet::entity as diet_entity;
 pub use disasm::disassemble;
 pub use plet::object_length;
 pub use program::{Function, LoadError, Number, Program};
+use source::Files;
+pub use source::{Loader, Source};
+
+/// Changes with the meaning or the stored form of bytecode, and with the natives that front ends call.
+pub const BYTECODE_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+1");
 
 /// The longest source that compiles. It keeps every offset and operand in range.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 
 /// How a source text is to be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
+#[non_exhaustive]
 pub enum Syntax {
     /// Plet that starts in command mode.
+    #[default]
     Script,
     /// Plet that starts in text mode.
     Template,
     /// One Plet expression: front matter, or a `.tson` file.
     Expression,
+    Wl,
+    Diet,
 }
 
-/// Compiles `source`, or gives every syntax error found in it.
+impl Syntax {
+    /// The syntax that a template's name stands for.
+    pub fn of_template(name: &str) -> Syntax {
+        let ends_with = |suffix: &str| {
+            name.len()
+                .checked_sub(suffix.len())
+                .is_some_and(|start| name.as_bytes()[start..].eq_ignore_ascii_case(suffix.as_bytes()))
+        };
+        [(".wl", Syntax::Wl), (".dt", Syntax::Diet)]
+            .into_iter()
+            .find(|(suffix, _)| ends_with(suffix))
+            .map_or(Syntax::Template, |(_, syntax)| syntax)
+    }
+
+    pub fn is_plet(self) -> bool {
+        matches!(self, Syntax::Script | Syntax::Template | Syntax::Expression)
+    }
+}
+
+/// Compiles a text that includes no other, or gives the syntax errors found in it.
 pub fn compile(source: &[u8], syntax: Syntax) -> Result<Program, Vec<Problem>> {
-    translate(source, syntax, true)
+    translate(Files::alone(source), syntax, true).map_err(|(problems, _)| problems)
 }
 
 /// Like [`compile`] without the optimiser, so that tests can hold one against the other.
 pub fn compile_unoptimised(source: &[u8], syntax: Syntax) -> Result<Program, Vec<Problem>> {
-    translate(source, syntax, false)
+    translate(Files::alone(source), syntax, false).map_err(|(problems, _)| problems)
 }
 
-fn translate(source: &[u8], syntax: Syntax, optimise: bool) -> Result<Program, Vec<Problem>> {
-    if source.len() > MAX_SOURCE_BYTES {
-        let message = format!("the file is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
-        return Err(vec![Problem::error(Span::default(), message)]);
+/// Compiles the file `name`, and with it those that it includes, which `loader` gives.
+pub fn compile_file(name: &str, source: &[u8], syntax: Syntax, loader: Loader<'_>) -> Result<Program, Vec<Diagnostic>> {
+    translate(Files::new(name, source, loader), syntax, true)
+        .map_err(|(problems, source)| problems.iter().map(|problem| source.locate(name, problem)).collect())
+}
+
+fn translate(mut files: Files<'_>, syntax: Syntax, optimise: bool) -> Result<Program, (Vec<Problem>, Source)> {
+    let too_large =
+        || Problem::error(Span::default(), format!("the file is larger than {} MiB", MAX_SOURCE_BYTES >> 20));
+    let alone =
+        |result: Result<ir::Expr, Problem>| result.map(|tree| (tree, Vec::new())).map_err(|problem| vec![problem]);
+    let parsed = match syntax {
+        _ if files.source.bytes().len() > MAX_SOURCE_BYTES => Err(vec![too_large()]),
+        Syntax::Script | Syntax::Template | Syntax::Expression => plet::parse(files.source.bytes(), syntax),
+        Syntax::Wl => alone(wl::parse(&mut files)),
+        Syntax::Diet => alone(diet::parse(&mut files)),
+    };
+    let emitted = parsed.and_then(|(mut tree, warnings)| {
+        if optimise {
+            fold::fold(&mut tree);
+        }
+        Ok(program::Parts { warnings, syntax, ..emit::emit(&tree, optimise).map_err(|problem| vec![problem])? })
+    });
+    match emitted {
+        Ok(parts) => Program::verified(program::Parts { source: files.source, ..parts }).map_err(|error| {
+            (vec![Problem::error(Span::default(), format!("compiler bug: {error}"))], Source::default())
+        }),
+        Err(problems) => Err((problems, files.source)),
     }
-    let (mut tree, warnings) = plet::parse(source, syntax)?;
-    if optimise {
-        fold::fold(&mut tree);
-    }
-    let mut parts = emit::emit(&tree, optimise).map_err(|problem| vec![problem])?;
-    parts.source = source.to_vec();
-    parts.warnings = warnings;
-    Program::verified(parts).map_err(|error| vec![Problem::error(Span::default(), format!("compiler bug: {error}"))])
 }

@@ -11,7 +11,7 @@ use bincode::error::{DecodeError, EncodeError};
 use bincode::{BorrowDecode, Decode, Encode};
 
 use crate::bytecode::{Instruction, Operand};
-use crate::{Problem, Span, codec, verify};
+use crate::{Problem, Source, Span, Syntax, codec, verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
 pub enum Number {
@@ -95,7 +95,8 @@ pub(crate) struct Parts {
     /// Lists of names: the slots of a function, or the keys of a `Record`.
     pub shape_names: Words,
     pub shapes: Ends,
-    pub source: Vec<u8>,
+    pub source: Source,
+    pub syntax: Syntax,
     pub warnings: Vec<Problem>,
 }
 
@@ -213,8 +214,12 @@ impl Program {
         self.0.outer_slot(function, instruction).map_or(0, |(owner, slot)| self.slot_names(owner)[slot] as usize)
     }
 
-    pub fn source(&self) -> &[u8] {
+    pub fn source(&self) -> &Source {
         &self.0.source
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        self.0.syntax
     }
 
     /// What the compiler warned of. Kept here so that a cached program warns too.

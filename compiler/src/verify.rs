@@ -92,7 +92,7 @@ fn verify_function(
             }
             require(depths[target] == arriving, "paths meet with different stack depths")?;
         }
-        let continues = !matches!(opcode, Opcode::Jump | Opcode::Return | Opcode::ReturnText);
+        let continues = !matches!(opcode, Opcode::Jump | Opcode::Return | Opcode::Leave | Opcode::ReturnText);
         depth = if continues { after as u32 } else { UNREACHED };
     }
     require(depth == UNREACHED, "a function runs past its end")

@@ -79,6 +79,7 @@ impl Deref for Bytes<'_> {
 
 /// A value, and whether it is only the [`Locator`] of a large one.
 type Stored<B> = (B, bool);
+type Fresh = IndexMap<Key, Stored<Arc<[u8]>>, foldhash::fast::RandomState>;
 
 #[derive(Default)]
 pub struct Cache {
@@ -86,7 +87,7 @@ pub struct Cache {
     /// For each saved value, whether it is still wanted.
     used: Vec<AtomicBool>,
     /// In order of arrival, so that the next build reads the file much as it is laid out.
-    fresh: Mutex<IndexMap<Key, Stored<Arc<[u8]>>, foldhash::fast::RandomState>>,
+    fresh: Mutex<Fresh>,
     has_fresh: AtomicBool,
     pack: Option<Pack>,
 }

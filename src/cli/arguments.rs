@@ -73,6 +73,16 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         data: Option<String>,
     },
+    /// Compile a script or template to portable bytecode
+    Compile {
+        /// The file, or - for standard input
+        file: String,
+        /// Where to write it [default: FILE with the extension .pletc]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Time a script or template
+    Bench(BenchFlags),
     /// List a file's bytecode beside its source
     Disasm {
         /// The file, or - for standard input
@@ -96,6 +106,21 @@ pub struct BuildFlags {
     /// Say where the time went
     #[arg(long)]
     pub timings: bool,
+}
+
+#[derive(Args)]
+pub struct BenchFlags {
+    /// The file, or - for standard input
+    pub file: String,
+    /// Make the keys of a JSON, YAML or TOML file variables
+    #[arg(long, value_name = "FILE")]
+    pub data: Option<String>,
+    /// Print the figures as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Also list the functions and lines that take the most time
+    #[arg(long)]
+    pub profile: bool,
 }
 
 fn size(text: &str) -> Result<usize, String> {

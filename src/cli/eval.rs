@@ -1,26 +1,29 @@
-//! `plet eval` and `plet disasm`: one file, outside any site. The working folder stands in for the source root.
+//! `plet eval`, `compile` and `disasm`: one file, outside any site. The working folder stands in for the source root.
 
-use std::io::Read;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use plet_compiler::{Diagnostic, Syntax};
+use plet_compiler::{Diagnostic, Program, Syntax};
 use plet_stdlib::{data, files, paths, sitemap, template};
 use plet_vm::{Completion, Module, Object, Setup, Value, Vm};
 
 use super::arguments::Shared;
 use super::{Failure, Outcome, terminal};
 use crate::cache::lock;
-use crate::disk::Root;
+use crate::disk::{self, Root};
+use crate::embed::portable::{self, Fault};
 use crate::site::new_vm;
 use crate::sources::{SiteHost, Sources};
 
 /// A file named on the command line.
 pub struct SourceFile {
-    pub path: String,
-    pub name: String,
-    pub bytes: Vec<u8>,
-    pub syntax: Syntax,
+    sources: Arc<Sources>,
+    path: String,
+    name: String,
+    bytes: Vec<u8>,
+    syntax: Syntax,
 }
 
 pub fn working_folder(shared: &Shared) -> Outcome<Arc<Sources>> {
@@ -41,46 +44,72 @@ fn read(file: &str) -> Outcome<Vec<u8>> {
 }
 
 impl SourceFile {
-    pub fn read(sources: &Sources, file: &str, is_template: bool) -> Outcome<SourceFile> {
+    pub fn read(sources: &Arc<Sources>, file: &str, is_template: bool) -> Outcome<SourceFile> {
         let name = if file == "-" { "<stdin>" } else { file };
-        let syntax = if is_template { Syntax::Template } else { Syntax::Script };
+        let syntax = Some(Syntax::of_template(name))
+            .filter(|&syntax| is_template || syntax != Syntax::Template)
+            .unwrap_or(Syntax::Script);
         let path = sources.path_of(name);
         let name = paths::below(&sources.root.path, &path).unwrap_or(name).to_owned();
-        Ok(SourceFile { path, name, bytes: read(file)?, syntax })
+        Ok(SourceFile { sources: sources.clone(), path, name, bytes: read(file)?, syntax })
+    }
+
+    /// The program, and the name of its source.
+    pub fn program(&self) -> plet_vm::Result<(Program, &str)> {
+        match portable::decode(&self.bytes) {
+            Err(Fault::NotBytecode) if paths::extension(&self.name) != "pletc" => {
+                let read = |name: &str| self.sources.read(&self.sources.path_of(name));
+                Ok((files::compile(&self.bytes, self.syntax, &self.name, read)?, &self.name))
+            }
+            decoded => decoded.map_err(|fault| fault.into_error(&self.name)),
+        }
     }
 
     /// Compiles it, and shows the compiler's warnings.
     pub fn load(&self) -> Outcome<Arc<Module>> {
-        let module = files::link(files::compile(&self.bytes, self.syntax, &self.name)?, &self.path, &self.name);
+        let (program, name) = self.program()?;
+        let module = files::link(program, &self.path, name);
         files::warnings(&module).for_each(|warning| terminal::show(&warning));
         Ok(module)
     }
 }
 
-/// A VM with the global variables of a site, which shows warnings as they arise.
-pub fn standalone_vm(sources: &Arc<Sources>) -> Outcome<Vm> {
-    let mut vm =
-        new_vm(None, Rc::new(SiteHost::new(sources.clone())), &sources.options, |warning| terminal::show(&warning));
+/// A VM with the global variables of a site.
+pub fn standalone_vm(sources: &Arc<Sources>, reporter: impl FnMut(Diagnostic) + 'static) -> Outcome<Vm> {
+    let mut vm = new_vm(None, Rc::new(SiteHost::new(sources.clone())), &sources.options, reporter);
     sitemap::define_globals(&mut vm)?;
     Ok(vm)
 }
 
-/// The object in a `--data` file. Standard input, and a file of unknown kind, are read as JSON.
-pub fn load_data(vm: &mut Vm, file: &str) -> Outcome<Object> {
-    let format = data::Format::of(&paths::extension(file)).unwrap_or(data::Format::Json);
-    match data::load(vm, &read(file)?, format, file)? {
-        Value::Object(object) => Ok(vm.keep(object)),
-        other => {
-            Err(Diagnostic::error(format!("{file} must hold an object, not a value of type {}", other.type_name()))
-                .into())
+/// The file of `--data`. Standard input, and a file of unknown kind, are read as JSON.
+pub struct DataFile<'a> {
+    name: &'a str,
+    bytes: Vec<u8>,
+}
+
+impl DataFile<'_> {
+    pub fn read(name: &str) -> Outcome<DataFile<'_>> {
+        Ok(DataFile { name, bytes: read(name)? })
+    }
+
+    pub fn load(&self, vm: &mut Vm) -> Outcome<Object> {
+        let format = data::Format::of(&paths::extension(self.name)).unwrap_or(data::Format::Json);
+        match data::load(vm, &self.bytes, format, self.name)? {
+            Value::Object(object) => Ok(object),
+            other => Err(Diagnostic::error(format!(
+                "{} must hold an object, not a value of type {}",
+                self.name,
+                other.type_name()
+            ))
+            .into()),
         }
     }
 }
 
 /// Runs a module, and leaves its result in `vm.out`.
-pub fn run(vm: &mut Vm, module: &Arc<Module>, syntax: Syntax, data: Option<Object>) -> plet_vm::Result<()> {
+pub fn run(vm: &mut Vm, module: &Arc<Module>, data: Option<Object>) -> plet_vm::Result<()> {
     let setup = Setup { data, ..Setup::default() };
-    let completion = match syntax {
+    let completion = match module.program().syntax() {
         Syntax::Script => files::run(vm, module, setup)?.completion,
         _ => template::render(vm, module.clone(), setup)?,
     };
@@ -89,10 +118,10 @@ pub fn run(vm: &mut Vm, module: &Arc<Module>, syntax: Syntax, data: Option<Objec
 
 pub fn eval(shared: &Shared, file: &str, data: Option<&str>) -> Outcome {
     let sources = working_folder(shared)?;
-    let file = SourceFile::read(&sources, file, shared.template)?;
-    let (module, mut vm) = (file.load()?, standalone_vm(&sources)?);
-    let data = data.map(|data| load_data(&mut vm, data)).transpose()?;
-    let result = run(&mut vm, &module, file.syntax, data);
+    let file = SourceFile::read(&sources, file, is_template(shared, file))?;
+    let (module, mut vm) = (file.load()?, standalone_vm(&sources, |warning| terminal::show(&warning))?);
+    let data = data.map(|data| DataFile::read(data)?.load(&mut vm)).transpose()?;
+    let result = run(&mut vm, &module, data);
     lock(&sources.warnings).iter().for_each(terminal::show);
     result?;
     let printed = terminal::print(&vm.out);
@@ -101,9 +130,32 @@ pub fn eval(shared: &Shared, file: &str, data: Option<&str>) -> Outcome {
     printed
 }
 
+/// Whether `file` is to be read as a template. `page.plet.html` can only be one, so `-t` is not asked for.
+pub fn is_template(shared: &Shared, file: &str) -> bool {
+    shared.template || paths::file_name(file).to_lowercase().contains(".plet.")
+}
+
 pub fn disasm(shared: &Shared, file: &str) -> Outcome {
-    // `page.plet.html` can only be a template, so `-t` is not asked for.
-    let is_template = shared.template || paths::file_name(file).to_lowercase().contains(".plet.");
-    let module = SourceFile::read(&*working_folder(shared)?, file, is_template)?.load()?;
+    let module = SourceFile::read(&working_folder(shared)?, file, is_template(shared, file))?.load()?;
     terminal::print(plet_compiler::disassemble(module.program()))
+}
+
+pub fn compile(shared: &Shared, file: &str, output: Option<PathBuf>) -> Outcome {
+    let sources = working_folder(shared)?;
+    let module = SourceFile::read(&sources, file, is_template(shared, file))?.load()?;
+    let bytes = portable::encode(module.program(), module.name());
+    let output =
+        output.unwrap_or_else(|| if file == "-" { file.into() } else { Path::new(file).with_extension("pletc") });
+    let real = |path: &str| disk::real_path(&sources.path_of(path));
+    match output.to_string_lossy() {
+        name if name == "-" => terminal::print(bytes),
+        name if real(&name) == real(file) => {
+            Err(Diagnostic::error(format!("writing to {name} would replace the source")).into())
+        }
+        name => sources
+            .root
+            .replace(&name, |file| file.write_all(&bytes))
+            .map(drop)
+            .map_err(|error| Failure::io("write", &output, &error)),
+    }
 }

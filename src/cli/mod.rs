@@ -1,6 +1,7 @@
 //! The `plet` command. Its exit status is 0, 1 after errors, and 2 for wrong usage.
 
 mod arguments;
+mod bench;
 mod build;
 mod eval;
 mod init;
@@ -64,6 +65,8 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
         Command::Build(flags) => build::build(&shared, &flags),
         Command::Clean { cache } => build::clean(&shared, cache),
         Command::Eval { file, data } => eval::eval(&shared, &file, data.as_deref()),
+        Command::Compile { file, output } => eval::compile(&shared, &file, output),
+        Command::Bench(flags) => bench::bench(&shared, &flags),
         Command::Disasm { file } => eval::disasm(&shared, &file),
         Command::Lipsum { folder } => lipsum::lipsum(folder.as_deref()),
     }

@@ -32,7 +32,7 @@ pub fn print_aside(text: &str) {
 }
 
 /// Authors' text must not steer the terminal, so control characters are shown as symbols.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let shown = |character: char| match character {
         '\n' => character,
         '\0'..' ' => char::from_u32(0x2400 + character as u32).unwrap_or('?'),
@@ -62,8 +62,7 @@ pub fn show(diagnostic: &Diagnostic) {
         text += &format!("  {bold}hint:{bold:#} {}\n", printable(hint));
     }
     for step in &diagnostic.trace {
-        let place = step.location.as_ref().map_or_else(String::new, |at| format!(" {at}"));
-        text += &format!("  {faint}{}{faint:#}\n", printable(&format!("{}{place}", step.label)));
+        text += &format!("  {faint}{}{faint:#}\n", printable(&step.to_string()));
     }
     print_aside(&text);
 }

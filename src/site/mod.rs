@@ -16,7 +16,7 @@ mod worker;
 use std::path::Path;
 
 use plet_compiler::Diagnostic;
-pub use plet_vm::Limits;
+use plet_vm::Limits;
 
 use crate::cache::Saved;
 pub use report::{Counts, Listener, Report, Silent};

@@ -4,11 +4,13 @@
 //! is seen to have changed by the next.
 
 use std::cell::{Cell, RefCell, RefMut};
+use std::hash::BuildHasher;
 use std::io;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
@@ -20,6 +22,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::Sources;
 use super::input::{self, Input, InputKind, outcome_digest};
 use super::listing::Reach;
+use super::modules::Compiled;
 use crate::cache::{Key, Topic, digest_of};
 use crate::parallel;
 
@@ -61,7 +64,7 @@ impl Log {
 }
 
 fn identity(kind: InputKind, name: &str) -> u64 {
-    xxh3_64_with_seed(name.as_bytes(), kind as u64)
+    xxh3_64_with_seed(name.as_bytes(), FixedState::default().hash_one(kind))
 }
 
 /// Answers that hold until something disturbs the files.
@@ -69,7 +72,7 @@ fn identity(kind: InputKind, name: &str) -> u64 {
 struct Memo {
     disturbances: u64,
     digests: HashMap<u64, u64>,
-    modules: HashMap<u64, (Arc<Module>, u64)>,
+    modules: HashMap<u64, (Arc<Compiled>, u64)>,
     revived: HashSet<u64>,
 }
 
@@ -130,8 +133,10 @@ impl SiteHost {
 
     /// Loads the code that a skipped job would have run, which keeps it in the cache and shows its warnings.
     pub fn revive(&self, inputs: &[Input<'_>]) {
-        for (input, syntax) in inputs.iter().filter_map(|input| Some((input, input.kind.syntax()?))) {
-            if self.memo().revived.insert(identity(input.kind, input.name)) {
+        for input in inputs {
+            if let InputKind::Code(syntax) = input.kind
+                && self.memo().revived.insert(identity(input.kind, input.name))
+            {
                 let path = self.sources.path_of(input.name);
                 let _ = self.sources.identify(&path).map(|file| self.sources.module(&path, file, syntax));
             }
@@ -234,19 +239,24 @@ impl Host for SiteHost {
     }
 
     fn module(&self, path: &str, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
-        let kind = InputKind::of_code(syntax);
-        if let Some((module, digest)) = self.memo().modules.get(&identity(kind, path)) {
-            self.note(kind, module.name(), *digest);
-            return Ok(module.clone());
-        }
-        let file = self.sources.identify(path);
-        let digest = outcome_digest(&file, |file| file.digest);
+        let (kind, key) = (InputKind::Code(syntax), identity(InputKind::Code(syntax), path));
+        let remembered = self.memo().modules.get(&key).cloned();
+        let (compiled, digest) = match remembered {
+            Some(remembered) => remembered,
+            None => {
+                let file = self.sources.identify(path);
+                let digest = outcome_digest(&file, |file| file.digest);
+                self.note_path(kind, path, digest);
+                self.note_source(path);
+                let file = file.map_err(|error| files::unreadable(&self.sources.name_of(path), &error))?;
+                let compiled = self.sources.module(path, file, syntax);
+                self.memo().modules.insert(key, (compiled.clone(), digest));
+                (compiled, digest)
+            }
+        };
         self.note_path(kind, path, digest);
-        self.note_source(path);
-        let file = file.map_err(|error| files::unreadable(&self.sources.name_of(path), &error))?;
-        let module = self.sources.module(path, file, syntax)?;
-        self.memo().modules.insert(identity(kind, path), (module.clone(), digest));
-        Ok(module)
+        compiled.includes.iter().for_each(|(name, digest)| self.note(InputKind::File, name, *digest));
+        compiled.module.clone().map_err(plet_vm::Error::in_file)
     }
 
     fn content(&self, paths: &[String], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {

@@ -6,6 +6,7 @@ use bincode::{BorrowDecode, Decode, Encode};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
+use plet_stdlib::{Host, Sealed};
 
 use super::Sources;
 use super::listing::Reach;
@@ -16,9 +17,7 @@ pub enum InputKind {
     /// A file's bytes.
     File,
     /// The same for code, which must also stay in the cache and show its warnings.
-    Script,
-    Template,
-    Expression,
+    Code(Syntax),
     /// Whether there is a file, a folder or nothing.
     Presence,
     IsInsideRoot,
@@ -45,22 +44,6 @@ pub struct Input<'a> {
     pub digest: u64,
 }
 
-impl InputKind {
-    pub fn syntax(self) -> Option<Syntax> {
-        [Syntax::Script, Syntax::Template, Syntax::Expression]
-            .into_iter()
-            .find(|&syntax| InputKind::of_code(syntax) == self)
-    }
-
-    pub fn of_code(syntax: Syntax) -> InputKind {
-        match syntax {
-            Syntax::Script => InputKind::Script,
-            Syntax::Template => InputKind::Template,
-            Syntax::Expression => InputKind::Expression,
-        }
-    }
-}
-
 impl Input<'_> {
     pub fn describe_change(&self) -> String {
         let name = self.name;
@@ -82,10 +65,7 @@ pub fn outcome_digest<T>(outcome: &io::Result<T>, digest: impl FnOnce(&T) -> u64
 }
 
 pub fn time_zone(name: &str) -> io::Result<TimeZone> {
-    match name {
-        "" => Ok(TimeZone::system()),
-        _ => TimeZone::get(name).map_err(|_| io::Error::other("there is no such time zone")),
-    }
+    if name.is_empty() { Ok(TimeZone::system()) } else { Sealed.time_zone(Some(name)) }
 }
 
 /// Covers a zone's rules, which get updated, and not its name, which no code can learn.
@@ -104,9 +84,7 @@ impl Sources {
     pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
         let path = &self.path_of(name);
         match kind {
-            InputKind::File | InputKind::Script | InputKind::Template | InputKind::Expression => {
-                outcome_digest(&self.identify(path), |file| file.digest)
-            }
+            InputKind::File | InputKind::Code(_) => outcome_digest(&self.identify(path), |file| file.digest),
             InputKind::Presence => self.kind(path).map_or(0, |kind| kind as u64 + 1),
             InputKind::IsInsideRoot => self.is_inside_root(path).into(),
             InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), digest_of),

@@ -4,33 +4,50 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
-use plet_compiler::{Diagnostic, Program, Syntax};
+use plet_compiler::{Diagnostic, Program, Syntax, codec};
 use plet_stdlib::files;
 use plet_vm::{Error, Module};
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Identified, Sources};
+use super::input::outcome_digest;
+use super::{Identified, InputKind, Sources};
 use crate::cache::{Key, Topic, lock};
 
-type Compiled = Result<Arc<Module>, Vec<Diagnostic>>;
+/// The name and digest of each file that was compiled in, or that could not be.
+type Includes = Vec<(String, u64)>;
+
+pub struct Compiled {
+    pub module: Result<Arc<Module>, Vec<Diagnostic>>,
+    pub includes: Includes,
+}
 
 /// By path and the key of the program.
 #[derive(Default)]
-pub struct Modules(Mutex<HashMap<(String, Key), Compiled>>);
+pub struct Modules(Mutex<HashMap<(String, Key), Arc<Compiled>>>);
 
 impl Sources {
-    pub fn module(&self, path: &str, mut file: Identified, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
-        let key = Key::new(Topic::Program, [syntax as u8], file.digest);
+    pub fn module(&self, path: &str, mut file: Identified, syntax: Syntax) -> Arc<Compiled> {
+        let name = self.name_of(path);
+        // What an include means depends on where the file is.
+        let key =
+            Key::new(Topic::Program, codec::encode(&(syntax, if syntax.is_plet() { "" } else { &name })), file.digest);
+        let is_current = |includes: &Includes| {
+            includes.iter().all(|(name, digest)| self.current_digest(InputKind::File, name) == *digest)
+        };
         // Held while compiling, so that threads which all want one template compile it once.
         let mut modules = lock(&self.modules.0);
-        let compiled = modules.entry((path.into(), key)).or_insert_with(|| {
-            let name = self.name_of(path);
-            let cached = self.cache.get(key).and_then(|bytes| Program::from_bytes(&bytes).ok());
-            let program = cached.map_or_else(|| self.compile(path, &name, &mut file, syntax, key), Ok);
-            let module = files::link(program.map_err(Error::into_diagnostics)?, path, &name);
-            lock(&self.warnings).extend(files::warnings(&module));
-            Ok(module)
+        if let Some(compiled) = modules.get(&(path.into(), key)).filter(|compiled| is_current(&compiled.includes)) {
+            return compiled.clone();
+        }
+        let cached = self.cache.get(key).and_then(|bytes| {
+            let (includes, program): (Includes, &[u8]) =
+                codec::decode_borrowed(&bytes).filter(|(includes, _)| is_current(includes))?;
+            Some((Ok(Program::from_bytes(program).ok()?), includes))
         });
-        compiled.clone().map_err(Error::in_file)
+        let (program, includes) = cached.unwrap_or_else(|| self.compile(path, &name, &mut file, syntax, key));
+        let module = program.map(|program| files::link(program, path, &name)).map_err(Error::into_diagnostics);
+        lock(&self.warnings).extend(module.iter().flat_map(|module| files::warnings(module)));
+        modules.entry((path.into(), key)).insert_entry(Arc::new(Compiled { module, includes })).get().clone()
     }
 
     fn compile(
@@ -40,9 +57,19 @@ impl Sources {
         file: &mut Identified,
         syntax: Syntax,
         key: Key,
-    ) -> plet_vm::Result<Program> {
-        let bytes = self.bytes_of(path, file).map_err(|error| files::unreadable(name, &error))?;
-        self.compiled.fetch_add((syntax != Syntax::Expression).into(), Relaxed);
-        files::compile(&bytes, syntax, name).inspect(|program| self.cache.put(key, &program.to_bytes()))
+    ) -> (plet_vm::Result<Program>, Includes) {
+        let mut includes = Includes::new();
+        let program = self.bytes_of(path, file).map_err(|error| files::unreadable(name, &error)).and_then(|bytes| {
+            self.compiled.fetch_add((syntax != Syntax::Expression).into(), Relaxed);
+            files::compile(&bytes, syntax, name, |included| {
+                let bytes = self.read(&self.path_of(included));
+                includes.push((self.name_of(&self.path_of(included)), outcome_digest(&bytes, |bytes| xxh3_64(bytes))));
+                bytes
+            })
+        });
+        if let Ok(program) = &program {
+            self.cache.put(key, &codec::encode(&(&includes, program.to_bytes())));
+        }
+        (program, includes)
     }
 }

@@ -1,6 +1,6 @@
 //! Functions on arrays and objects.
 
-use plet_vm::{Array, Error, Object, Result, Steps, Value, Vm};
+use plet_vm::{Array, Error, Keys, Object, Result, Steps, Value, Vm};
 
 use crate::native::{Collection, Container, Function, Sequence, natives};
 use crate::strings;
@@ -64,7 +64,7 @@ natives!(
     ///     {json({a: 1} | map_keys(upper))}
     ///     => {"A":1}
     fn map_keys(vm: &mut Vm, object: Object, f: Function) -> Result<Object> {
-        let mapped = vm.heap.empty_object(false, 0);
+        let mapped = vm.heap.empty_object(Keys::Distinct, 0);
         vm.keep(mapped);
         for (key, value) in kept_entries(vm, object)? {
             let key = vm.call_back(f.0, &[key, value], 1)?;
@@ -118,7 +118,7 @@ natives!(
     ///     {json(['ab', 'c', 'de'] | group_by(length))}
     ///     => [["ab","de"],["c"]]
     fn group_by(vm: &mut Vm, array: Array, f: Function) -> Result<Array> {
-        let groups = vm.heap.empty_object(false, 0);
+        let groups = vm.heap.empty_object(Keys::Distinct, 0);
         vm.keep(groups);
         for_each(vm, Collection(array.into()), f, |vm, _, item, key| match vm.heap.get(groups, key)? {
             Some(Value::Array(group)) => push(vm, group, item).map(|_| ()),
@@ -135,7 +135,7 @@ natives!(
     ///     {json(unique([1, 2, 1]))}
     ///     => [1,2]
     fn unique(vm: &mut Vm, array: Array) -> Result<Array> {
-        let seen = vm.heap.empty_object(false, 0);
+        let seen = vm.heap.empty_object(Keys::Distinct, 0);
         for item in vm.heap.items(array) {
             if !vm.heap.contains_key(seen, item)? {
                 vm.heap.set(seen, item, item)?;
@@ -298,7 +298,7 @@ fn rebuild(
     choose: impl Fn(&mut Vm, Value, Value, Value) -> Option<(Value, Value)>,
 ) -> Result<Collection> {
     let built = match collection.0 {
-        Value::Object(object) => Value::Object(vm.heap.empty_object(vm.heap.is_data(object), 0)),
+        Value::Object(object) => Value::Object(vm.heap.empty_object(vm.heap.key_kind(object), 0)),
         _ => Value::Array(vm.heap.array([])),
     };
     vm.keep(built);
@@ -311,7 +311,7 @@ fn rebuild(
 }
 
 /// Reads no more of an array than it gives, so a page that shows five posts depends on five.
-fn slice(vm: &mut Vm, sequence: Sequence, start: usize, end: usize) -> Result<Sequence> {
+pub fn slice(vm: &mut Vm, sequence: Sequence, start: usize, end: usize) -> Result<Sequence> {
     if let Value::Array(array) = sequence.0 {
         let items: Vec<Value> = (start..end).map_while(|index| vm.heap.item(array, index)).collect();
         return Ok(Sequence(vm.heap.array(items).into()));

@@ -137,7 +137,7 @@ impl Copier {
         }
         let copy = match value {
             Value::Array(_) => heap.array([]).into(),
-            Value::Object(object) => heap.empty_object(heap.is_data(object), 0).into(),
+            Value::Object(object) => heap.empty_object(heap.key_kind(object), 0).into(),
             Value::Deferred(_) => match heap.uncomputed(value) {
                 Some((source, part)) => heap.defer(source, part),
                 None => return heap.force(value).and_then(|value| self.shell(heap, value)),

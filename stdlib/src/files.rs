@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use plet_compiler::Syntax;
+use plet_compiler::{Program, Syntax};
 use plet_vm::{Error, Finished, Module, Result, Setup, Value, Vm, symbol};
 
 use crate::{describe, host, library, paths, text};
@@ -38,20 +38,25 @@ pub fn read(vm: &Vm, path: &str) -> Result<Vec<u8>> {
     host(vm).read(path).map_err(|error| unreadable(&name_of(vm, path), &error))
 }
 
-/// Compiles the bytes of a file. Syntax errors name it `name`.
-pub fn compile(bytes: &[u8], syntax: Syntax, name: &str) -> Result<plet_compiler::Program> {
-    let source = text::code(bytes);
-    plet_compiler::compile(&source, syntax)
-        .map_err(|problems| Error::in_file(problems.iter().map(|problem| problem.locate(name, &source)).collect()))
+/// Compiles the bytes of the file `name`. `read` gives those of a file that it includes, named in the same way.
+pub fn compile(
+    bytes: &[u8],
+    syntax: Syntax,
+    name: &str,
+    mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
+) -> Result<Program> {
+    let mut loader =
+        |name: &str| read(name).map(|bytes| text::code(&bytes).into_owned()).map_err(|error| describe(&error));
+    plet_compiler::compile_file(name, &text::code(bytes), syntax, &mut loader).map_err(Error::in_file)
 }
 
-pub fn link(program: plet_compiler::Program, path: &str, name: &str) -> Arc<Module> {
+pub fn link(program: Program, path: &str, name: &str) -> Arc<Module> {
     Arc::new(Module::link(program, path.into(), name.into(), library()))
 }
 
 /// The compiler's warnings about `module`.
 pub fn warnings(module: &Module) -> impl Iterator<Item = plet_compiler::Diagnostic> {
-    module.program().warnings().iter().map(|problem| problem.locate(module.name(), module.program().source()))
+    module.program().warnings().iter().map(|problem| module.program().source().locate(module.name(), problem))
 }
 
 /// Calls `run` with `FILE` and `DIR` added to `setup`, for a module that uses them.

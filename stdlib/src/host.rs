@@ -1,14 +1,16 @@
 //! The one way out of the library. Paths are absolute and normalised, with `/` between their parts.
 
 use std::io;
+#[cfg(feature = "site")]
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use bincode::{Decode, Encode};
 use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
-use plet_vm::{Error, Module};
+use plet_vm::{Arguments, Error, Module, Value, Vm};
 
+#[cfg(feature = "site")]
 use crate::content::ContentFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +97,7 @@ pub trait Host {
 
     /// Reads and parses content files, as many at once as the host likes, and hands them to `take` in order until it
     /// breaks off.
+    #[cfg(feature = "site")]
     fn content(&self, paths: &[String], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
         let _ = paths.iter().try_for_each(|_| take(refused()));
     }
@@ -105,14 +108,21 @@ pub trait Host {
 
     fn publish(&self, _asset: Asset) {}
 
+    /// Runs one of the host's own functions, which are made by [`Library::host_function`](plet_vm::Library::host_function).
+    fn call(&self, _vm: &mut Vm, _arguments: Arguments) -> plet_vm::Result<Value> {
+        Err(Error::new("the host has no functions"))
+    }
+
     /// Seconds of Unix time.
     fn now(&self) -> io::Result<i64> {
         refused()
     }
 
-    /// The zone of this IANA name, or else the local one.
+    /// The zone of this IANA name, or else the local one. By default that is UTC, so no result depends on the machine.
     fn time_zone(&self, name: Option<&str>) -> io::Result<TimeZone> {
-        if name.is_none_or(|name| name == "UTC") { Ok(TimeZone::UTC) } else { refused() }
+        name.map_or(Ok(TimeZone::UTC), |name| {
+            TimeZone::get(name).map_err(|_| io::Error::other("there is no such time zone"))
+        })
     }
 
     /// Runs a shell line. With `inputs`, an earlier result will do if those files and folders are unchanged.

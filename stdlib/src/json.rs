@@ -13,10 +13,15 @@ natives!(
     ///
     ///     {json({tags: ['a'], at: time(0), html: '</p>'})}
     ///     => {"tags":["a"],"at":"1970-01-01T00:00:00Z","html":"<\/p>"}
-    pub fn json(vm: &mut Vm, value: Value) -> Result<Written> {
-        write(vm, value, &mut Vec::new()).map(|()| Written)
+    fn json(vm: &mut Vm, value: Value) -> Result<Written> {
+        write_json(vm, value).map(|()| Written)
     }
 );
+
+/// Appends `value` to the output as JSON.
+pub fn write_json(vm: &mut Vm, value: Value) -> Result<()> {
+    write(vm, value, &mut Vec::new())
+}
 
 /// `open` holds the arrays and objects around `value`.
 fn write(vm: &mut Vm, value: Value, open: &mut Vec<Value>) -> Result<()> {

@@ -3,7 +3,11 @@
 //! Invariant: nothing here touches files, the clock or processes except through [`Host`]. A host can therefore record
 //! all that a page depends on, or refuse it.
 
+// Helpers that only the site's modules use are not worth a condition each.
+#![cfg_attr(not(feature = "site"), allow(dead_code))]
+
 mod collections;
+#[cfg(feature = "site")]
 pub mod content;
 mod core;
 pub mod data;
@@ -17,9 +21,11 @@ mod native;
 mod numbers;
 pub mod paths;
 pub mod reference;
+#[cfg(feature = "site")]
 pub mod sitemap;
 mod sorting;
 mod strings;
+mod syntaxes;
 pub mod template;
 pub mod text;
 mod urls;
@@ -28,9 +34,10 @@ use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
 pub use host::{Asset, FileKind, Host, ImageFormat, ImageInfo, Ran, Resize, Sealed, describe};
+pub use json::write_json;
 use native::Builtin;
 use plet_compiler::Diagnostic;
-use plet_vm::{Frozen, Library, Vm};
+use plet_vm::{Frozen, Library, Native, Outcome, Symbol, Vm};
 
 /// The modules of the library, in the order that the reference lists them.
 static MODULES: &[(&str, &[&[Builtin]])] = &[
@@ -40,18 +47,44 @@ static MODULES: &[(&str, &[&[Builtin]])] = &[
     ("collections", &[collections::BUILTINS, sorting::BUILTINS]),
     ("datetime", &[datetime::BUILTINS]),
     ("template", &[template::BUILTINS, urls::BUILTINS]),
-    ("html", &[html::BUILTINS]),
+    (
+        "html",
+        &[
+            html::escape::BUILTINS,
+            #[cfg(feature = "site")]
+            html::transforms::BUILTINS,
+        ],
+    ),
     ("markdown", &[html::markdown::BUILTINS]),
+    #[cfg(feature = "site")]
     ("images", &[html::images::BUILTINS]),
+    #[cfg(feature = "site")]
     ("sitemap", &[sitemap::BUILTINS]),
+    #[cfg(feature = "site")]
     ("contentmap", &[content::BUILTINS]),
     ("exec", &[exec::BUILTINS]),
 ];
 
+/// The natives that only a front end can name, as in `wl.add`.
+static SYNTAXES: &[(&str, &[Builtin])] = &[("wl", syntaxes::wl::BUILTINS), ("diet", syntaxes::diet::BUILTINS)];
+
+static HOST_FUNCTION: Native = Native {
+    name: "a function of the host",
+    required: 0,
+    accepted: usize::MAX,
+    call: |vm, arguments| host(vm).call(vm, arguments).map(Outcome::Value),
+};
+
 pub fn library() -> &'static Library {
     static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
         let builtins = MODULES.iter().flat_map(|(_, groups)| groups.iter().copied().flatten());
-        Library::new(builtins.map(|builtin| &builtin.native).collect(), datetime::write_time)
+        let named = builtins.map(|builtin| (Symbol::new(builtin.native.name), &builtin.native));
+        let hidden = SYNTAXES.iter().flat_map(|(prefix, builtins)| {
+            builtins
+                .iter()
+                .map(move |builtin| (Symbol::new([prefix, ".", builtin.native.name].concat()), &builtin.native))
+        });
+        Library::new(named.chain(hidden).collect(), datetime::write_time, &HOST_FUNCTION)
     });
     &LIBRARY
 }

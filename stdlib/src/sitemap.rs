@@ -2,10 +2,10 @@
 //!
 //! `SITE_MAP` is an ordinary array, which scripts may change, so it is checked only when it is read back.
 
-use plet_vm::{Array, Error, Object, Result, ScopeId, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Error, Keys, Object, Result, ScopeId, Symbol, Value, Vm, symbol};
 
-use crate::native::{Function, Parameter, field, natives, setting, typed_as};
-use crate::{FileKind, content, files, host, paths, urls};
+use crate::native::{Function, Parameter, Written, field, natives, setting, typed_as};
+use crate::{Asset, FileKind, content, files, host, paths, urls};
 
 natives!(
     /// Copies a file, or a folder less the dot files in it, to the same relative path in the output.
@@ -29,6 +29,21 @@ natives!(
             }
         }
         Ok(())
+    }
+
+    /// Copies a file to the same relative path in the output, and gives the link to it.
+    ///
+    ///     {ROOT_PATH = '/'}{asset_link('static/site.css')}
+    ///     => /static/site.css
+    fn asset_link(vm: &mut Vm, path: String) -> Result<Written> {
+        let (source, host) = (files::resolve(vm, &path), host(vm));
+        let name = files::name_of(vm, &source);
+        if host.kind(&source) != Some(FileKind::File) {
+            return Err(Error::new(format!("asset_link: there is no file {name}")));
+        }
+        let dest = same_place_in_output(&path, &name)?;
+        host.publish(Asset { dest: dest.clone(), source: name, resize: None });
+        urls::link(vm, Some(crate::html::links::encode_path(&dest)))
     }
 
     /// Makes links to a content file lead to the page at `path`.
@@ -111,7 +126,7 @@ natives!(
                 (symbol!("offset"), offset.into()),
                 (symbol!("path_template"), pattern),
             ]);
-            let own = vm.heap.empty_object(false, 1);
+            let own = vm.heap.empty_object(Keys::Distinct, 1);
             for (key, value) in data.map(|data| vm.heap.raw_entries(data)).unwrap_or_default() {
                 vm.heap.set(own, key, value)?;
             }
@@ -141,7 +156,7 @@ pub fn define_globals(vm: &mut Vm) -> Result<()> {
         (symbol!("SRC_ROOT"), vm.heap.string(host.root())),
         (symbol!("DIST_ROOT"), vm.heap.string(paths::join(host.root(), "dist"))),
         (symbol!("SITE_MAP"), vm.heap.array([]).into()),
-        (symbol!("REVERSE_PATHS"), vm.heap.empty_object(false, 0).into()),
+        (symbol!("REVERSE_PATHS"), vm.heap.empty_object(Keys::Distinct, 0).into()),
         (symbol!("OUTPUT_OBSERVERS"), vm.heap.array([]).into()),
         (symbol!("CONTENT_HANDLERS"), content::default_handlers(vm)?.into()),
         (symbol!("IMAGE_PRESERVE_LOSSLESS"), Value::True),
@@ -161,7 +176,7 @@ fn dist_root(vm: &mut Vm) -> Result<String> {
 }
 
 /// Where a file goes that was named `given`, and is `name` from the source root.
-pub(crate) fn same_place_in_output(given: &str, name: &str) -> Result<String> {
+fn same_place_in_output(given: &str, name: &str) -> Result<String> {
     let as_given = paths::within_output(given).filter(|_| !given.starts_with('/'));
     as_given
         .or_else(|| paths::within_output(name))

@@ -15,7 +15,7 @@ natives!(
     ///
     ///     {lower('ÆBLE')}
     ///     => æble
-    fn lower(vm: &mut Vm, str: Str) -> Result<Written> {
+    pub fn lower(vm: &mut Vm, str: Str) -> Result<Written> {
         map_text(vm, str, str::to_lowercase)
     }
 
@@ -23,7 +23,7 @@ natives!(
     ///
     ///     {upper('straße')}
     ///     => STRASSE
-    fn upper(vm: &mut Vm, str: Str) -> Result<Written> {
+    pub fn upper(vm: &mut Vm, str: Str) -> Result<Written> {
         map_text(vm, str, str::to_uppercase)
     }
 

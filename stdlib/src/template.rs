@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use plet_compiler::{Diagnostic, Syntax};
-use plet_vm::{Array, Completion, Error, Module, Object, Outcome, Result, Setup, Str, Value, Vm, symbol};
+use plet_vm::{Completion, Error, Module, Object, Outcome, Result, Setup, Str, Value, Vm, symbol};
 
-use crate::collections::kept_items;
-use crate::native::{Node, Parameter, Written, field, natives};
-use crate::{files, host, html, paths};
+use crate::native::{Parameter, field, natives};
+use crate::{files, host, paths};
 
 natives!(
     /// Runs a template and gives its text. It sees the caller's variables and those in `data`, but what it assigns
@@ -37,25 +36,11 @@ natives!(
         vm.reserve(bytes.len())?;
         Ok(vm.heap.adopt(bytes))
     }
-
-    /// Passes `content.html` through each of the functions, and then through `html`.
-    ///
-    ///     {read_content('posts/tea.md') | filter_content([no_title, read_more]) | trim}
-    ///     => <p>Warm the pot.</p>
-    fn filter_content(vm: &mut Vm, content: Object, filters: Option<Array>) -> Result<Written> {
-        let mut tree = field(vm, Some(content), symbol!("html"))?.unwrap_or(Value::Nil);
-        for filter in filters.map(|filters| kept_items(vm, filters)).unwrap_or_default() {
-            tree = vm.call_back(filter, &[tree, content.into()], 1)?;
-        }
-        let wrong = || Error::new(format!("filter_content: expected an HTML node, not {}", tree.type_name()));
-        let tree = Node::convert(vm, tree).ok_or_else(wrong)?;
-        html::html(vm, tree)
-    }
 );
 
 /// Compiles the template at an absolute path.
 pub fn load(vm: &Vm, path: &str) -> Result<Arc<Module>> {
-    host(vm).module(path, Syntax::Template)
+    host(vm).module(path, Syntax::of_template(path))
 }
 
 /// Runs a template and then each layout that `LAYOUT` names, all in one scope.

@@ -4,7 +4,6 @@ use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
 
 use crate::html::escape;
 use crate::native::{Parameter, Written, field, natives, setting, written};
-use crate::{Asset, FileKind, files, host, sitemap};
 
 natives!(
     /// The link to a path in the output, by default this page's `PATH`. A final `index.html` is dropped, and the rest is
@@ -12,7 +11,7 @@ natives!(
     ///
     ///     {ROOT_PATH = '/blog'}{link('posts/tea/index.html')}
     ///     => /blog/posts/tea
-    fn link(vm: &mut Vm, path: Option<String>) -> Result<Written> {
+    pub fn link(vm: &mut Vm, path: Option<String>) -> Result<Written> {
         let link = rooted(vm, symbol!("ROOT_PATH"), path)?;
         written(vm, link)
     }
@@ -51,21 +50,6 @@ natives!(
             }
         }
         Ok(Written)
-    }
-
-    /// Copies a file to the same relative path in the output, and gives the link to it.
-    ///
-    ///     {ROOT_PATH = '/'}{asset_link('static/site.css')}
-    ///     => /static/site.css
-    fn asset_link(vm: &mut Vm, path: String) -> Result<Written> {
-        let (source, host) = (files::resolve(vm, &path), host(vm));
-        let name = files::name_of(vm, &source);
-        if host.kind(&source) != Some(FileKind::File) {
-            return Err(Error::new(format!("asset_link: there is no file {name}")));
-        }
-        let dest = sitemap::same_place_in_output(&path, &name)?;
-        host.publish(Asset { dest: dest.clone(), source: name, resize: None });
-        link(vm, Some(crate::html::links::encode_path(&dest)))
     }
 
     /// At most `n` page numbers around `page`, for a pager. `page` and `pages` default to those of `PAGE`.

@@ -117,6 +117,38 @@ fn explain_and_timings_say_why_and_where() {
 }
 
 #[test]
+fn bench_gives_figures_and_finds_the_hot_line() {
+    let script = "cold = n => n + 1\nhot = n => sort(range(2000) | map(string))\nlength(hot(cold(n)))";
+    let folder = Folder::with(&[("s.plet", script), ("d.json", r#"{"n": 1}"#)]);
+    let run = folder.plet(&["bench", "s.plet", "--data", "d.json", "--json", "--profile"]).ok();
+    let figures: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    assert_eq!(figures["output_bytes"], 4);
+    for part in ["compile", "cache_load", "run"] {
+        assert!(
+            figures[part]["runs"].as_u64() >= Some(5)
+                && figures[part]["p10_seconds"].as_f64() <= figures[part]["p90_seconds"].as_f64()
+        );
+    }
+    for kind in ["functions", "lines"] {
+        assert!(figures["profile"][kind][0]["place"].as_str().unwrap().starts_with("s.plet:2 "), "{figures}");
+    }
+    folder.plet(&["bench", "s.plet"]).fails_with("undefined variable: n");
+}
+
+#[test]
+fn compiled_files_run_without_their_sources() {
+    let folder =
+        Folder::with(&[("a.wl", "include \"b.wl\"\n10 / $n"), ("b.wl", "<b>x</b>"), ("d.json", r#"{"n": 4}"#)]);
+    folder.plet(&["compile", "a.wl", "-o", "./a.wl"]).fails_with("would replace the source");
+    folder.shell("$PLET compile a.wl; $PLET compile a.wl -o other; rm *.wl; cmp a.pletc other").ok();
+    assert_eq!(folder.plet(&["eval", "a.pletc", "--data", "d.json"]).ok().stdout, "<b>x</b>2.50");
+    folder.plet(&["eval", "other"]).fails_with("a.wl:2:4");
+    assert!(folder.plet(&["disasm", "a.pletc"]).ok().stdout.contains("2 | 10 / $n"));
+    folder.plet(&["bench", "a.pletc", "--data", "d.json"]).ok();
+    folder.shell("printf x >> a.pletc; $PLET eval a.pletc").fails_with("a.pletc is damaged");
+}
+
+#[test]
 fn colour_is_for_terminals_only() {
     let folder = Folder::with(&[("s.plet", "nope")]);
     assert!(!folder.shell("env -u NO_COLOR $PLET eval s.plet").fails_with("nope").stderr.contains('\x1b'));

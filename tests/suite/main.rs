@@ -4,6 +4,8 @@ mod cache;
 mod cases;
 mod command_line;
 mod edits;
+mod embedding;
 mod images;
 mod library;
+mod optimiser;
 mod support;

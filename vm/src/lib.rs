@@ -15,9 +15,9 @@ mod text;
 mod value;
 
 pub use error::{Error, Result, closest_name};
-pub use heap::{Deferred, Frozen, Heap, ScopeId};
+pub use heap::{Deferred, Frozen, Heap, Keys, ScopeId};
 pub use library::{Arguments, Library, Native, Outcome, Steps};
-pub use machine::{Completion, Finished, Limits, Setup, Vm};
+pub use machine::{Completion, Drain, Finished, Limits, Sample, Setup, Vm};
 pub use module::Module;
 pub use symbol::Symbol;
 pub use text::{write_float, write_int};

@@ -18,6 +18,8 @@ pub struct Native {
 pub struct Arguments {
     pub(crate) start: usize,
     pub count: usize,
+    /// The number of the host function that was called, if it was one.
+    pub function: usize,
 }
 
 /// What a native gives. The last two are made into values only if the caller has no better use for them.
@@ -36,7 +38,7 @@ pub struct Steps {
     pub count: i64,
 }
 
-const MAX_NATIVES: usize = 512;
+pub(crate) const MAX_NATIVES: usize = 512;
 
 /// A set of a library's natives.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -79,6 +81,8 @@ impl NativeSet {
 pub struct Library {
     natives: Vec<&'static Native>,
     by_name: HashMap<Symbol, NativeId>,
+    /// Stands for every function of the host.
+    dispatcher: &'static Native,
     /// Writes the text of a time, which takes a time zone that the VM knows nothing of.
     pub(crate) write_time: fn(&mut Vm, i64) -> Result<()>,
 }
@@ -86,15 +90,24 @@ pub struct Library {
 impl Library {
     /// # Panics
     /// If there are more than 512 natives.
-    pub fn new(natives: Vec<&'static Native>, write_time: fn(&mut Vm, i64) -> Result<()>) -> Library {
-        assert!(natives.len() <= MAX_NATIVES, "too many natives");
-        let by_name = (0..).zip(&natives).map(|(id, native)| (Symbol::new(native.name), NativeId::new(id))).collect();
-        Library { natives, by_name, write_time }
+    pub fn new(
+        named: Vec<(Symbol, &'static Native)>,
+        write_time: fn(&mut Vm, i64) -> Result<()>,
+        dispatcher: &'static Native,
+    ) -> Library {
+        assert!(named.len() <= MAX_NATIVES, "too many natives");
+        let by_name = (0..).zip(&named).map(|(id, &(name, _))| (name, NativeId::new(id))).collect();
+        Library { natives: named.into_iter().map(|(_, native)| native).collect(), by_name, dispatcher, write_time }
+    }
+
+    /// A function that calls the dispatcher with this number in [`Arguments::function`].
+    pub fn host_function(number: usize) -> Value {
+        Value::Native(NativeId::new((MAX_NATIVES + number) as u32))
     }
 
     #[inline]
     pub(crate) fn native(&self, id: NativeId) -> &'static Native {
-        self.natives[id.index() as usize]
+        self.natives.get(id.index() as usize).unwrap_or(&self.dispatcher)
     }
 
     #[inline]

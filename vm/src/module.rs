@@ -84,7 +84,7 @@ impl Module {
     }
 
     pub(crate) fn location(&self, at: usize) -> Location {
-        Location::new(&self.name, self.program.source(), self.program.span(at))
+        self.program.source().location(&self.name, self.program.span(at))
     }
 
     /// Where the file's top level last assigns `name`.
@@ -97,7 +97,7 @@ impl Module {
     /// Changes with the function's own text and its file's name, and with nothing else in the file.
     pub(crate) fn function_digest(&self, function: u32) -> u64 {
         self.digests.get_or_init(|| {
-            let (seed, source) = (xxh3_64(self.name.as_bytes()), self.program.source());
+            let (seed, source) = (xxh3_64(self.name.as_bytes()), self.program.source().bytes());
             self.program.functions().iter().map(|each| xxh3_64_with_seed(each.span.text(source), seed)).collect()
         })[function as usize]
     }

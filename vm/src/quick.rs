@@ -120,6 +120,17 @@ pub(crate) enum Quick {
     Write,
     /// `Load, Write`
     WriteSlot(u32),
+    /// `Load, LacksType, JumpIfFalse` to a `Write`, which is followed by `next`.
+    WriteSlotOfType {
+        slot: u32,
+        types: u32,
+        next: u32,
+    },
+    /// `LacksType, JumpIfFalse`
+    JumpIfType {
+        types: u32,
+        target: u32,
+    },
     Mark,
     Cut,
 }
@@ -207,6 +218,17 @@ impl Code<'_> {
             }
             (Opcode::Load, Opcode::Field) => Quick::SlotField { slot, name: self.symbols[second.operand()] },
             (Opcode::Load, Opcode::Write) => Quick::WriteSlot(slot),
+            (Opcode::Load, Opcode::LacksType) if third() == Opcode::JumpIfFalse => {
+                let (types, target) = (self.operand(at + 1), self.target(at + 2));
+                (self.get(target as usize).opcode() == Opcode::Write).then_some(Quick::WriteSlotOfType {
+                    slot,
+                    types,
+                    next: target + 1,
+                })?
+            }
+            (Opcode::LacksType, Opcode::JumpIfFalse) => {
+                Quick::JumpIfType { types: self.operand(at), target: self.target(at + 1) }
+            }
             (Opcode::Load, Opcode::Return) => Quick::ReturnSlot(slot),
             (Opcode::Int, operator) if let Some(operator) = Operator::of(operator) => {
                 Quick::ArithmeticInt { operator, int: first.immediate() }

@@ -1,6 +1,6 @@
 //! Interned names, shared by all threads and never freed.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Mutex, PoisonError};
@@ -41,6 +41,22 @@ impl Symbol {
             let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
             let entry = all.entry(digest, |symbol| symbol.name() == name, |symbol| symbol.digest());
             *entry.or_insert_with(|| Symbol(Box::leak(Box::new(Entry { name: name.into(), digest })))).get()
+        })
+    }
+
+    /// Like [`Symbol::new`], but remembered by the text's address, which spares hashing the fields of every struct.
+    #[inline]
+    pub fn of_static(name: &'static str) -> Symbol {
+        const PLACES: usize = 128;
+        thread_local! {
+            static RECENT: [Cell<Option<(&'static str, Symbol)>>; PLACES] = const { [const { Cell::new(None) }; PLACES] };
+        }
+        RECENT.with(|recent| {
+            let place = &recent[name.as_ptr().addr() % PLACES];
+            let known =
+                place.get().filter(|&(text, _)| std::ptr::eq(text, name)).unwrap_or_else(|| (name, Symbol::new(name)));
+            place.set(Some(known));
+            known.1
         })
     }
 

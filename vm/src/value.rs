@@ -6,6 +6,8 @@
 
 use std::cmp::Ordering;
 
+use plet_compiler::bytecode::Types;
+
 use crate::Symbol;
 
 /// `==` on values is identity. Plet's deep equality is [`Heap::equal`](crate::Heap::equal).
@@ -134,6 +136,26 @@ impl Value {
             Value::Object(_) => "object",
             Value::Closure(_) | Value::Native(_) => "function",
         }
+    }
+
+    /// Whether its type is in a set of [`Types`].
+    #[inline]
+    pub(crate) fn has_type(self, types: u32) -> bool {
+        let own = match self {
+            Value::Unassigned | Value::Deferred(_) => 0,
+            Value::Nil => Types::NIL,
+            Value::False | Value::True => Types::BOOL,
+            Value::Int(_) => Types::INT,
+            Value::Float(_) => Types::FLOAT,
+            Value::Time(_) => Types::TIME,
+            Value::Symbol(_) => Types::SYMBOL,
+            Value::String(_) => Types::STRING,
+            Value::Array(_) => Types::ARRAY,
+            Value::Object(_) => Types::OBJECT,
+            Value::Closure(_) => Types::CLOSURE,
+            Value::Native(_) => Types::NATIVE,
+        };
+        own & types != 0
     }
 
     pub fn as_float(self) -> Option<f64> {

@@ -10,7 +10,8 @@ use crate::ir::{Branch, Expr, Kind, Loop};
 
 /// A loop that `break` and `continue` can still reach.
 pub(super) struct OpenLoop {
-    top: usize,
+    /// Where the next round starts, if that is known yet; otherwise the jumps that will lead there.
+    top: Result<usize, Vec<usize>>,
     /// The stack depth with the loop's state on top.
     depth: usize,
     exits: Vec<usize>,
@@ -100,7 +101,7 @@ impl<'a> Emitter<'a> {
             self.op(Opcode::ForKey, 0, span);
             self.store(key, span);
         }
-        self.draft.loops.push(OpenLoop { top, depth, exits: vec![top] });
+        self.draft.loops.push(OpenLoop { top: Ok(top), depth, exits: vec![top] });
         self.expr(&each.body, if wants_value { Use::Output } else { usage });
         let again = self.jump(Opcode::Jump, span);
         self.aim(again, top);
@@ -141,11 +142,25 @@ impl<'a> Emitter<'a> {
             self.op(Opcode::Pop, excess, span);
         }
         let jump = self.jump(Opcode::Jump, span);
-        if ends_loop {
-            self.draft.loops[index].exits.push(jump);
-        } else {
-            self.aim(jump, self.draft.loops[index].top);
+        match &mut self.draft.loops[index] {
+            OpenLoop { exits, .. } if ends_loop => exits.push(jump),
+            OpenLoop { top: Err(waiting), .. } => waiting.push(jump),
+            &mut OpenLoop { top: Ok(top), .. } => self.aim(jump, top),
         }
+    }
+
+    pub(super) fn while_loop(&mut self, condition: &'a Expr, body: &'a Expr, step: &'a Expr, usage: Use, span: Span) {
+        let top = self.draft.code.len();
+        self.value(condition);
+        let exits = vec![self.jump(Opcode::JumpIfFalse, condition.span)];
+        self.draft.loops.push(OpenLoop { top: Err(Vec::new()), depth: self.draft.depth, exits });
+        self.expr(body, usage);
+        let Some(open) = self.draft.loops.pop() else { return };
+        open.top.err().into_iter().flatten().for_each(|jump| self.land(jump));
+        self.expr(step, Use::Discard);
+        let again = self.jump(Opcode::Jump, span);
+        self.aim(again, top);
+        open.exits.into_iter().for_each(|exit| self.land(exit));
     }
 
     /// Keeps an instruction that cannot fail on the line of the one before it, which makes listings easier to read.

@@ -36,6 +36,7 @@ struct Draft<'a> {
     depth: usize,
     deepest: usize,
     loops: Vec<control::OpenLoop>,
+    is_procedure: bool,
 }
 
 #[derive(Default)]
@@ -162,6 +163,23 @@ impl<'a> Emitter<'a> {
                 self.op(Opcode::Text, text, span);
             }
             Kind::String(_) if usage == Use::Discard => {}
+            Kind::Nil => self.nothing(usage, span),
+            Kind::Procedure(body) => {
+                self.draft.is_procedure = true;
+                self.expr(body, Use::Output);
+                self.nothing(Use::Return, span);
+            }
+            Kind::Sequence(parts) => match parts.split_last() {
+                Some((last, effects)) => {
+                    effects.iter().for_each(|effect| self.expr(effect, Use::Discard));
+                    self.expr(last, usage);
+                }
+                None => self.nothing(usage, span),
+            },
+            Kind::While { condition, body, step } => {
+                self.while_loop(condition, body, step, if usage == Use::Output { usage } else { Use::Discard }, span);
+                self.nothing(usage, span);
+            }
             Kind::Block(parts) => self.block(parts, usage, span),
             Kind::Choice { subject, branches, otherwise } => {
                 self.choice(subject.as_deref(), branches, otherwise.as_deref(), usage, span);
@@ -183,10 +201,11 @@ impl<'a> Emitter<'a> {
                 // Not `Use::Return` for a block: it would hand back the text written before it too.
                 Some(value) => {
                     this.expr(value, Use::Value);
-                    this.op(Opcode::Return, 0, span);
+                    this.consume(Use::Return, span);
                 }
                 None => this.nothing(Use::Return, span),
             }),
+            Kind::Stop => self.diverging(usage, |this| this.op(Opcode::ReturnText, 0, span)),
             Kind::Break(levels) => self.diverging(usage, |this| this.leave_loop(*levels, true, span)),
             Kind::Continue(levels) => self.diverging(usage, |this| this.leave_loop(*levels, false, span)),
             _ => {
@@ -202,7 +221,7 @@ impl<'a> Emitter<'a> {
             Use::Value => {}
             Use::Output => self.op(Opcode::Write, 0, span),
             Use::Discard => self.op(Opcode::Pop, 1, span),
-            Use::Return => self.op(Opcode::Return, 0, span),
+            Use::Return => self.op(if self.draft.is_procedure { Opcode::Leave } else { Opcode::Return }, 0, span),
         }
     }
 

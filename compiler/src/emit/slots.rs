@@ -62,11 +62,21 @@ impl<'a> Emitter<'a> {
         if let Some(&slot) = self.draft.slots.numbers.get(name) {
             return self.op(Opcode::Load, slot, span);
         }
-        let mut outwards = self.enclosing.iter().rev().enumerate();
-        match outwards.find_map(|(depth, outer)| Some((depth, *outer.slots.numbers.get(name)?))) {
-            Some((depth @ ..=0xff, slot @ ..=0xffff)) => self.op(Opcode::LoadOuter, depth << 16 | slot, span),
-            _ => self.named(Opcode::LoadName, name, span),
+        match self.outer_operand(name) {
+            Some(operand) => self.op(Opcode::LoadOuter, operand, span),
+            None => self.named(Opcode::LoadName, name, span),
         }
+    }
+
+    /// `None` if no enclosing function has the name, or if its place does not fit an instruction.
+    fn outer_operand(&self, name: &[u8]) -> Option<usize> {
+        let mut outwards = self.enclosing.iter().rev().enumerate();
+        let (depth, slot) = outwards.find_map(|(depth, outer)| Some((depth, *outer.slots.numbers.get(name)?)))?;
+        (depth <= 0xff && slot <= 0xffff).then_some(depth << 16 | slot)
+    }
+
+    pub(super) fn store_outer(&mut self, name: &[u8], span: Span) {
+        self.op(Opcode::StoreOuter, self.outer_operand(name).unwrap_or(usize::MAX), span);
     }
 
     pub(super) fn store(&mut self, name: &'a [u8], span: Span) {

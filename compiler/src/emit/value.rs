@@ -57,7 +57,17 @@ impl<'a> Emitter<'a> {
             Kind::Block(_) | Kind::Choice { .. } | Kind::For(_) | Kind::Assign { .. } | Kind::Export { .. } => {
                 self.expr(expr, Use::Value);
             }
-            Kind::Return(_) | Kind::Break(_) | Kind::Continue(_) => self.expr(expr, Use::Value),
+            Kind::Procedure(_) | Kind::Sequence(_) | Kind::While { .. } => self.expr(expr, Use::Value),
+            Kind::Return(_) | Kind::Stop | Kind::Break(_) | Kind::Continue(_) => self.expr(expr, Use::Value),
+            Kind::Outer(name) => self.load(name, span),
+            Kind::Convert { value, types, call } => {
+                self.value(value);
+                self.op(Opcode::LacksType, *types as usize, span);
+                let skip = self.jump(Opcode::JumpIfFalse, span);
+                self.named(Opcode::LoadName, call, span);
+                self.op(Opcode::Call, 1, span);
+                self.land(skip);
+            }
         }
     }
 
@@ -129,6 +139,10 @@ impl<'a> Emitter<'a> {
             Kind::Variable { name, .. } => {
                 combine(self, &|this| this.value(target));
                 self.store(name, place);
+            }
+            Kind::Outer(name) => {
+                combine(self, &|this| this.value(target));
+                self.store_outer(name, place);
             }
             Kind::Field { object, name, optional } => {
                 self.value(object);

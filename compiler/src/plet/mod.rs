@@ -9,15 +9,10 @@ mod recovery;
 mod statement;
 mod token;
 
-use crate::ir::{Expr, Kind, Name};
+use crate::ir::{Expr, Kind, MAX_NESTING, Name, too_deep};
 use crate::{Problem, Severity, Span, Syntax};
 pub use lexer::object_length;
 use token::{Keyword, Tag, Token};
-
-/// How deep brackets, blocks, functions and prefix operators may nest.
-const MAX_NESTING: u32 = 200;
-/// How tall an expression's tree may grow, which a long chain of operators or pipes adds to.
-const MAX_HEIGHT: u32 = 2000;
 
 type Parsed<T = Expr> = Result<T, Problem>;
 
@@ -139,18 +134,13 @@ impl Parser<'_> {
     }
 
     fn node(&self, kind: Kind, span: Span) -> Parsed {
-        let expr = Expr::new(kind, span);
-        if expr.height > MAX_HEIGHT {
-            let message = format!("this expression has more than {MAX_HEIGHT} levels of operators");
-            return Err(Problem::error(span, message).with_hint("split it into several statements"));
-        }
-        Ok(expr)
+        Expr::new(kind, span).bounded()
     }
 
     /// Parses something that nests, with line breaks counting or not.
     fn nested<T>(&mut self, lines_count: bool, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.nesting == MAX_NESTING {
-            self.report(Problem::error(self.previous(), format!("code is nested more than {MAX_NESTING} levels deep")));
+            self.report(too_deep(self.previous()));
             return Err(self.give_up());
         }
         let outer = std::mem::replace(&mut self.lines_count, lines_count);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use plet_compiler::{Diagnostic, Program};
-use plet_vm::{Array, Error, Module, Object, Result, Setup, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Error, Keys, Module, Object, Result, Setup, Symbol, Value, Vm, symbol};
 
 use crate::html::links::written_in;
 use crate::html::tree::Tree;
@@ -101,7 +101,7 @@ impl ContentFile {
 }
 
 pub(crate) fn default_handlers(vm: &mut Vm) -> Result<Object> {
-    let handlers = vm.heap.empty_object(false, 0);
+    let handlers = vm.heap.empty_object(Keys::Distinct, 0);
     for extension in ["md", "markdown", "html", "htm", "txt"] {
         let key = vm.heap.string(extension);
         vm.heap.set(handlers, key, default_handler(Markup::of(&format!("file.{extension}"))))?;
@@ -264,7 +264,7 @@ fn content_object(vm: &mut Vm, path: &str, folder: &str, mut file: ContentFile) 
     let document = Arc::new(Document { name: file.name, body, digests, options, watched });
 
     let heap = &mut vm.heap;
-    let is_data = front.is_some_and(|front| heap.is_data(front));
+    let keys = front.map(|front| heap.key_kind(front)).unwrap_or_default();
     let own = front.map(|front| heap.raw_entries(front)).unwrap_or_default();
     let modified = match set_time {
         None if is_watched => heap.defer(document.clone(), document::MODIFIED),
@@ -285,7 +285,7 @@ fn content_object(vm: &mut Vm, path: &str, folder: &str, mut file: ContentFile) 
         (symbol!("read_more"), Some(summary.read_more.into())),
         (symbol!("toc"), Some(heap.defer(document, document::TOC))),
     ];
-    let object = heap.empty_object(is_data, fields.len() + own.len() + 1);
+    let object = heap.empty_object(keys, fields.len() + own.len() + 1);
     heap.add_new_fields(object, fields.into_iter().filter_map(|(name, value)| Some((name, value?))));
     for (key, value) in own {
         let is_computed = |name: Symbol| {

@@ -9,8 +9,9 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::headings;
 use crate::data::{Data, Format};
 use crate::html::serialize::{Style, serialize};
+use crate::html::transforms::MORE;
 use crate::html::tree::{Token, Tree};
-use crate::html::{MORE, escape, markdown, parse};
+use crate::html::{escape, markdown, parse};
 use crate::text;
 
 /// How a body becomes HTML when the script has no handler of its own for it.

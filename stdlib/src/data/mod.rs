@@ -1,13 +1,16 @@
 //! Data files and data front matter. Each format is read into [`Data`], which can be cached, and from there to values.
 
+#[cfg(feature = "site")]
 mod csv;
 mod json;
+#[cfg(feature = "site")]
 mod toml;
+#[cfg(feature = "site")]
 mod yaml;
 
 use bincode::{Decode, Encode};
 use plet_compiler::Problem;
-use plet_vm::{Error, Result, Symbol, Value, Vm};
+use plet_vm::{Error, Keys, Result, Symbol, Value, Vm};
 
 use crate::datetime::{self, Reading};
 use crate::text;
@@ -31,8 +34,11 @@ pub enum Data {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Json,
+    #[cfg(feature = "site")]
     Yaml,
+    #[cfg(feature = "site")]
     Toml,
+    #[cfg(feature = "site")]
     Csv,
 }
 
@@ -41,8 +47,11 @@ impl Format {
     pub fn of(extension: &str) -> Option<Format> {
         Some(match extension {
             "json" => Format::Json,
+            #[cfg(feature = "site")]
             "yaml" | "yml" => Format::Yaml,
+            #[cfg(feature = "site")]
             "toml" => Format::Toml,
+            #[cfg(feature = "site")]
             "csv" | "tsv" => Format::Csv,
             _ => return None,
         })
@@ -51,8 +60,11 @@ impl Format {
     pub fn parse(self, text: &str) -> Result<Data, Problem> {
         match self {
             Format::Json => json::parse(text),
+            #[cfg(feature = "site")]
             Format::Yaml => yaml::parse(text),
+            #[cfg(feature = "site")]
             Format::Toml => toml::parse(text),
+            #[cfg(feature = "site")]
             Format::Csv => csv::parse(text),
         }
     }
@@ -83,7 +95,7 @@ impl Data {
                 vm.heap.array(items).into()
             }
             Data::Object(entries) => {
-                let object = vm.heap.empty_object(true, entries.len());
+                let object = vm.heap.empty_object(Keys::Symbols, entries.len());
                 for (key, value) in entries {
                     let value = value.to_value(vm)?;
                     vm.heap.set_field(object, Symbol::new(key), value);

@@ -1,5 +1,25 @@
 //! Escapes text for HTML.
 
+use plet_vm::{Result, Value, Vm};
+
+use crate::native::{Written, natives};
+
+natives!(
+    /// The text of a value with `& < > " '` escaped. Nothing is escaped unless you ask.
+    ///
+    ///     {'Tea & <cake>' | h}
+    ///     => Tea &amp; &lt;cake&gt;
+    fn h(vm: &mut Vm, value: Value) -> Result<Written> {
+        if let Value::Int(_) = value {
+            return vm.write(value).map(|()| Written);
+        }
+        let text = vm.text(value)?;
+        vm.reserve(text.len())?;
+        attribute(&mut vm.out, vm.heap.bytes(text));
+        Ok(Written)
+    }
+);
+
 #[inline]
 fn entity(byte: u8) -> Option<&'static [u8]> {
     Some(match byte {

@@ -226,7 +226,7 @@ impl Renderer {
                 let interrupted = std::mem::take(tree);
                 let footnote = self.footnote(&label);
                 self.interrupted.push((footnote, interrupted));
-                return;
+                &mut self.out.tree
             }
             _ => tree,
         };
@@ -309,7 +309,7 @@ impl Renderer {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "site"))]
 mod tests {
     use super::*;
 

@@ -6,7 +6,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use plet_vm::{Deferred, Error, Heap, Object, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Deferred, Error, Heap, Keys, Object, Result, Symbol, Value, Vm, symbol};
 
 use super::tree::{Token, Tokens, Tree, is_void};
 use crate::native::{Node, field};
@@ -81,7 +81,7 @@ pub fn expand(heap: &mut Heap, tree: &Tree) -> Vec<Value> {
 
 fn expand_attributes(heap: &mut Heap, tokens: &mut Tokens<'_>) -> (Object, Option<Object>) {
     // A data object, so that `attributes['data-id']` works.
-    let (attributes, mut unresolved) = (heap.empty_object(true, 0), None);
+    let (attributes, mut unresolved) = (heap.empty_object(Keys::Symbols, 0), None);
     for token in tokens.take_attributes() {
         let Token::Attribute { name, value, source } = token else { continue };
         let (name, value) = (Symbol::new(name), heap.string(value));

@@ -27,12 +27,19 @@ pub(crate) use deferred::DeferredCell;
 pub use scope::ScopeId;
 pub(crate) use scope::{ClosureCell, Code, Scope};
 use slab::Slab;
+pub use table::Keys;
 pub(crate) use table::{Entry, Key, Table};
 
 /// Most strings fit in their cell, which saves an allocation to make one and a cache miss to read it.
-pub(crate) type Buffer = smallvec::SmallVec<[u8; 40]>;
+pub(crate) type Buffer = smallvec::SmallVec<[u8; INLINE_BYTES]>;
+const INLINE_BYTES: usize = 40;
 
 impl slab::Cell for Buffer {
+    /// Written whole: a fresh page of memory that is read before it is written faults twice.
+    fn empty() -> Buffer {
+        Buffer::from_buf_and_len([0; INLINE_BYTES], 0)
+    }
+
     #[inline]
     fn renew(&mut self) {
         if self.capacity() > slab::KEPT_BUFFER { *self = Buffer::new() } else { self.clear() }

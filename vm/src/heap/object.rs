@@ -3,7 +3,7 @@
 //! A frozen object is observed key by key, even after it has been written to, so that setting one property does not
 //! make a page depend on all the others.
 
-use super::{CELL_BYTES, Entry, Heap, Key, Table, strings};
+use super::{CELL_BYTES, Entry, Heap, Key, Keys, Table, strings};
 use crate::observe::Query;
 use crate::{Object, Result, Symbol, Value};
 
@@ -12,7 +12,7 @@ impl Heap {
     #[inline]
     pub fn object(&mut self, fields: impl IntoIterator<Item = (Symbol, Value)>) -> Object {
         let fields = fields.into_iter();
-        let object = self.empty_object(false, fields.size_hint().0);
+        let object = self.empty_object(Keys::Distinct, fields.size_hint().0);
         self.add_new_fields(object, fields);
         object
     }
@@ -30,18 +30,17 @@ impl Heap {
         self.charge(added * size_of::<Entry>());
     }
 
-    /// An empty object. On a data object, a string key stands for the symbol of the same spelling.
     #[inline]
-    pub fn empty_object(&mut self, is_data: bool, capacity: usize) -> Object {
+    pub fn empty_object(&mut self, keys: Keys, capacity: usize) -> Object {
         self.charge(CELL_BYTES);
         let (number, table) = self.local.objects.allocate();
         table.entries.reserve_exact(capacity);
-        table.is_data = is_data;
+        table.keys = keys;
         Object::new(number)
     }
 
-    pub fn is_data(&self, object: Object) -> bool {
-        self.table(object).is_data
+    pub fn key_kind(&self, object: Object) -> Keys {
+        self.table(object).keys
     }
 
     #[inline(always)]
@@ -148,7 +147,7 @@ impl Heap {
     #[inline(always)]
     pub fn raw_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
         match self.local.objects.get(object.index()) {
-            Some(table) => table.field(name),
+            Some(table) => table.find_name(name, strings!(self)).map(|position| table.entries[position].value),
             None => self.frozen_field(object, name),
         }
     }
@@ -156,7 +155,8 @@ impl Heap {
     #[inline(never)]
     fn frozen_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
         self.observe(object, Query::Field(name));
-        self.table(object).field(name)
+        let table = self.table(object);
+        table.find_name(name, strings!(self)).map(|position| table.entries[position].value)
     }
 
     /// A field of a frozen object as it was frozen, whatever has been written to it since.
@@ -255,8 +255,12 @@ impl Heap {
     fn add_field(&mut self, object: Object, name: Symbol, value: Value) {
         let number = self.writable(object);
         let table = self.local.objects.at_mut(number);
-        match table.find_symbol(name) {
+        match table.find_name(name, strings!(self)) {
             Some(position) => table.entries[position].value = value,
+            None if table.keys == Keys::Strings => {
+                let key = self.string(name.name());
+                self.local.objects.at_mut(number).append(Entry { key, value }, None, strings!(self));
+            }
             None => {
                 table.append(Entry { key: name.into(), value }, None, strings!(self));
                 self.charge(size_of::<Entry>());
@@ -271,7 +275,10 @@ impl Heap {
             return Ok(());
         }
         let (key, hash) = match Key::of(key, strings!(self)) {
-            Some(Key::Text(text)) if self.table(object).is_data => (Symbol::new(text).into(), None),
+            Some(Key::Text(text)) if self.key_kind(object) == Keys::Symbols => (Symbol::new(text).into(), None),
+            Some(Key::Plain(Value::Symbol(name))) if self.key_kind(object) == Keys::Strings => {
+                (self.string(name.name()), None)
+            }
             Some(Key::Text(_)) => (key, None),
             Some(Key::Plain(key)) => (key, None),
             None => (key, Some(self.hash(key)?)),
@@ -288,7 +295,7 @@ impl Heap {
         }
         let Some(position) = self.find(object, key)? else { return Ok(false) };
         let stored = self.table(object).entries[position].key;
-        let hash = self.hash(if matches!(key, Value::String(_)) { stored } else { key })?;
+        let hash = self.hash(if matches!(key, Value::String(_) | Value::Symbol(_)) { stored } else { key })?;
         let number = self.writable(object);
         self.local.objects.at_mut(number).remove(position, hash);
         Ok(true)

@@ -2,7 +2,6 @@
 //!
 //! A call's variables live on the stack, and it gets a scope only when something must refer to them: a closure, an
 //! embedded file, an import. The scope points at the stack while the call runs and takes a copy when it returns.
-//! Assignment never reaches an outer scope, so that is all the sharing there is.
 
 use std::num::NonZeroU32;
 

@@ -1,6 +1,10 @@
 //! Numbered cells of one kind. A freed cell keeps its small buffers, so steady churn allocates nothing.
 
 pub(crate) trait Cell: Default {
+    fn empty() -> Self {
+        Self::default()
+    }
+
     /// Makes the cell as good as new.
     fn renew(&mut self);
 }
@@ -49,7 +53,7 @@ impl<T: Cell> Slab<T> {
     pub fn allocate(&mut self) -> (u32, &mut T) {
         let index = self.free.pop().unwrap_or_else(|| {
             if self.used == self.cells.len() {
-                self.cells.push(T::default());
+                self.cells.push(T::empty());
             }
             self.used += 1;
             self.used as u32 - 1

@@ -69,20 +69,31 @@ fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
+/// How an object treats a string and the symbol of the same spelling.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Eq, Ord)]
+pub enum Keys {
+    /// As different keys.
+    #[default]
+    Distinct,
+    /// As one key, kept as a string. Symbols are never freed, so this suits keys that a program meets without end.
+    Strings,
+    /// As one key, kept as a symbol, as in data files.
+    Symbols,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     pub entries: Vec<Entry>,
     index: Option<Box<HashTable<Indexed>>>,
     removed: u32,
-    /// Made from a data file: its keys are symbols, and a string stands for the symbol of the same spelling.
-    pub is_data: bool,
+    pub keys: Keys,
 }
 
 impl Cell for Table {
     #[inline]
     fn renew(&mut self) {
         self.entries.renew();
-        (self.index, self.removed, self.is_data) = (None, 0, false);
+        (self.index, self.removed, self.keys) = (None, 0, Keys::Distinct);
     }
 }
 
@@ -122,11 +133,21 @@ impl Table {
         self.find_symbol(name).map(|position| self.entries[position].value)
     }
 
+    /// Like [`Table::find_symbol`], whichever way the table keeps its keys.
+    #[inline(always)]
+    pub fn find_name(&self, name: Symbol, strings: Strings<'_>) -> Option<usize> {
+        self.find_symbol(name)
+            .or_else(|| (self.keys == Keys::Strings).then(|| self.find(Key::Text(name.name()), strings))?)
+    }
+
     #[inline]
     pub fn find(&self, key: Key<'_>, strings: Strings<'_>) -> Option<usize> {
         let is_it = |entry: &Entry| key.matches(entry.key, strings);
         match (key, &self.index) {
-            (Key::Text(text), _) if self.is_data => self.find_symbol(Symbol::existing(text)?),
+            (Key::Text(text), _) if self.keys == Keys::Symbols => self.find_symbol(Symbol::existing(text)?),
+            (Key::Plain(Value::Symbol(name)), _) if self.keys == Keys::Strings => {
+                self.find(Key::Text(name.name()), strings)
+            }
             (_, None) => self.entries.iter().position(is_it),
             (_, Some(_)) => self.probe(key.hash(), is_it),
         }

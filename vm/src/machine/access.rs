@@ -50,7 +50,9 @@ impl Vm {
         }
         let names =
             keys.into_iter().filter_map(|key| if let Value::Symbol(key) = key { Some(key.name()) } else { None });
-        error.with_hint(format!("write `{name}?` if it may be missing")).suggesting(name.name(), names)
+        let is_plet = self.current_module().is_some_and(|module| module.program().syntax().is_plet());
+        if is_plet { error.with_hint(format!("write `{name}?` if it may be missing")) } else { error }
+            .suggesting(name.name(), names)
     }
 
     pub(super) fn index(&mut self, subject: Value, key: Value, optional: bool) -> Result<Value> {

@@ -4,6 +4,7 @@ use plet_compiler::bytecode::Opcode;
 
 use super::{Frame, Vm};
 use crate::heap::{Code, ScopeId};
+use crate::library::MAX_NATIVES;
 use crate::value::NativeId;
 use crate::{Arguments, Error, Native, Outcome, Result, Steps, Value};
 
@@ -34,12 +35,12 @@ impl Vm {
                 self.top -= 1;
                 let closure = self.heap.callee(closure);
                 self.push_frame(closure.code, closure.scope, arguments.len())?;
-                Ok(self.execute()?.assigned().unwrap_or_else(|| self.cut(text_start).into()))
+                Ok(self.execute(|_| Ok(()))?.assigned().unwrap_or_else(|| self.cut(text_start).into()))
             }
             Value::Native(id) => {
                 let native = self.library.native(id);
                 let count = essential.clamp(native.required, native.accepted).min(arguments.len());
-                let outcome = self.nested(|vm| vm.invoke(native, Arguments { start, count }))?;
+                let outcome = self.nested(|vm| vm.invoke(id, start, count))?;
                 self.value_from(outcome, text_start)
             }
             _ => Err(not_a_function(callee)),
@@ -62,14 +63,19 @@ impl Vm {
 
     /// Runs the innermost frame until it returns. An unassigned result stands for the text that it left in the output.
     #[inline]
-    pub(super) fn execute(&mut self) -> Result<Value> {
+    pub(super) fn execute(&mut self, mut between_steps: impl FnMut(&mut Vm) -> Result<()>) -> Result<Value> {
         let floor = self.frames.len() - 1;
         let base = self.frames[floor].base as usize;
         let result = self.nested(|vm| {
             loop {
-                vm.run_fast(floor);
-                if vm.frames.len() > floor {
-                    vm.step_or_recover(floor)?;
+                if vm.profile.is_some() {
+                    vm.profiled_step(floor)?;
+                } else {
+                    vm.run_fast(floor);
+                    if vm.frames.len() > floor {
+                        between_steps(vm)?;
+                        vm.step_or_recover(floor)?;
+                    }
                 }
                 if vm.frames.len() == floor {
                     return Ok(vm.stack[base]);
@@ -134,6 +140,11 @@ impl Vm {
         self.push(value);
     }
 
+    pub(super) fn return_leaving_text(&mut self, value: Value) {
+        self.pop_frame();
+        self.push(value);
+    }
+
     pub(super) fn return_text(&mut self, floor: usize) {
         let frame = self.pop_frame();
         if self.frames.len() == floor {
@@ -170,7 +181,7 @@ impl Vm {
     #[inline]
     pub(super) fn call_native(&mut self, id: NativeId, count: usize) -> Result<()> {
         let (start, text_start) = (self.top - count, self.out.len());
-        let outcome = self.invoke(self.library.native(id), Arguments { start, count })?;
+        let outcome = self.invoke(id, start, count)?;
         self.top = start;
         match outcome {
             Outcome::Value(value) => self.push(value),
@@ -187,7 +198,9 @@ impl Vm {
     }
 
     #[inline]
-    fn invoke(&mut self, native: &Native, arguments: Arguments) -> Result<Outcome> {
+    fn invoke(&mut self, id: NativeId, start: usize, count: usize) -> Result<Outcome> {
+        let (native, function) = (self.library.native(id), (id.index() as usize).saturating_sub(MAX_NATIVES));
+        let arguments = Arguments { start, count, function };
         if !(native.required..=native.accepted).contains(&arguments.count) {
             return Err(wrong_count(native, arguments.count));
         }

@@ -3,7 +3,7 @@
 //! Invariant: an arm either does all that its instructions would do, or changes nothing and leaves the loop, so that
 //! `step` can start on the first of them. Nothing here fails, collects garbage or calls a native.
 
-use plet_compiler::bytecode::{LOOP_STATE, Orderings};
+use plet_compiler::bytecode::{LOOP_STATE, Orderings, Types};
 
 use super::{Frame, Vm};
 use crate::heap::{Heap, ScopeId};
@@ -298,6 +298,17 @@ impl Vm {
                 Quick::Write if write(out, heap, stack[top - 1]) => (top, pc) = (top - 1, pc + 1),
                 Quick::WriteSlot(slot) if write(out, heap, stack[base + slot as usize]) => pc += 2,
                 Quick::Write | Quick::WriteSlot(_) => break,
+                Quick::WriteSlotOfType { slot, types, next } => match or_leave!(stack[base + slot as usize].assigned())
+                {
+                    Value::Int(int) if types & Types::INT != 0 => {
+                        write_int(out, int);
+                        pc = next as usize;
+                    }
+                    value => give!(value, 0, 1),
+                },
+                Quick::JumpIfType { types, target } => {
+                    pc = if stack[top - 1].has_type(types) { target as usize } else { pc + 2 }
+                }
                 Quick::Mark => give!(out.len().into(), 0, 1),
                 Quick::Cut => {
                     let mark = (int!(stack[top - 1]) as usize).max(or_leave!(frames.last()).text_start);

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use plet_compiler::Program;
+use plet_compiler::bytecode::Opcode;
+
 use super::{Loaded, Vm};
 use crate::heap::{Code, ScopeId};
 use crate::observe::Query;
-use crate::{Module, Object, Result, Symbol, Value};
+use crate::{Keys, Module, Object, Result, Symbol, Value};
 
 /// The surroundings that a file runs in.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +25,15 @@ pub struct Setup<'a> {
     pub entered_by: &'static str,
     /// For diagnostics: the files that this one is the layout of.
     pub wraps: &'a [Arc<Module>],
+    /// For an outermost file: called when the output has grown long and none of it can be taken back, so that it may
+    /// empty it.
+    pub drain: Option<Drain<'a>>,
 }
+
+pub type Drain<'a> = &'a dyn Fn(&mut Vm) -> Result<()>;
+
+/// How long the output grows before it is offered to be drained.
+const DRAINED_BYTES: usize = 32 << 10;
 
 pub(super) struct RunningFile {
     pub frame: usize,
@@ -97,7 +108,14 @@ impl Vm {
 
         let (entered_by, wraps) = (setup.entered_by, setup.wraps.to_vec());
         self.files.push(RunningFile { frame, entered_by, wraps, exports: Vec::new() });
-        let result = self.execute();
+        let mut drainable = None;
+        let result = self.execute(|vm| match (setup.drain, &vm.frames[..]) {
+            (Some(drain), &[only]) if vm.out.len() >= DRAINED_BYTES && text_start == 0 => {
+                let places = drainable.get_or_insert_with(|| drainable_places(&vm.module_of(code).program));
+                if places[only.pc as usize] { drain(vm) } else { Ok(()) }
+            }
+            _ => Ok(()),
+        });
         let exports = self.files.pop().map(|file| file.exports).unwrap_or_default();
         let completion = result?.assigned().map_or(Completion::Text(text_start), Completion::Returned);
         Ok(Finished { completion, scope, exports })
@@ -117,10 +135,15 @@ impl Vm {
     }
 
     fn attach(&mut self, data: Object, scope: ScopeId) {
-        if !self.heap.is_pristine(data) {
+        let has_string_keys = self.heap.key_kind(data) == Keys::Strings;
+        if has_string_keys || !self.heap.is_pristine(data) {
             for (key, value) in self.heap.raw_entries(data) {
-                if let Value::Symbol(name) = key {
-                    self.define(scope, name, value);
+                match key {
+                    Value::Symbol(name) => self.define(scope, name, value),
+                    Value::String(name) if has_string_keys => {
+                        self.define(scope, Symbol::new(self.heap.bytes(name)), value)
+                    }
+                    _ => {}
                 }
             }
             return;
@@ -130,4 +153,16 @@ impl Vm {
         self.shadowed.add_all(&self.library.shadowed_by(names));
         self.heap.local.scopes.at_mut(scope.index()).data = Some(data);
     }
+}
+
+/// For each instruction of a file's top level, whether the text written before it is sure to be in the result.
+fn drainable_places(program: &Program) -> Vec<bool> {
+    let opcodes = (0..program.functions()[0].end as usize).map(|at| program.instruction(at).opcode());
+    let (may_return, mut marks) = (opcodes.clone().any(|opcode| opcode == Opcode::Return), 0);
+    let is_drainable = |opcode: Opcode| {
+        let before = marks;
+        marks += i32::from(opcode == Opcode::Mark) - i32::from(opcode == Opcode::Cut);
+        before == 0 && !may_return
+    };
+    opcodes.map(is_drainable).collect()
 }

@@ -8,6 +8,7 @@ use crate::{Error, Result};
 
 /// Passing any of these is an error that even a lenient run stops at.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Limits {
     /// Bytes of values and output.
     pub memory: usize,
@@ -20,6 +21,7 @@ pub struct Limits {
     /// Stops the run soon after it is set.
     pub cancelled: Option<Arc<AtomicBool>>,
     /// Collects garbage at every opportunity, which shows up a value that a native forgot to keep.
+    #[doc(hidden)]
     pub collect_eagerly: bool,
 }
 

@@ -9,6 +9,7 @@ mod fast;
 mod file;
 mod limits;
 mod operators;
+mod profile;
 mod report;
 mod step;
 mod variables;
@@ -25,8 +26,9 @@ use crate::heap::{Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
 use crate::observe::{Query, Recorder};
 use crate::{Library, Module, Result, Str, Value};
-pub use file::{Completion, Finished, Setup};
+pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
+pub use profile::Sample;
 
 #[derive(Clone, Copy)]
 struct Frame {
@@ -102,6 +104,7 @@ pub struct Vm {
     /// Whether an import has added variables to a function's scope, which `LoadOuter` must then not skip.
     has_dynamic_locals: bool,
     spare_recorder: Recorder,
+    profile: Option<Box<profile::Profile>>,
 }
 
 impl Vm {
@@ -128,6 +131,7 @@ impl Vm {
             assumed: NativeSet::default(),
             has_dynamic_locals: false,
             spare_recorder: Recorder::default(),
+            profile: None,
             heap: Heap::new(frozen),
         }
     }

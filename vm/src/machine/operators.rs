@@ -69,7 +69,7 @@ impl Vm {
             }
             (Opcode::Add, Value::Object(a), Value::Object(b)) => {
                 let entries = [self.heap.raw_entries(a), self.heap.raw_entries(b)].concat();
-                let merged = self.heap.empty_object(self.heap.is_data(a) || self.heap.is_data(b), entries.len());
+                let merged = self.heap.empty_object(self.heap.key_kind(a).max(self.heap.key_kind(b)), entries.len());
                 entries.into_iter().try_for_each(|(key, value)| self.heap.set(merged, key, value))?;
                 Ok(merged.into())
             }

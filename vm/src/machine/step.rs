@@ -93,7 +93,7 @@ impl Vm {
             }
             Opcode::Object => {
                 self.top -= 2 * operand;
-                let object = self.heap.empty_object(false, operand);
+                let object = self.heap.empty_object(crate::Keys::Distinct, operand);
                 for pair in self.stack[self.top..][..2 * operand].chunks_exact(2) {
                     self.heap.set(object, pair[0], pair[1])?;
                 }
@@ -126,6 +126,7 @@ impl Vm {
                 let (subject, key) = self.pop_pair();
                 self.index(subject, key, opcode == Opcode::IndexOptional)?
             }
+            Opcode::LacksType => (!self.stack[self.top - 1].has_type(operand as u32)).into(),
             Opcode::Negate => super::operators::negate(self.pop())?,
             Opcode::Not => {
                 let value = self.pop();
@@ -176,6 +177,10 @@ impl Vm {
             Opcode::Pop => self.top -= operand,
             Opcode::Lift => self.stack[self.top - 1 - operand..self.top].rotate_left(1),
             Opcode::Store => self.stack[frame.base as usize + operand] = self.pop(),
+            Opcode::StoreOuter => {
+                let value = self.pop();
+                self.store_outer(frame, instruction.outer(), value)?;
+            }
             Opcode::Export => {
                 let (name, innermost) = (loaded.module.symbols[operand], self.frames.len() - 1);
                 if let Some(file) = self.files.last_mut().filter(|file| file.frame == innermost) {
@@ -212,6 +217,7 @@ impl Vm {
 
             Opcode::Call => self.call_top(operand)?,
             Opcode::Return => self.return_value(self.stack[self.top - 1]),
+            Opcode::Leave => self.return_leaving_text(self.stack[self.top - 1]),
             Opcode::ReturnText => self.return_text(floor),
             Opcode::Text => {
                 let text = loaded.module.program.string(operand);

@@ -118,6 +118,16 @@ impl Vm {
         self.heap.add_variable(id, name, value);
     }
 
+    pub(super) fn store_outer(&mut self, frame: Frame, (depth, slot): (usize, usize), value: Value) -> Result<()> {
+        let scopes = &mut self.heap.local.scopes;
+        let id = (0..depth).fold(frame.parent, |id, _| scopes.get(id?.index())?.parent);
+        let place = id.and_then(|id| scopes.get_mut(id.index())).and_then(|scope| match scope.base {
+            Some(base) => self.stack.get_mut(base as usize + slot),
+            None => scope.slots.get_mut(slot),
+        });
+        place.map(|place| *place = value).ok_or_else(|| Error::new("this variable belongs to a file that has finished"))
+    }
+
     /// The variables that `scope` itself holds, other than those of its data.
     pub(super) fn own_variables(&self, id: ScopeId) -> Vec<(Symbol, Value)> {
         let scope =

@@ -120,7 +120,7 @@ impl Numbering {
             Value::Native(id) => return mix(5, id.index().into()),
             Value::String(text) => return xxh3_64(frozen.strings().get(text)),
             Value::Array(_) => 2,
-            Value::Object(object) => 3 + u64::from(frozen.cells.objects.at(object.index()).is_data),
+            Value::Object(object) => [3, 4, 7][frozen.cells.objects.at(object.index()).keys as usize],
             Value::Closure(_) => 5,
             Value::Deferred(_) => 6,
         };
@@ -164,7 +164,7 @@ impl Numbering {
     fn about_object(&mut self, frozen: &Frozen, table: &Table, query: Query<'_>) -> Option<u64> {
         let find = |key: Key<'_>| table.find(key, frozen.strings());
         let position = match query {
-            Query::Field(name) => table.find_symbol(name),
+            Query::Field(name) => table.find_name(name, frozen.strings()),
             Query::IntKey(int) => find(Key::Plain(Value::Int(int))),
             Query::TextKey(text) => find(Key::Text(text)),
             Query::PrefixedKey(rest) => find(Key::Text(&[&frozen.prefix, rest].concat())),

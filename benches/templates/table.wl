@@ -1,0 +1,1 @@
+<table>\for row in $table: <tr>\for cell in row: <td>\cell</td></tr></table>

@@ -1,0 +1,101 @@
+//! Templates for Rust programs.
+
+mod engine;
+mod functions;
+pub(crate) mod portable;
+mod values;
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+use plet_compiler::{Diagnostic, Syntax};
+use plet_stdlib::{files, paths};
+use plet_vm::Module;
+use serde::Serialize;
+
+pub use engine::Engine;
+pub use functions::HostFunction;
+
+/// Why compiling, loading or rendering failed. It prints as the `plet` command would, without the source lines.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error(Vec<Diagnostic>);
+
+impl Error {
+    /// One for a failed render, and one for each syntax error.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+fn public(error: plet_vm::Error) -> Error {
+    Error(error.into_diagnostics())
+}
+
+static PLAIN: LazyLock<Engine> = LazyLock::new(Engine::new);
+
+/// A compiled template or script. It is cheap to clone, and any number of threads can render it at once.
+///
+/// ```
+/// # use serde_json::json;
+/// let bytes = plet::Program::compile("hello.wl", "<p>\\escape($name)</p>")?.to_bytes();
+/// let program = plet::Program::from_bytes(&bytes)?;
+/// assert_eq!(program.render(&json!({"name": "A & B"}))?, "<p>A &amp; B</p>");
+/// # Ok::<(), plet::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Program(Arc<Module>);
+
+impl Program {
+    fn link(program: plet_compiler::Program, name: &str) -> Program {
+        Program(files::link(program, &paths::join("/", name), name))
+    }
+
+    /// Short for [`Engine::compile`] on an engine with nothing added.
+    pub fn compile(name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
+        PLAIN.compile(name, source)
+    }
+
+    /// Short for [`Engine::render`] on an engine with nothing added.
+    pub fn render(&self, data: &impl Serialize) -> Result<String, Error> {
+        PLAIN.render(self, data)
+    }
+
+    /// The contents of a `.pletc` file, which this and every later release can load. It holds the files that were
+    /// included when it was compiled, but not those that it embeds or imports as it runs.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        portable::encode(self.0.program(), self.name())
+    }
+
+    /// Checks the bytecode before it is used, so damaged bytes give an error.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Program, Error> {
+        let (program, name) = portable::decode(bytes).map_err(|fault| public(fault.into_error("the program")))?;
+        Ok(Program::link(program, name))
+    }
+
+    pub fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        self.0.program().syntax()
+    }
+
+    /// What the compiler warned of.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        files::warnings(&self.0).collect()
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Program").field(&self.name()).finish()
+    }
+}
