@@ -18,6 +18,9 @@
 //!
 //! With `default-features = false` the crate leaves both out, and their dependencies with them.
 
+// The means of `watch` and `serve` are spread through the build, and are not worth a condition each.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "site")]
 mod cache;
 #[cfg(feature = "cli")]
@@ -26,6 +29,8 @@ pub mod cli;
 #[cfg(feature = "site")]
 mod disk;
 mod embed;
+#[cfg(feature = "cli")]
+mod live;
 #[cfg(feature = "site")]
 mod outputs;
 #[cfg(feature = "site")]

@@ -40,6 +40,10 @@ pub enum Topic {
     CommandOutput,
     JobRecord,
     ObserverRecord,
+    /// What a costly built-in made of some input.
+    Result,
+    /// Text that is published as an asset.
+    Generated,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -90,6 +94,8 @@ pub struct Cache {
     fresh: Mutex<Fresh>,
     has_fresh: AtomicBool,
     pack: Option<Pack>,
+    /// The large values that the pack did not take, as it takes none once it is saved.
+    unpacked: Mutex<Vec<Key>>,
 }
 
 /// Makes the cache folder, or says why it cannot be written to.
@@ -156,7 +162,18 @@ impl Cache {
     pub fn put_large(&self, key: Key, bytes: &[u8]) {
         match self.pack.as_ref().and_then(|pack| pack.append(key, bytes)) {
             Some(locator) => self.insert(key, &codec::encode(&locator), true),
-            None => self.insert(key, bytes, false),
+            None => {
+                self.insert(key, bytes, false);
+                lock(&self.unpacked).push(key);
+            }
+        }
+    }
+
+    /// Takes over the large values that came to `earlier` too late to be saved.
+    pub fn adopt_unsaved(&self, earlier: &Cache) {
+        let keys = std::mem::take(&mut *lock(&earlier.unpacked));
+        for key in keys.into_iter().filter(|_| self.pack.is_some()) {
+            earlier.get(key).into_iter().for_each(|bytes| self.put_large(key, &bytes));
         }
     }
 

@@ -55,10 +55,24 @@ pub struct Shared {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Make an empty index.plet here
-    Init,
+    /// Start a site here
+    Init {
+        /// Write a complete site, and not only an empty index.plet
+        #[arg(long, value_name = "KIND")]
+        starter: Option<Starter>,
+    },
     /// Bring the site's output up to date
     Build(BuildFlags),
+    /// Build, and build again after each change
+    Watch {
+        /// Look for changes by polling, for file systems without events
+        #[arg(long)]
+        poll: bool,
+    },
+    /// Preview the site in a browser, with live reload
+    Serve(ServeFlags),
+    /// Build, and report broken links, anchors and assets
+    Check,
     /// Delete the output folder
     Clean {
         /// Delete the cache too
@@ -88,11 +102,48 @@ pub enum Command {
         /// The file, or - for standard input
         file: String,
     },
+    /// Try Plet at a prompt
+    Repl {
+        /// Start with the variables of index.plet
+        #[arg(long)]
+        site: bool,
+    },
+    /// Describe a built-in function, or list them all
+    Doc {
+        /// The function's name
+        name: Option<String>,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
     /// Print a random Markdown post
     Lipsum {
         /// Save it in this folder instead
         folder: Option<PathBuf>,
     },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Starter {
+    Blog,
+    Docs,
+}
+
+#[derive(Args)]
+pub struct ServeFlags {
+    /// The address to listen on
+    #[arg(long, default_value = "127.0.0.1", value_name = "ADDRESS")]
+    pub host: String,
+    /// Open the site in a browser
+    #[arg(long)]
+    pub open: bool,
+    /// Look for changes by polling, for file systems without events
+    #[arg(long)]
+    pub poll: bool,
 }
 
 #[derive(Args)]

@@ -1,4 +1,4 @@
-//! `plet build` and `plet clean`.
+//! `plet build`, `check` and `clean`.
 
 use std::path::Path;
 use std::time::Duration;
@@ -26,6 +26,17 @@ pub fn build(shared: &Shared, flags: &BuildFlags) -> Outcome {
         terminal::print(details + &summary(&report))?;
     }
     status(&report)
+}
+
+pub fn check(shared: &Shared) -> Outcome {
+    let mut site = Site::find(Path::new("."), shared.options())?;
+    let report = site.build(&Display::new());
+    terminal::print(summary(&report))?;
+    status(&report)?;
+    let checked = site.check_links(&Display::new());
+    let (links, pages) = (counted(checked.links, "link"), counted(checked.pages, "page"));
+    terminal::print(format!("Checked {links} in {pages}: {} broken\n", checked.broken))?;
+    if checked.broken == 0 { Ok(()) } else { Err(Failure::default()) }
 }
 
 pub fn clean(shared: &Shared, cache_too: bool) -> Outcome {

@@ -1,19 +1,52 @@
-//! `plet init`.
+//! `plet init`. The starter sites are compiled in.
 
-use std::fs::File;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
 
 use plet_compiler::Diagnostic;
 
+use super::arguments::Starter;
 use super::{Failure, Outcome, terminal};
 use crate::site::SCRIPT;
 
-pub fn init() -> Outcome {
-    match File::create_new(SCRIPT) {
-        Ok(_) => terminal::print(format!("Made an empty {SCRIPT}\n")),
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-            Err(Diagnostic::error(format!("{SCRIPT} already exists")).into())
-        }
-        Err(error) => Err(Failure::io("make", SCRIPT, &error)),
+type Files = &'static [(&'static str, &'static str)];
+
+macro_rules! files {
+    ($folder:literal: $($name:literal)*) => {
+        &[$(($name, include_str!(concat!("../../starters/", $folder, "/", $name)))),*]
+    };
+}
+
+const COMMON: Files = files!("common": "styles/_base.scss" "templates/site.plet.css" "templates/404.plet.html"
+    "templates/sitemap.plet.xml" "icon.svg");
+const BLOG: Files = files!("blog": "index.plet" "pages/about.md" "posts/welcome.md" "posts/writing.md" "posts/a-draft.md"
+    "styles/site.scss" "templates/layout.plet.html" "templates/list.plet.html" "templates/post.plet.html"
+    "templates/byline.plet.html" "templates/tags.plet.html" "templates/feed.plet.xml");
+const DOCS: Files = files!("docs": "index.plet" "content/index.md" "content/guide/writing.md" "content/guide/publishing.md"
+    "content/reference/settings.md" "search.js" "styles/site.scss" "templates/layout.plet.html"
+    "templates/page.plet.html" "templates/search.plet.json");
+
+pub fn init(starter: Option<Starter>) -> Outcome {
+    let (files, message) = match starter {
+        None => (vec![(SCRIPT, "")], format!("Made an empty {SCRIPT}\n")),
+        Some(starter) => (
+            [if let Starter::Blog = starter { BLOG } else { DOCS }, COMMON].concat(),
+            format!("Made a site here. See it with `plet serve --open`; its title and address are in {SCRIPT}\n"),
+        ),
+    };
+    // All are checked first, so that a refusal leaves nothing half made.
+    if let Some((name, _)) = files.iter().find(|(name, _)| Path::new(name).symlink_metadata().is_ok()) {
+        return Err(Diagnostic::error(format!("{name} already exists")).into());
     }
+    for (name, text) in files {
+        let made = Path::new(name).parent().map_or(Ok(()), fs::create_dir_all);
+        made.and_then(|()| File::create_new(name)?.write_all(text.as_bytes()))
+            .map_err(|error| Failure::io("make", name, &error))?;
+    }
+    if starter.is_some() {
+        // One that is there already is the author's.
+        let _ = File::create_new(".gitignore").and_then(|mut file| file.write_all(b"/dist\n"));
+    }
+    terminal::print(message)
 }

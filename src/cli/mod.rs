@@ -4,8 +4,11 @@ mod arguments;
 mod bench;
 mod build;
 mod eval;
+mod help;
 mod init;
 mod lipsum;
+mod live;
+mod repl;
 mod terminal;
 
 use std::process::ExitCode;
@@ -61,7 +64,14 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
         std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;
     }
     match command {
-        Command::Init => init::init(),
+        Command::Init { starter } => init::init(starter),
+        Command::Watch { poll } => live::watch(&shared, poll),
+        Command::Serve(flags) => live::serve(&shared, &flags),
+        Command::Check => build::check(&shared),
+        Command::Repl { site } => repl::repl(&shared, site),
+        Command::Doc { name } => help::doc(name.as_deref()),
+        Command::Completions { shell } => help::completions(shell),
+        Command::Man => help::man(),
         Command::Build(flags) => build::build(&shared, &flags),
         Command::Clean { cache } => build::clean(&shared, cache),
         Command::Eval { file, data } => eval::eval(&shared, &file, data.as_deref()),

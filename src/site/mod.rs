@@ -5,7 +5,9 @@
 //!
 //! Invariant: an incremental build equals a clean build, byte for byte, on any number of threads.
 
+mod check;
 mod clean;
+mod preview;
 mod record;
 mod report;
 mod schedule;
@@ -14,11 +16,16 @@ mod session;
 mod worker;
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use plet_compiler::Diagnostic;
 use plet_vm::Limits;
 
 use crate::cache::Saved;
+use crate::sources::{Probes, Sources};
+pub use check::Checked;
+pub(crate) use preview::{Content, Preview};
 pub use report::{Counts, Listener, Report, Silent};
 pub(crate) use script::new_vm;
 use session::Session;
@@ -54,6 +61,10 @@ impl Options {
             explains: false,
         }
     }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.limits.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed))
+    }
 }
 
 impl Default for Options {
@@ -69,6 +80,9 @@ pub struct Site {
     remembered: Option<Saved>,
     /// The last build's heap. Freeing it takes a while, which a process about to exit can spare itself.
     leftovers: Option<script::Plan>,
+    /// Those of the last preview, whose pages may have added to the cache after it was saved.
+    previewed: Option<Arc<Sources>>,
+    probes: Option<Arc<Probes>>,
 }
 
 impl Site {
@@ -85,7 +99,12 @@ impl Site {
             )
         })?;
         let root = root.to_str().ok_or_else(|| fail(format!("the path {root:?} is not valid UTF-8")))?;
-        Ok(Site { root: root.into(), options, remembered: None, leftovers: None })
+        Ok(Site { root: root.into(), options, remembered: None, leftovers: None, previewed: None, probes: None })
+    }
+
+    /// Has builds note what they look at from now on.
+    pub(crate) fn probe(&mut self) -> Arc<Probes> {
+        self.probes.get_or_insert_default().clone()
     }
 
     /// The source root, as an absolute path.

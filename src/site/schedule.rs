@@ -29,7 +29,7 @@ struct Schedule<'a, 'r> {
     times: HashMap<&'a str, (usize, Duration)>,
 }
 
-fn is_task(entry: &Entry) -> bool {
+pub fn is_task(entry: &Entry) -> bool {
     matches!(entry.action, Action::Task { .. })
 }
 
@@ -48,8 +48,7 @@ pub fn produce(plan: &Plan, reporter: &mut Reporter<'_>) {
 /// Produces the first `count` entries, and tells whether the output folder could be made.
 pub fn produce_first(plan: &Plan, count: usize, reporter: &mut Reporter<'_>) -> bool {
     let (sources, outputs) = (&plan.sources, &plan.sources.outputs);
-    reporter.report.counts.pages =
-        plan.entries.iter().filter(|entry| matches!(entry.action, Action::Page { .. })).count();
+    reporter.report.counts.pages = plan.page_count();
     if let Err(error) = std::fs::create_dir_all(sources.path_of(&plan.dist)) {
         reporter.emit(Diagnostic::error(format!("cannot make the output folder {}: {}", plan.dist, describe(&error))));
         return false;

@@ -31,9 +31,16 @@ pub struct Plan {
     pub positions: Arc<HashMap<String, usize>>,
     /// Those that the script itself has linked to.
     pub assets: Vec<Asset>,
+    /// `ROOT_PATH` as a decoded path from the top of its host, with no final slash.
+    pub root_path: String,
+    pub root_url: Option<String>,
 }
 
 impl Plan {
+    pub fn page_count(&self) -> usize {
+        self.entries.iter().filter(|entry| matches!(entry.action, Action::Page { .. })).count()
+    }
+
     /// The name from the source root of `dest`, which is from the output folder.
     pub fn output_name(&self, dest: &str) -> String {
         [&self.dist, "/", dest].concat()
@@ -88,7 +95,8 @@ fn evaluate(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Result<Plan,
     let result = site_map(&mut vm, &host);
     show_compiler_warnings(sources, reporter);
     reported.try_iter().for_each(|diagnostic| reporter.emit(diagnostic));
-    let (SiteMap { dist, entries, observers }, exports) = result.map_err(plet_vm::Error::into_diagnostics)?;
+    let (SiteMap { dist, entries, observers, root_path, root_url }, exports) =
+        result.map_err(plet_vm::Error::into_diagnostics)?;
 
     let log = host.finish();
     check_output_folder(sources, &dist, &entries, &log).map_err(|fault| {
@@ -97,10 +105,21 @@ fn evaluate(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Result<Plan,
                 .with_hint("set DIST_ROOT to a folder of its own"),
         ]
     })?;
+    sources.probes.iter().for_each(|probes| probes.set_output_folder(dist.clone()));
     let frozen = Arc::new(vm.freeze(format!("{}/", sources.root.path.trim_end_matches('/')).as_bytes()));
     let (dist, positions) = (sources.name_of(&dist), Arc::default());
-    let mut plan =
-        Plan { sources: sources.clone(), frozen, exports, observers, dist, entries, positions, assets: log.assets };
+    let mut plan = Plan {
+        sources: sources.clone(),
+        frozen,
+        exports,
+        observers,
+        dist,
+        entries,
+        positions,
+        assets: log.assets,
+        root_path,
+        root_url,
+    };
     index_entries(&mut plan, reporter);
     Ok(plan)
 }

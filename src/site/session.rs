@@ -58,7 +58,7 @@ impl Session {
         let cache = snapshot.map(|snapshot| Cache::open(&root, snapshot, is_writable)).unwrap_or_default();
         reporter.end_phase("load the cache");
         Some(Session {
-            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone())),
+            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.probes.clone())),
             is_writable,
             _lock: lock,
         })

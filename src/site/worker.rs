@@ -80,9 +80,13 @@ impl<'a> Worker<'a> {
 
     pub fn publish(&mut self, asset: &Asset) -> Done {
         let source = self.sources.path_of(&asset.source);
-        self.finishing(&asset.dest, |this, name, done| match asset.resize {
-            Some(resize) => this.resize(&source, resize, name, done),
-            None => this.copy(&source, name, true, done),
+        self.finishing(&asset.dest, |this, name, done| match (asset.resize, asset.generated) {
+            (Some(resize), _) => this.resize(&source, resize, name, done),
+            (_, Some(made)) => {
+                let bytes = this.sources.generated(made).map_err(|error| unwritable(name, &error))?;
+                this.put(name, &Contents::Bytes(&bytes), Output { made, is_asset: true, ..Output::default() }, done)
+            }
+            _ => this.copy(&source, name, true, done),
         })
     }
 

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Command, Stdio};
+use std::sync::atomic::Ordering::Relaxed;
 
 use plet_stdlib::Ran;
 
@@ -16,6 +17,7 @@ impl Sources {
         if self.options.is_confined {
             return Err(io::Error::other("--no-exec is set"));
         }
+        self.probes.iter().for_each(|probes| probes.ran_commands.store(true, Relaxed));
         if let Some(stdout) = key.and_then(|key| self.cache.get_large(key)) {
             return Ok(Ran { stdout, failure: None });
         }

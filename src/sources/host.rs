@@ -74,6 +74,7 @@ struct Memo {
     digests: HashMap<u64, u64>,
     modules: HashMap<u64, (Arc<Compiled>, u64)>,
     revived: HashSet<u64>,
+    generated: HashSet<u64>,
 }
 
 pub struct SiteHost {
@@ -284,6 +285,35 @@ impl Host for SiteHost {
 
     fn publish(&self, asset: Asset) {
         self.log.borrow_mut().assets.push(asset);
+    }
+
+    fn digest(&self, path: &str) -> io::Result<u64> {
+        let file = self.sources.identify(path);
+        self.note_path(InputKind::File, path, outcome_digest(&file, |file| file.digest));
+        Ok(file?.digest)
+    }
+
+    fn keep_generated(&self, digest: u64, bytes: &[u8]) {
+        if self.memo().generated.insert(digest) && self.sources.generated(digest).is_err() {
+            self.sources.cache.put_large(Key::new(Topic::Generated, "", digest), bytes);
+        }
+        self.note(InputKind::Generated, &digest.to_string(), 1);
+    }
+
+    fn recall(&self, key: u64) -> Option<Vec<u8>> {
+        let key = Key::new(Topic::Result, "", key);
+        self.note(InputKind::Cached, &key.0.to_string(), 0);
+        self.sources.cache.get_large(key)
+    }
+
+    fn remember(&self, key: u64, bytes: &[u8]) {
+        self.sources.cache.put_large(Key::new(Topic::Result, "", key), bytes);
+    }
+
+    fn env(&self, name: &str) -> Option<Vec<u8>> {
+        let value = self.sources.variable(name);
+        self.note(InputKind::Variable, name, digest_of(&value));
+        value
     }
 
     fn now(&self) -> io::Result<i64> {

@@ -33,6 +33,9 @@ pub enum InputKind {
     TimeZone,
     /// A value in the cache that is wanted for as long as the page is. Its name is the key.
     Cached,
+    /// The text of an asset, which only the page can make again. Its name is the digest.
+    Generated,
+    Variable,
 }
 
 /// One input, as a page last saw it.
@@ -53,7 +56,8 @@ impl Input<'_> {
             InputKind::ContentHead => format!("{name}: front matter or title changed"),
             InputKind::Modified => format!("{name}: modified changed"),
             InputKind::TimeZone => "the time zone changed".into(),
-            InputKind::Cached => "a cached result is gone".into(),
+            InputKind::Variable => format!("the environment variable {name} changed"),
+            InputKind::Cached | InputKind::Generated => "a cached result is gone".into(),
             _ => format!("{name} changed"),
         }
     }
@@ -80,6 +84,10 @@ fn zone_digest(zone: &TimeZone) -> u64 {
 }
 
 impl Sources {
+    pub fn variable(&self, name: &str) -> Option<Vec<u8>> {
+        std::env::var_os(name).filter(|_| !self.options.is_confined).map(|value| value.into_encoded_bytes())
+    }
+
     /// What the host would record for this input now.
     pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
         let path = &self.path_of(name);
@@ -98,6 +106,8 @@ impl Sources {
             InputKind::ImageSize => outcome_digest(&self.image_info(path), digest_of),
             InputKind::Tree => outcome_digest(&self.tree_digest(path), |digest| *digest),
             InputKind::TimeZone => outcome_digest(&time_zone(name), zone_digest),
+            InputKind::Generated => name.parse().is_ok_and(|digest| self.generated(digest).is_ok()).into(),
+            InputKind::Variable => digest_of(&self.variable(name)),
             InputKind::Cached => {
                 // Its loss alone changes nothing.
                 let _ = name.parse().map(|key| self.cache.keep(Key(key)));

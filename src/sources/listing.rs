@@ -55,6 +55,7 @@ impl Walk<'_> {
             return Ok(());
         }
         self.ancestors.push(identity);
+        self.sources.probes.iter().for_each(|probes| probes.note_listing(&folder));
         let mut path = String::new();
         for entry in std::fs::read_dir(&folder)? {
             let entry = entry?;

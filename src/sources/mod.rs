@@ -10,6 +10,7 @@ mod images;
 mod input;
 mod listing;
 mod modules;
+mod probes;
 
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -25,6 +26,7 @@ use crate::outputs::Outputs;
 use crate::site::Options;
 pub use host::{Log, Role, SiteHost};
 pub use input::{Input, InputKind};
+pub use probes::Probes;
 
 pub struct Sources {
     pub root: Arc<Root>,
@@ -37,6 +39,8 @@ pub struct Sources {
     pub warnings: Mutex<Vec<Diagnostic>>,
     /// Threads that are loading content for the script.
     pub busy_helpers: AtomicUsize,
+    /// Present while the site is being watched.
+    pub probes: Option<Arc<Probes>>,
     modules: modules::Modules,
     started: Moment,
     real_root: std::sync::OnceLock<String>,
@@ -53,10 +57,18 @@ pub struct Identified {
 
 /// Files up to this size are read whole to be hashed, since their bytes will probably be wanted next.
 const SMALL_FILE: u64 = 1 << 20;
+const SAVE_MILLISECONDS: u32 = 50;
 
 impl Sources {
-    pub fn new(root: Arc<Root>, cache: Cache, outputs: Outputs, options: Options) -> Sources {
+    pub fn new(
+        root: Arc<Root>,
+        cache: Cache,
+        outputs: Outputs,
+        options: Options,
+        probes: Option<Arc<Probes>>,
+    ) -> Sources {
         Sources {
+            probes,
             root,
             cache,
             outputs,
@@ -74,7 +86,7 @@ impl Sources {
     /// Sources that remember nothing between runs.
     pub fn uncached(root: Root, options: Options) -> Sources {
         let root = Arc::new(root);
-        Sources::new(root.clone(), Cache::default(), Outputs::unrecorded(root), options)
+        Sources::new(root.clone(), Cache::default(), Outputs::unrecorded(root), options, None)
     }
 
     /// What diagnostics and records call `path`.
@@ -114,7 +126,9 @@ impl Sources {
                 "it is outside the source root, and --no-exec is set",
             ));
         }
-        self.root.status(path)
+        let status = self.root.status(path);
+        self.probes.iter().for_each(|probes| probes.note(&self.root, path, status.as_ref().ok().copied()));
+        status
     }
 
     pub fn kind(&self, path: &str) -> Option<FileKind> {
@@ -125,7 +139,24 @@ impl Sources {
         self.read_sized(path, self.status(path)?.size)
     }
 
-    fn read_sized(&self, path: &str, size: u64) -> io::Result<Vec<u8>> {
+    /// An editor may empty a file and then fill it. A watched site is read at just such times, so it waits that out.
+    fn read_sized(&self, path: &str, mut size: u64) -> io::Result<Vec<u8>> {
+        for _ in 0..SAVE_MILLISECONDS {
+            let bytes = self.read_once(path, size)?;
+            if self.probes.is_none() || (bytes.len() as u64 == size && size > 0) {
+                return Ok(bytes);
+            }
+            let status = self.root.status(path)?;
+            if status.size == bytes.len() as u64 && status.is_settled_by(disk::now()) {
+                return Ok(bytes);
+            }
+            size = status.size;
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        self.read_once(path, size)
+    }
+
+    fn read_once(&self, path: &str, size: u64) -> io::Result<Vec<u8>> {
         let limit = self.options.limits.memory as u64;
         let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than the memory limit");
         let mut bytes = (size <= limit).then(|| vec![0; size as usize + 1]).ok_or_else(too_large)?;
@@ -151,6 +182,13 @@ impl Sources {
             self.cache.put(key, &digest.to_le_bytes());
         }
         Ok(Identified { digest, status, bytes })
+    }
+
+    /// Text that a page has had published, by its digest.
+    pub fn generated(&self, digest: u64) -> io::Result<Vec<u8>> {
+        self.cache
+            .get_large(Key::new(Topic::Generated, "", digest))
+            .ok_or_else(|| io::Error::other("the cache has lost it"))
     }
 
     /// The bytes that `file` has identified. Anything else under its digest would poison the cache.

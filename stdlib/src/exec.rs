@@ -50,6 +50,15 @@ natives!(
         }
         run(vm, command, &arguments.0, Some(&inputs))
     }
+
+    /// An environment variable, or nil if it is not set. A page that reads one is rendered again when it changes. Under
+    /// `--no-exec`, none is set.
+    ///
+    ///     {env('PLET_EXAMPLE_UNSET') or 'draft'}
+    ///     => draft
+    fn env(vm: &mut Vm, name: String) -> Result<Option<plet_vm::Str>> {
+        Ok(host(vm).env(&name).map(|value| vm.heap.adopt(value)))
+    }
 );
 
 fn is_absolute(vm: &Vm, argument: Value) -> bool {

@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use bincode::{Decode, Encode};
 use jiff::tz::TimeZone;
-use plet_compiler::Syntax;
+use plet_compiler::{Syntax, codec};
 use plet_vm::{Arguments, Error, Module, Value, Vm};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 #[cfg(feature = "site")]
 use crate::content::ContentFile;
@@ -58,6 +59,8 @@ pub struct Asset {
     /// From the source root.
     pub source: String,
     pub resize: Option<Resize>,
+    /// In place of the file at `source`: text that was given to [`Host::keep_generated`], by its digest.
+    pub generated: Option<u64>,
 }
 
 fn refused<T>() -> io::Result<T> {
@@ -73,6 +76,11 @@ pub trait Host {
 
     fn read(&self, _path: &str) -> io::Result<Vec<u8>> {
         refused()
+    }
+
+    /// The XXH3 digest of a file's bytes.
+    fn digest(&self, path: &str) -> io::Result<u64> {
+        self.read(path).map(|bytes| xxh3_64(&bytes))
     }
 
     /// `None` if there is nothing at `path`.
@@ -108,6 +116,20 @@ pub trait Host {
 
     fn publish(&self, _asset: Asset) {}
 
+    /// Keeps the text of an asset that no file holds.
+    fn keep_generated(&self, _digest: u64, _bytes: &[u8]) {}
+
+    /// What was last given to [`Host::remember`] under this key, if the host still has it.
+    fn recall(&self, _key: u64) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn remember(&self, _key: u64, _bytes: &[u8]) {}
+
+    fn env(&self, _name: &str) -> Option<Vec<u8>> {
+        None
+    }
+
     /// Runs one of the host's own functions, which are made by [`Library::host_function`](plet_vm::Library::host_function).
     fn call(&self, _vm: &mut Vm, _arguments: Arguments) -> plet_vm::Result<Value> {
         Err(Error::new("the host has no functions"))
@@ -128,6 +150,19 @@ pub trait Host {
     /// Runs a shell line. With `inputs`, an earlier result will do if those files and folders are unchanged.
     fn exec(&self, _line: &[u8], _inputs: Option<&[String]>) -> io::Result<Ran> {
         refused()
+    }
+}
+
+/// The result of `compute`, which must depend on `inputs` alone. Failures are not remembered.
+pub(crate) fn cached<T: Encode + Decode<()>, E>(
+    host: &dyn Host,
+    inputs: &[&str],
+    compute: impl FnOnce() -> Result<T, E>,
+) -> Result<T, E> {
+    let key = inputs.iter().fold(0, |key, input| xxh3_64_with_seed(input.as_bytes(), key));
+    match host.recall(key).and_then(|bytes| codec::decode(&bytes)) {
+        Some(earlier) => Ok(earlier),
+        None => compute().inspect(|result| host.remember(key, &codec::encode(result))),
     }
 }
 

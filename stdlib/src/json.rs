@@ -16,6 +16,22 @@ natives!(
     fn json(vm: &mut Vm, value: Value) -> Result<Written> {
         write_json(vm, value).map(|()| Written)
     }
+
+    /// The value of a JSON text. Its objects are like those of an imported data file.
+    ///
+    ///     {parse_json('{"cups": [1, 2]}').cups[1]}
+    ///     => 2
+    fn parse_json(vm: &mut Vm, text: String) -> Result<Value> {
+        vm.reserve(8 * text.len())?;
+        let data = crate::data::Format::Json.parse(text.trim_start_matches('\u{feff}')).map_err(|problem| {
+            let at = plet_compiler::Location::new("", text.as_bytes(), problem.span);
+            Error::new(format!(
+                "parse_json: {}, at line {}, column {} of the text",
+                problem.message, at.line, at.column
+            ))
+        });
+        data?.to_value(vm)
+    }
 );
 
 /// Appends `value` to the output as JSON.

@@ -6,6 +6,8 @@
 // Helpers that only the site's modules use are not worth a condition each.
 #![cfg_attr(not(feature = "site"), allow(dead_code))]
 
+#[cfg(feature = "site")]
+mod assets;
 mod collections;
 #[cfg(feature = "site")]
 pub mod content;
@@ -16,10 +18,14 @@ mod exec;
 pub mod files;
 mod host;
 pub mod html;
+mod inspect;
 mod json;
 mod native;
 mod numbers;
 pub mod paths;
+mod patterns;
+#[cfg(feature = "site")]
+mod publish;
 pub mod reference;
 #[cfg(feature = "site")]
 pub mod sitemap;
@@ -28,12 +34,13 @@ mod strings;
 mod syntaxes;
 pub mod template;
 pub mod text;
-mod urls;
+pub mod urls;
 
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
 pub use host::{Asset, FileKind, Host, ImageFormat, ImageInfo, Ran, Resize, Sealed, describe};
+pub use inspect::inspect;
 pub use json::write_json;
 use native::Builtin;
 use plet_compiler::Diagnostic;
@@ -42,7 +49,7 @@ use plet_vm::{Frozen, Library, Native, Outcome, Symbol, Vm};
 /// The modules of the library, in the order that the reference lists them.
 static MODULES: &[(&str, &[&[Builtin]])] = &[
     ("core", &[core::BUILTINS]),
-    ("strings", &[strings::BUILTINS, json::BUILTINS]),
+    ("strings", &[strings::BUILTINS, patterns::BUILTINS, json::BUILTINS]),
     ("numbers", &[numbers::BUILTINS]),
     ("collections", &[collections::BUILTINS, sorting::BUILTINS]),
     ("datetime", &[datetime::BUILTINS]),
@@ -53,11 +60,23 @@ static MODULES: &[(&str, &[&[Builtin]])] = &[
             html::escape::BUILTINS,
             #[cfg(feature = "site")]
             html::transforms::BUILTINS,
+            #[cfg(feature = "site")]
+            html::select::BUILTINS,
+            #[cfg(feature = "site")]
+            html::prose::BUILTINS,
+            #[cfg(feature = "site")]
+            html::highlight::BUILTINS,
+            #[cfg(feature = "site")]
+            html::math::BUILTINS,
         ],
     ),
     ("markdown", &[html::markdown::BUILTINS]),
     #[cfg(feature = "site")]
-    ("images", &[html::images::BUILTINS]),
+    ("images", &[html::images::BUILTINS, html::responsive::BUILTINS]),
+    #[cfg(feature = "site")]
+    ("assets", &[assets::BUILTINS]),
+    #[cfg(feature = "site")]
+    ("feeds", &[publish::feed::BUILTINS, publish::search::BUILTINS]),
     #[cfg(feature = "site")]
     ("sitemap", &[sitemap::BUILTINS]),
     #[cfg(feature = "site")]

@@ -42,7 +42,7 @@ natives!(
             return Err(Error::new(format!("asset_link: there is no file {name}")));
         }
         let dest = same_place_in_output(&path, &name)?;
-        host.publish(Asset { dest: dest.clone(), source: name, resize: None });
+        host.publish(Asset { dest: dest.clone(), source: name, resize: None, generated: None });
         urls::link(vm, Some(crate::html::links::encode_path(&dest)))
     }
 
@@ -176,7 +176,7 @@ fn dist_root(vm: &mut Vm) -> Result<String> {
 }
 
 /// Where a file goes that was named `given`, and is `name` from the source root.
-fn same_place_in_output(given: &str, name: &str) -> Result<String> {
+pub(crate) fn same_place_in_output(given: &str, name: &str) -> Result<String> {
     let as_given = paths::within_output(given).filter(|_| !given.starts_with('/'));
     as_given
         .or_else(|| paths::within_output(name))
@@ -230,6 +230,9 @@ pub struct SiteMap {
     pub entries: Vec<Entry>,
     /// `None` if there are none.
     pub observers: Option<Array>,
+    /// `ROOT_PATH` as a decoded path from the top of its host, with no final slash.
+    pub root_path: String,
+    pub root_url: Option<String>,
 }
 
 fn variable<T: Parameter>(vm: &mut Vm, scope: ScopeId, name: Symbol) -> Result<Option<T>> {
@@ -255,7 +258,13 @@ pub fn read(vm: &mut Vm, scope: ScopeId) -> Result<SiteMap> {
             Error::in_file(error.into_diagnostics().into_iter().map(within).collect())
         })
     });
-    Ok(SiteMap { entries: entries.collect::<Result<_>>()?, dist, observers })
+    let entries = entries.collect::<Result<_>>()?;
+    let [root_path, root_url] =
+        [symbol!("ROOT_PATH"), symbol!("ROOT_URL")].map(|name| variable::<String>(vm, scope, name).ok().flatten());
+    let root_path = percent_encoding::percent_decode_str(urls::split_origin(root_path.as_deref().unwrap_or("")).1);
+    let root_path =
+        paths::join("/", root_path.decode_utf8_lossy().trim_start_matches('/')).trim_end_matches('/').into();
+    Ok(SiteMap { entries, dist, observers, root_path, root_url })
 }
 
 fn entry(vm: &mut Vm, item: Value, root: &str, dist: &str) -> Result<Entry> {

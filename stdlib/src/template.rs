@@ -43,6 +43,10 @@ pub fn load(vm: &Vm, path: &str) -> Result<Arc<Module>> {
     host(vm).module(path, Syntax::of_template(path))
 }
 
+pub fn load_script(vm: &Vm, path: &str) -> Result<Arc<Module>> {
+    host(vm).module(path, Syntax::Script)
+}
+
 /// Runs a template and then each layout that `LAYOUT` names, all in one scope.
 pub fn render(vm: &mut Vm, mut module: Arc<Module>, setup: Setup<'_>) -> Result<Completion> {
     let mut finished = files::run(vm, &module, setup)?;

@@ -1,9 +1,12 @@
 //! Links between the pages of a site.
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
 
 use crate::html::escape;
 use crate::native::{Parameter, Written, field, natives, setting, written};
+
+pub(crate) const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 natives!(
     /// The link to a path in the output, by default this page's `PATH`. A final `index.html` is dropped, and the rest is
@@ -11,7 +14,7 @@ natives!(
     ///
     ///     {ROOT_PATH = '/blog'}{link('posts/tea/index.html')}
     ///     => /blog/posts/tea
-    pub fn link(vm: &mut Vm, path: Option<String>) -> Result<Written> {
+    pub(crate) fn link(vm: &mut Vm, path: Option<String>) -> Result<Written> {
         let link = rooted(vm, symbol!("ROOT_PATH"), path)?;
         written(vm, link)
     }
@@ -23,6 +26,17 @@ natives!(
     fn url(vm: &mut Vm, path: Option<String>) -> Result<Written> {
         let url = rooted(vm, symbol!("ROOT_URL"), path)?;
         written(vm, url)
+    }
+
+    /// Percent-encodes a text for use as one part of a URL. Only letters, digits and `-._~` stay.
+    ///
+    ///     {url_encode('tea & crème')}
+    ///     => tea%20%26%20cr%C3%A8me
+    fn url_encode(vm: &mut Vm, value: Value) -> Result<Written> {
+        let text = vm.text(value)?;
+        vm.reserve(3 * text.len())?;
+        percent_encode(vm.heap.bytes(text), RESERVED).for_each(|part| vm.out.extend_from_slice(part.as_bytes()));
+        Ok(Written)
     }
 
     /// Whether `path` is the page being built, leaving aside outer slashes and a final `index.html`.
@@ -94,11 +108,34 @@ pub fn has_scheme(link: &[u8]) -> bool {
     link.first().is_some_and(u8::is_ascii_alphabetic) && link.get(length) == Some(&b':')
 }
 
+/// The scheme and host of a URL, which may be empty, and the rest.
+pub fn split_origin(url: &str) -> (&str, &str) {
+    let host = url.find("//").filter(|&at| at == 0 || (has_scheme(url.as_bytes()) && url.find(':') == Some(at - 1)));
+    url.split_at(host.map_or(0, |at| url[at + 2..].find(['/', '?', '#']).map_or(url.len(), |end| at + 2 + end)))
+}
+
+/// Where `link` leads from the page at `base`, which is a URL or a path from the top of a host.
+pub fn absolute(base: &str, link: &str) -> String {
+    let (link, (origin, own)) = (link.trim_ascii(), split_origin(base));
+    let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
+    let own = own.split(['?', '#']).next().unwrap_or(own);
+    match path.as_bytes() {
+        _ if has_scheme(link.as_bytes()) => link.into(),
+        [b'/', b'/', ..] => [origin.split("//").next().unwrap_or(""), link].concat(),
+        [] => [origin, own, suffix].concat(),
+        [b'/', ..] => [origin, link].concat(),
+        _ => {
+            let joined = crate::paths::join("/", &[&own[..own.rfind('/').unwrap_or(0)], "/", path].concat());
+            [origin, &joined, if path.ends_with('/') && joined != "/" { "/" } else { "" }, suffix].concat()
+        }
+    }
+}
+
 pub fn under_root(root: &str, path: &str) -> String {
     if path.is_empty() { root.into() } else { [root.trim_end_matches('/'), "/", path.trim_start_matches('/')].concat() }
 }
 
-fn rooted(vm: &mut Vm, root: Symbol, path: Option<String>) -> Result<String> {
+pub(crate) fn rooted(vm: &mut Vm, root: Symbol, path: Option<String>) -> Result<String> {
     let no_path = || Error::new("there is no current page to link to").with_hint("give a path");
     let path = path.map_or_else(|| setting(vm, symbol!("PATH"))?.ok_or_else(no_path), Ok)?;
     if ["http://", "https://", "mailto:"].iter().any(|scheme| path.starts_with(scheme)) {

@@ -1,5 +1,6 @@
 //! The tests of the whole program. They are one binary, since each would take seconds to link.
 
+mod browser;
 mod cache;
 mod cases;
 mod command_line;
@@ -8,4 +9,7 @@ mod embedding;
 mod images;
 mod library;
 mod optimiser;
+mod serve;
+mod starters;
 mod support;
+mod watch;

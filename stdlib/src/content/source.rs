@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::headings;
 use crate::data::{Data, Format};
+use crate::html::math;
 use crate::html::serialize::{Style, serialize};
 use crate::html::transforms::MORE;
 use crate::html::tree::{Token, Tree};
@@ -86,6 +87,23 @@ impl Body {
     }
 
     fn new(text: &str, markup: Markup) -> Result<Body, String> {
+        let body = Body::unmarked(text, markup)?;
+        let marked = matches!(markup, Markup::Markdown).then(|| math::render_marked(text)).flatten();
+        let Some(marked) = marked else { return Ok(body) };
+        let written = |tree: &Tree| {
+            let mut html = Vec::new();
+            serialize(&mut html, tree, Style::Markdown);
+            html
+        };
+        let tree = match marked.needs_parsing {
+            true => Body::from_html(written(&marked.tree.with_comments_as_text()))?.tree,
+            false => marked.tree,
+        };
+        // The marks must not show on a page without `math`, as they could in a bare URL.
+        Ok(if written(&tree) == written(&body.tree) { Body { html: Some(body.content()), tree } } else { body })
+    }
+
+    fn unmarked(text: &str, markup: Markup) -> Result<Body, String> {
         let mut html = Vec::new();
         match markup {
             Markup::Markdown => match markdown::render(text) {

@@ -1,5 +1,6 @@
 //! Times. A time is whole seconds of Unix time; the local zone is `TIME_ZONE` if that is set, else the host's.
 
+mod locale;
 mod parse;
 
 use jiff::Timestamp;
@@ -30,12 +31,22 @@ natives!(
         Ok(Time(Value::Time(seconds(vm, time)?)))
     }
 
-    /// Formats a time in the local zone, as C's `strftime` does in the C locale.
+    /// Formats a time in the local zone, as C's `strftime` does. Days and months are named in English, or as in a
+    /// `locale` such as `de` or `pt-BR`; there `%OB` is a month's name where it stands alone.
     ///
     ///     {date('2021-04-05 09:07', '%A, %-d %B %Y at %H:%M')}
     ///     => Monday, 5 April 2021 at 09:07
-    fn date(vm: &mut Vm, time: Moment, format: Str) -> Result<Written> {
-        let (seconds, format) = (seconds(vm, time)?, for_jiff(vm.heap.bytes(format)));
+    fn date(vm: &mut Vm, time: Moment, format: Str, locale: Option<String>) -> Result<Written> {
+        let seconds = seconds(vm, time)?;
+        let format = match locale {
+            Some(name) => {
+                let (locale, clock) = (locale::named(&name)?, local_zone(vm)?.to_datetime(timestamp(seconds)?));
+                for_jiff(
+                    locale::localise(&String::from_utf8_lossy(vm.heap.bytes(format)), locale, clock, false).as_bytes(),
+                )
+            }
+            None => for_jiff(vm.heap.bytes(format)),
+        };
         write_formatted(vm, seconds, &format)
     }
 

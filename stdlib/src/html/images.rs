@@ -177,6 +177,7 @@ impl Picture {
             dest,
             source: self.name.clone(),
             resize: Some(Resize { width, height, quality, format }),
+            generated: None,
         });
         Ok(link)
     }

@@ -13,7 +13,7 @@ use crate::{Asset, FileKind, Host, host, paths, text};
 pub(super) const ASSETS: &str = "assets";
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Root {
+pub(crate) enum Root {
     Path,
     Url,
 }
@@ -44,7 +44,7 @@ pub(crate) fn written_in<'a>(token: Token<'a>, file: &'a str) -> Token<'a> {
     }
 }
 
-pub(super) fn resolve(vm: &mut Vm, tree: &Tree, root: Root) -> Result<Tree> {
+pub(crate) fn resolve(vm: &mut Vm, tree: &Tree, root: Root) -> Result<Tree> {
     let mut resolved = Tree::with_room_for(tree.bytes().len());
     let mut editor = tree.edit(&mut resolved);
     while let Some(token) = editor.next() {
@@ -58,7 +58,7 @@ pub(super) fn resolve(vm: &mut Vm, tree: &Tree, root: Root) -> Result<Tree> {
 }
 
 /// Replaces each URL in a `srcset`. A URL ends at white space, and its descriptor at a comma.
-fn map_srcset(mut rest: &str, mut map: impl FnMut(&str) -> Result<String>) -> Result<String> {
+pub(crate) fn map_srcset(mut rest: &str, mut map: impl FnMut(&str) -> Result<String>) -> Result<String> {
     let mut mapped = String::new();
     while let Some(start) = rest.find(|character: char| character != ',' && !character.is_ascii_whitespace()) {
         mapped.push_str(&rest[..start]);
@@ -70,6 +70,25 @@ fn map_srcset(mut rest: &str, mut map: impl FnMut(&str) -> Result<String>) -> Re
         rest = &after[descriptor..];
     }
     Ok(mapped + rest)
+}
+
+pub fn srcset_urls(srcset: &str) -> Vec<String> {
+    let mut urls = Vec::new();
+    let _ = map_srcset(srcset, |url| {
+        urls.push(url.to_owned());
+        Ok(String::new())
+    });
+    urls
+}
+
+/// The value of an attribute, from the text that stands between its quotes.
+pub fn decode_attribute(written: String) -> String {
+    let tag = written.contains('&').then(|| format!("<a b=\"{}\">", written.replace('"', "&quot;")));
+    let tree = tag.and_then(|tag| super::parse::parse(&tag).ok()).unwrap_or_default();
+    match tree.tokens().nth(1) {
+        Some(Token::Attribute { value, .. }) => String::from_utf8_lossy(value).into(),
+        _ => written,
+    }
 }
 
 /// The file that a relative `link` in the file `source` names, and the query and fragment after it.
@@ -106,7 +125,7 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &str, root: Root) -> Result<Str
         (Some(FileKind::File), Some(name)) if host.is_inside_root(&path) => {
             let dest = format!("{ASSETS}/{name}");
             let link = under_root(&base, &encode_path(&dest)) + suffix;
-            host.publish(Asset { dest, source: name.into(), resize: None });
+            host.publish(Asset { dest, source: name.into(), resize: None, generated: None });
             return Ok(link);
         }
         _ => "is outside the source root and is not published",
@@ -117,13 +136,16 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &str, root: Root) -> Result<Str
 }
 
 /// Where `link` is written in the file `source`. Trees keep no positions, so it is searched for.
-fn locate(host: &dyn Host, source: &str, link: &str) -> Option<Location> {
+pub fn locate(host: &dyn Host, source: &str, link: &str) -> Option<Location> {
     let bytes = host.read(&paths::join(host.root(), source)).ok()?;
     let text = text::decode(&bytes).text;
     let decoded = percent_decode_str(link).decode_utf8_lossy();
     [link, &decoded].into_iter().find_map(|written| {
-        let is_target =
-            |&(at, _): &(usize, &str)| text[..at].ends_with(['(', '<', '"', '\'', '=']) || text[..at].ends_with(": ");
+        let is_target = |&(at, _): &(usize, &str)| {
+            text[..at].ends_with(['(', '<', '"', '\'', '='])
+                || text[..at].ends_with(": ")
+                || (written.starts_with('#') && text[..at].ends_with(char::is_alphanumeric))
+        };
         let (at, _) = text.match_indices(written).find(is_target)?;
         Some(Location::new(source, text.as_bytes(), Span::new(at, at + written.len())))
     })

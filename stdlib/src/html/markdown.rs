@@ -61,15 +61,20 @@ struct Footnote {
     body: Tree,
 }
 
+pub const EXTENSIONS: Options = Options::ENABLE_TABLES
+    .union(Options::ENABLE_STRIKETHROUGH)
+    .union(Options::ENABLE_TASKLISTS)
+    .union(Options::ENABLE_FOOTNOTES)
+    .union(Options::ENABLE_GFM);
+
 pub fn render(source: &str) -> Rendered {
-    let extensions = Options::ENABLE_TABLES
-        | Options::ENABLE_STRIKETHROUGH
-        | Options::ENABLE_TASKLISTS
-        | Options::ENABLE_FOOTNOTES
-        | Options::ENABLE_GFM;
+    render_events(Parser::new_ext(source, EXTENSIONS), source.len())
+}
+
+/// `size` is that of their source. An `InlineMath` event, which the parser never gives here, stands for a comment.
+pub fn render_events<'a>(mut events: impl Iterator<Item = Event<'a>>, size: usize) -> Rendered {
     let mut renderer = Renderer::default();
-    renderer.out.tree = Tree::with_room_for(source.len() + source.len() / 8);
-    let mut events = Parser::new_ext(source, extensions);
+    renderer.out.tree = Tree::with_room_for(size + size / 8);
     while let Some(event) = events.next() {
         match event {
             Event::Text(text) => renderer.text.push_str(&text),
@@ -140,6 +145,7 @@ impl Renderer {
             Event::Start(tag) => self.start(tag),
             Event::End(tag) => self.end(tag),
             Event::Code(code) => _ = tree.open("code").text(&*code).close(),
+            Event::InlineMath(mark) => tree.push(Token::Comment(mark.as_bytes())),
             Event::HardBreak => _ = tree.open("br").close().text("\n"),
             Event::Rule => _ = tree.open("hr").close().text("\n"),
             Event::Html(html) => self.raw(&html),

@@ -24,7 +24,7 @@ pub enum Token<'a> {
     Close,
     Text(&'a [u8]),
     Comment(&'a [u8]),
-    /// Unparsed HTML inside Markdown. It never outlives the Markdown renderer.
+    /// Unparsed HTML inside Markdown. It never reaches a script.
     Raw(&'a [u8]),
 }
 
@@ -129,6 +129,18 @@ impl Tree {
             rest = tokens.0;
         }
         self.clone()
+    }
+
+    /// This tree with its comments as raw HTML, so that writing it keeps them.
+    pub fn with_comments_as_text(&self) -> Tree {
+        let mut out = Tree::with_room_for(self.0.len());
+        for token in self.tokens() {
+            match token {
+                Token::Comment(text) => out.push(Token::Raw(&[b"<!--", text, b"-->"].concat())),
+                _ => out.push(token),
+            }
+        }
+        out
     }
 
     /// The text of the first element named `tag`.

@@ -1,6 +1,8 @@
 //! A scratch folder to run `plet` in.
 
 pub mod blog;
+pub mod http;
+pub mod running;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -102,7 +102,7 @@ impl Vm {
         let (text_start, frame) = (self.out.len(), self.frames.len());
         self.push_frame(code, parent, 0)?;
         let scope = self.current_scope();
-        setup.continues.into_iter().for_each(|earlier| self.take_over(earlier, scope));
+        setup.continues.into_iter().for_each(|earlier| self.merge_scope(earlier, scope));
         setup.data.into_iter().for_each(|data| self.attach(data, scope));
         setup.variables.iter().for_each(|&(name, value)| self.define(scope, name, value));
 
@@ -122,7 +122,7 @@ impl Vm {
     }
 
     /// Moves the variables of `earlier` to `scope`, and leaves it pointing there for the closures made in it.
-    fn take_over(&mut self, earlier: ScopeId, scope: ScopeId) {
+    pub fn merge_scope(&mut self, earlier: ScopeId, scope: ScopeId) {
         for (name, value) in self.own_variables(earlier) {
             self.define(scope, name, value);
         }

@@ -1,0 +1,85 @@
+//! `plet watch` and `plet serve`.
+
+use std::io::ErrorKind;
+use std::net::TcpListener;
+use std::path::Path;
+use std::sync::Arc;
+
+use plet_compiler::Diagnostic;
+use plet_stdlib::describe;
+use plet_stdlib::html::links::encode_path;
+
+use super::arguments::{ServeFlags, Shared};
+use super::build::{counted, duration, summary};
+use super::terminal::{self, Display};
+use super::{Failure, Outcome};
+use crate::live::serve::Server;
+use crate::live::watcher;
+use crate::site::{Listener, Options, Site};
+
+/// Shows a build, but not the errors that come of cancelling it.
+struct Cancellable(Display, Options);
+
+impl Listener for Cancellable {
+    fn diagnostic(&self, diagnostic: &Diagnostic) {
+        if !self.1.is_cancelled() {
+            self.0.diagnostic(diagnostic);
+        }
+    }
+
+    fn progress(&self, done: usize, total: usize) {
+        self.0.progress(done, total);
+    }
+
+    fn waiting(&self) {
+        self.0.waiting();
+    }
+}
+
+fn follow(site: Site, polls: bool, build: impl FnMut(&mut Site, &[String]) + Send + 'static) -> Outcome {
+    let root = site.root().to_owned();
+    watcher::follow(site, polls, &Display::new(), build).map_err(|error| Failure::io("watch", root, &error))
+}
+
+pub fn watch(shared: &Shared, polls: bool) -> Outcome {
+    let mut is_first = true;
+    follow(Site::find(Path::new("."), shared.options())?, polls, move |site, _| {
+        let report = site.build(&Cancellable(Display::new(), site.options.clone()));
+        let mut text = if site.options.is_cancelled() { "Starting over\n".into() } else { summary(&report) };
+        text.extend(std::mem::take(&mut is_first).then_some("Watching for changes; stop with Ctrl-C\n"));
+        let _ = terminal::print(text);
+    })
+}
+
+pub fn serve(shared: &Shared, flags: &ServeFlags) -> Outcome {
+    let site = Site::find(Path::new("."), shared.options())?;
+    let (host, port) = (flags.host.trim_matches(['[', ']']), shared.port);
+    let unusable = |error: std::io::Error| {
+        let failure = Diagnostic::error(format!("cannot listen on port {port} of {host}: {}", describe(&error)));
+        if error.kind() == ErrorKind::AddrInUse { failure.with_hint("choose another port with -p") } else { failure }
+    };
+    let socket = TcpListener::bind((host, port)).map_err(unusable)?;
+    let address = socket.local_addr().map_err(unusable)?;
+    let server = Server::start(socket, host, Arc::new(Display::new())).map_err(unusable)?;
+    let (mut announced, mut opens) = (None, flags.open);
+    follow(site, flags.poll, move |site, changed| {
+        let options = site.options.clone();
+        site.preview(&Cancellable(Display::new(), options.clone()), |outcome, report| {
+            if options.is_cancelled() {
+                return;
+            }
+            let url = outcome.as_ref().map(|site| format!("http://{address}{}/", encode_path(site.root_path()))).ok();
+            server.publish(outcome, changed);
+            let (pages, time) = (counted(report.counts.pages, "page"), duration(report.elapsed()));
+            let _ =
+                terminal::print(if url.is_some() { format!("{pages} ready in {time}\n") } else { summary(&report) });
+            let url = url.or(announced.clone()).unwrap_or_else(|| format!("http://{address}/"));
+            if announced.replace(url.clone()).as_ref() != Some(&url) {
+                let _ = terminal::print(format!("Serving at {url}\n"));
+            }
+            if std::mem::take(&mut opens) && open::that_detached(&url).is_err() {
+                terminal::show(&Diagnostic::warning("cannot find a browser to open"));
+            }
+        });
+    })
+}

@@ -1,0 +1,5 @@
+//! Following an author's edits. `watcher` tells when to build again, and `serve` shows the site in a browser.
+
+mod hints;
+pub mod serve;
+pub mod watcher;

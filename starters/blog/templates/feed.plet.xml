@@ -1,0 +1,1 @@
+{newest | map(post => post + {html: (if post.math? then math(post.html) else post.html) | no_title}) | feed(SITE)}

@@ -1,0 +1,122 @@
+//! Sass, through grass. Its reads go through the host, and a result is reused while they would all give the same.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use bincode::{Decode, Encode};
+use grass_compiler::codemap::SpanLoc;
+use grass_compiler::{ErrorKind, Fs, Logger, Options};
+use plet_compiler::{Diagnostic, Location, Severity, Span, codec};
+use plet_vm::{Error, Result, Vm};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{check_brackets, guarded};
+use crate::{FileKind, Host, files, host, paths, text};
+
+/// Files are named from the source root.
+#[derive(Default, Encode, Decode)]
+struct Compiled {
+    kinds: Vec<(String, Option<u8>)>,
+    digests: Vec<(String, u64)>,
+    notes: Vec<Diagnostic>,
+    css: String,
+}
+
+struct Files<'a> {
+    host: &'a dyn Host,
+    log: RefCell<Compiled>,
+}
+
+impl fmt::Debug for Files<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("the site's files")
+    }
+}
+
+impl Files<'_> {
+    fn name(&self, path: &Path) -> (String, String) {
+        let path = paths::join(self.host.root(), &path.to_string_lossy());
+        (paths::relative(self.host.root(), &path), path)
+    }
+
+    fn kind(&self, path: &Path) -> Option<FileKind> {
+        let (name, path) = self.name(path);
+        let kind = self.host.kind(&path);
+        self.log.borrow_mut().kinds.push((name, kind.map(|kind| kind as u8)));
+        kind
+    }
+
+    fn diagnostic(&self, severity: Severity, at: &SpanLoc, message: &str) -> Diagnostic {
+        let line = at.file.source_line(at.begin.line);
+        let offset = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
+        let end = if at.end.line == at.begin.line { offset(at.end.column) } else { line.len() };
+        let (name, span) = (self.name(Path::new(at.file.name())).0, Span::new(offset(at.begin.column), end));
+        let location = Location { line: at.begin.line as u32 + 1, ..Location::new(&name, line.as_bytes(), span) };
+        Diagnostic { location: Some(location), ..Diagnostic::new(severity, message) }
+    }
+}
+
+impl Fs for Files<'_> {
+    fn is_dir(&self, path: &Path) -> bool {
+        self.kind(path) == Some(FileKind::Folder)
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.kind(path) == Some(FileKind::File)
+    }
+
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let (name, path) = self.name(path);
+        let bytes = self.host.read(&path)?;
+        let source = text::decode(&bytes).text;
+        check_brackets(&source).map_err(|fault| io::Error::other(format!("in {name}, {fault}")))?;
+        self.log.borrow_mut().digests.push((name, xxh3_64(&bytes)));
+        Ok(source.into_owned().into())
+    }
+
+    fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
+        Ok(self.name(path).1.into())
+    }
+}
+
+impl Logger for Files<'_> {
+    fn debug(&self, at: SpanLoc, message: &str) {
+        self.log.borrow_mut().notes.push(self.diagnostic(Severity::Info, &at, message));
+    }
+
+    fn warn(&self, at: SpanLoc, message: &str) {
+        self.log.borrow_mut().notes.push(self.diagnostic(Severity::Warning, &at, message));
+    }
+}
+
+pub fn compile(vm: &mut Vm, path: &str) -> Result<String> {
+    let (host, name) = (host(vm), files::name_of(vm, path));
+    let digest = host.digest(path).map_err(|error| files::unreadable(&name, &error))?;
+    let key = xxh3_64(&codec::encode(&("sass", &name, digest)));
+    let is_current = |earlier: &Compiled| {
+        let path = |name: &str| paths::join(host.root(), name);
+        earlier.kinds.iter().all(|(name, kind)| host.kind(&path(name)).map(|kind| kind as u8) == *kind)
+            && earlier.digests.iter().all(|(name, digest)| host.digest(&path(name)).ok() == Some(*digest))
+    };
+    let compiled = match host.recall(key).and_then(|bytes| codec::decode(&bytes)).filter(is_current) {
+        Some(earlier) => earlier,
+        None => run(&*host, path, &name).inspect(|compiled| host.remember(key, &codec::encode(compiled)))?,
+    };
+    compiled.notes.into_iter().for_each(|note| vm.report(note));
+    Ok(compiled.css)
+}
+
+fn run(host: &dyn Host, path: &str, name: &str) -> Result<Compiled> {
+    let files = Files { host, log: RefCell::default() };
+    let failed = |fault: String| Error::new(format!("cannot compile {name}: {fault}"));
+    let options = Options::default().fs(&files).logger(&files);
+    match guarded(|| Ok(grass_compiler::from_path(path, &options).map_err(|error| error.kind()))).map_err(failed)? {
+        Ok(css) => Ok(Compiled { css, ..files.log.take() }),
+        Err(ErrorKind::ParseError { message, loc, .. }) => {
+            Err(Error::in_file(vec![files.diagnostic(Severity::Error, &loc, &message)]))
+        }
+        Err(ErrorKind::IoError(error)) => Err(failed(crate::describe(&error))),
+        Err(_) => Err(failed("it is not text".into())),
+    }
+}
