@@ -84,7 +84,7 @@ const EXCERPT_CHARS: usize = 100;
 impl Location {
     pub fn new(path: &str, source: &[u8], span: Span) -> Location {
         let start = (span.start as usize).min(source.len());
-        let line_start = memchr::memrchr(b'\n', &source[..start]).map_or(0, |at| at + 1);
+        let line_start = memchr::memrchr2(b'\n', b'\r', &source[..start]).map_or(0, |at| at + 1);
         let line_end = memchr::memchr2(b'\n', b'\r', &source[start..]).map_or(source.len(), |at| start + at);
         let end = (span.end as usize).clamp(start, line_end);
         let before = String::from_utf8_lossy(&source[line_start..start]);
@@ -92,7 +92,10 @@ impl Location {
         let preceding = before.chars().count();
         Location {
             path: path.to_owned(),
-            line: memchr::memchr_iter(b'\n', &source[..line_start]).count() as u32 + 1,
+            line: memchr::memchr2_iter(b'\n', b'\r', &source[..line_start])
+                .filter(|&at| !source[at..].starts_with(b"\r\n"))
+                .count() as u32
+                + 1,
             column: preceding as u32 + 1,
             before: match preceding.saturating_sub(EXCERPT_CHARS) {
                 0 => before.to_owned(),

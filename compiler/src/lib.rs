@@ -1,6 +1,6 @@
 //! Turns source text into verified bytecode. Does no I/O.
 //!
-//! A front end (`plet`, `wl`, `diet`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit` resolves names to
+//! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit` resolves names to
 //! slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has been verified.
 
 pub mod bytecode;
@@ -15,6 +15,7 @@ mod plet;
 mod program;
 mod scopes;
 mod source;
+pub mod tea;
 mod verify;
 mod wl;
 
@@ -45,6 +46,10 @@ pub enum Syntax {
     Expression,
     Wl,
     Diet,
+    /// A StaticTea template.
+    Tea,
+    /// A StaticTea code file.
+    TeaCode,
 }
 
 impl Syntax {
@@ -55,6 +60,12 @@ impl Syntax {
                 .checked_sub(suffix.len())
                 .is_some_and(|start| name.as_bytes()[start..].eq_ignore_ascii_case(suffix.as_bytes()))
         };
+        if name.rsplit_once('.').is_some_and(|(stem, extension)| {
+            !extension.contains('/')
+                && stem.rsplit_once('.').is_some_and(|(_, inner)| inner.eq_ignore_ascii_case("tea"))
+        }) {
+            return Syntax::Tea;
+        }
         [(".wl", Syntax::Wl), (".dt", Syntax::Diet)]
             .into_iter()
             .find(|(suffix, _)| ends_with(suffix))
@@ -68,21 +79,31 @@ impl Syntax {
 
 /// Compiles a text that includes no other, or gives the syntax errors found in it.
 pub fn compile(source: &[u8], syntax: Syntax) -> Result<Program, Vec<Problem>> {
-    translate(Files::alone(source), syntax, true).map_err(|(problems, _)| problems)
+    translate(Files::alone(source), syntax, tea::DEFAULT_MARKERS, true).map_err(|(problems, _)| problems)
 }
 
 /// Like [`compile`] without the optimiser, so that tests can hold one against the other.
 pub fn compile_unoptimised(source: &[u8], syntax: Syntax) -> Result<Program, Vec<Problem>> {
-    translate(Files::alone(source), syntax, false).map_err(|(problems, _)| problems)
+    translate(Files::alone(source), syntax, tea::DEFAULT_MARKERS, false).map_err(|(problems, _)| problems)
+}
+
+/// Compiles a StaticTea template whose commands have other markers than the usual ones.
+pub fn compile_tea(source: &[u8], markers: &[tea::Markers<'_>]) -> Result<Program, Vec<Problem>> {
+    translate(Files::alone(source), Syntax::Tea, markers, true).map_err(|(problems, _)| problems)
 }
 
 /// Compiles the file `name`, and with it those that it includes, which `loader` gives.
 pub fn compile_file(name: &str, source: &[u8], syntax: Syntax, loader: Loader<'_>) -> Result<Program, Vec<Diagnostic>> {
-    translate(Files::new(name, source, loader), syntax, true)
+    translate(Files::new(name, source, loader), syntax, tea::DEFAULT_MARKERS, true)
         .map_err(|(problems, source)| problems.iter().map(|problem| source.locate(name, problem)).collect())
 }
 
-fn translate(mut files: Files<'_>, syntax: Syntax, optimise: bool) -> Result<Program, (Vec<Problem>, Source)> {
+fn translate(
+    mut files: Files<'_>,
+    syntax: Syntax,
+    markers: &[tea::Markers<'_>],
+    optimise: bool,
+) -> Result<Program, (Vec<Problem>, Source)> {
     let too_large =
         || Problem::error(Span::default(), format!("the file is larger than {} MiB", MAX_SOURCE_BYTES >> 20));
     let alone =
@@ -92,6 +113,8 @@ fn translate(mut files: Files<'_>, syntax: Syntax, optimise: bool) -> Result<Pro
         Syntax::Script | Syntax::Template | Syntax::Expression => plet::parse(files.source.bytes(), syntax),
         Syntax::Wl => alone(wl::parse(&mut files)),
         Syntax::Diet => alone(diet::parse(&mut files)),
+        Syntax::Tea => alone(Ok(tea::template(files.source.bytes(), markers))),
+        Syntax::TeaCode => alone(Ok(tea::code_file(files.source.bytes()))),
     };
     let emitted = parsed.and_then(|(mut tree, warnings)| {
         if optimise {

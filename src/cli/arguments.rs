@@ -102,6 +102,13 @@ pub enum Command {
         /// The file, or - for standard input
         file: String,
     },
+    /// Fill in a StaticTea template; see `plet tea -h`
+    #[command(disable_help_flag = true)]
+    Tea {
+        /// StaticTea's own options
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        options: Vec<String>,
+    },
     /// Try Plet at a prompt
     Repl {
         /// Start with the variables of index.plet

@@ -9,6 +9,7 @@ mod init;
 mod lipsum;
 mod live;
 mod repl;
+mod tea;
 mod terminal;
 
 use std::process::ExitCode;
@@ -50,7 +51,16 @@ impl From<plet_vm::Error> for Failure {
 }
 
 pub fn main() -> ExitCode {
-    match run(Arguments::parse()) {
+    // StaticTea's flags are its own, and some mean something else to the other commands.
+    let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into()).collect();
+    let outcome = match &words[..] {
+        [program, rest @ ..] if plet_stdlib::paths::file_name(program) == "statictea" => {
+            tea::tea(rest.into(), Default::default())
+        }
+        [_, command, rest @ ..] if command == "tea" => tea::tea(rest.into(), Default::default()),
+        _ => run(Arguments::parse()),
+    };
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure(diagnostics)) => {
             diagnostics.iter().for_each(terminal::show);
@@ -71,6 +81,7 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
         Command::Repl { site } => repl::repl(&shared, site),
         Command::Doc { name } => help::doc(name.as_deref()),
         Command::Completions { shell } => help::completions(shell),
+        Command::Tea { options } => tea::tea(options, shared.options_for_one_file().limits),
         Command::Man => help::man(),
         Command::Build(flags) => build::build(&shared, &flags),
         Command::Clean { cache } => build::clean(&shared, cache),

@@ -10,12 +10,14 @@ use xxhash_rust::xxh3::xxh3_64;
 
 const MAGIC: &[u8] = b"PLETC\0";
 const VERSION: u16 = 1;
-const SYNTAXES: [(&str, Syntax); 5] = [
+const SYNTAXES: [(&str, Syntax); 7] = [
     ("script", Syntax::Script),
     ("template", Syntax::Template),
     ("expression", Syntax::Expression),
     ("wl", Syntax::Wl),
     ("diet", Syntax::Diet),
+    ("tea", Syntax::Tea),
+    ("tea-code", Syntax::TeaCode),
 ];
 
 pub enum Fault {

@@ -135,6 +135,11 @@ pub trait Host {
         Err(Error::new("the host has no functions"))
     }
 
+    /// Where StaticTea's streams go, for a host that stands in for its command.
+    fn console(&self) -> Option<&dyn crate::tea::Console> {
+        None
+    }
+
     /// Seconds of Unix time.
     fn now(&self) -> io::Result<i64> {
         refused()

@@ -32,6 +32,7 @@ pub mod sitemap;
 mod sorting;
 mod strings;
 mod syntaxes;
+pub mod tea;
 pub mod template;
 pub mod text;
 pub mod urls;
@@ -85,7 +86,13 @@ static MODULES: &[(&str, &[&[Builtin]])] = &[
 ];
 
 /// The natives that only a front end can name, as in `wl.add`.
-static SYNTAXES: &[(&str, &[Builtin])] = &[("wl", syntaxes::wl::BUILTINS), ("diet", syntaxes::diet::BUILTINS)];
+static SYNTAXES: &[(&str, &[Builtin])] = &[
+    ("wl", syntaxes::wl::BUILTINS),
+    ("diet", syntaxes::diet::BUILTINS),
+    ("tea", tea::expressions::BUILTINS),
+    ("tea", tea::statements::BUILTINS),
+    ("tea", tea::blocks::BUILTINS),
+];
 
 static HOST_FUNCTION: Native = Native {
     name: "a function of the host",

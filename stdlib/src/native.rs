@@ -125,6 +125,8 @@ parameters! {
     Array: |_, value| if let Value::Array(array) = value { Some(array) } else { None };
     Object: |_, value| if let Value::Object(object) = value { Some(object) } else { None };
     i64: |_, value| if let Value::Int(int) = value { Some(int) } else { None };
+    usize: |_, value| if let Value::Int(int) = value { u32::try_from(int).ok().map(|int| int as usize) } else { None };
+    plet_vm::Symbol: |_, value| if let Value::Symbol(name) = value { Some(name) } else { None };
     bool: |vm, value| Some(vm.heap.is_truthy(value));
     // The keys of data files are symbols, and authors treat them as text.
     Str: |vm, value| match value {

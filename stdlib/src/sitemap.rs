@@ -138,7 +138,7 @@ natives!(
 );
 
 /// The variables that pages see as the script left them, whether or not it exports them.
-pub const SHARED_SETTINGS: [&str; 8] = [
+pub const SHARED_SETTINGS: [&str; 9] = [
     "SRC_ROOT",
     "DIST_ROOT",
     "SITE_MAP",
@@ -146,6 +146,7 @@ pub const SHARED_SETTINGS: [&str; 8] = [
     "OUTPUT_OBSERVERS",
     "CONTENT_HANDLERS",
     "TIME_ZONE",
+    "TEA_CODE",
     "IMAGE_PRESERVE_LOSSLESS",
 ];
 

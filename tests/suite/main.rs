@@ -8,6 +8,7 @@ mod edits;
 mod embedding;
 mod images;
 mod library;
+mod mutations;
 mod optimiser;
 mod serve;
 mod starters;

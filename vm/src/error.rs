@@ -2,6 +2,8 @@
 //!
 //! Whatever fails gives only a message. The interpreter adds the place and the chain of calls as the error passes it.
 
+use std::any::Any;
+
 use plet_compiler::Diagnostic;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -16,12 +18,18 @@ pub(crate) struct Details {
     /// Not even a lenient run goes on after it.
     pub is_fatal: bool,
     pub is_traced: bool,
+    signal: Option<Box<dyn Any + Send + Sync>>,
 }
 
 impl Error {
     #[cold]
     pub fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details { diagnostics: vec![Diagnostic::error(message)], is_fatal: false, is_traced: false }))
+        Error(Box::new(Details {
+            diagnostics: vec![Diagnostic::error(message)],
+            is_fatal: false,
+            is_traced: false,
+            signal: None,
+        }))
     }
 
     #[cold]
@@ -32,7 +40,22 @@ impl Error {
     /// Errors found in another file, such as its syntax errors. They keep their own locations, and are fatal.
     #[cold]
     pub fn in_file(diagnostics: Vec<Diagnostic>) -> Error {
-        Error(Box::new(Details { diagnostics, is_fatal: true, is_traced: false }))
+        Error(Box::new(Details { diagnostics, is_fatal: true, is_traced: false, signal: None }))
+    }
+
+    /// An error that a native further out means to recover from, with [`Error::into_signal`]. It unwinds like any other,
+    /// but is not traced, and not even a lenient run stops it on the way.
+    #[cold]
+    pub fn signal(signal: impl Any + Send + Sync) -> Error {
+        let mut error = Error::fatal("nothing recovered from this error");
+        error.0.is_traced = true;
+        error.0.signal = Some(Box::new(signal));
+        error
+    }
+
+    pub fn into_signal<T: Any>(mut self) -> Result<T> {
+        let signal = self.0.signal.take_if(|signal| signal.is::<T>()).and_then(|signal| signal.downcast().ok());
+        signal.map(|signal| *signal).ok_or(self)
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Error {

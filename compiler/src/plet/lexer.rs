@@ -138,13 +138,13 @@ impl<'a> Lexer<'a> {
     fn command_token(&mut self) -> Step {
         let (rest, start) = (self.rest(), self.at);
         match rest {
-            [b' ' | b'\t' | b'\r', ..] => self.at += 1,
-            [b'\n', ..] => {
+            [b' ' | b'\t', ..] => self.at += 1,
+            [b'\n' | b'\r', ..] => {
                 self.starts_line = true;
                 self.at += 1;
             }
             [b'{', b'#', ..] => self.comment()?,
-            [b'#', ..] => self.at += memchr::memchr(b'\n', rest).unwrap_or(rest.len()),
+            [b'#', ..] => self.at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
             [b'{', ..] => {
                 self.openings.push(Opening::Object { open_blocks: 0 });
                 self.push(Tag::OpenBrace, 1);

@@ -138,6 +138,23 @@ impl Vm {
         scope.added.symbols().chain(assigned).collect()
     }
 
+    /// The variables of the running call and of this VM's scopes around it, some perhaps deferred. Of two with one name,
+    /// only the inner is given.
+    pub fn visible_variables(&mut self) -> Vec<(Symbol, Value)> {
+        let (mut variables, mut next) = (Vec::new(), Some(self.current_scope()));
+        while let Some((id, scope)) = next.and_then(|id| Some((id, self.heap.local.scopes.get(id.index())?))) {
+            let data = scope.data;
+            next = scope.parent;
+            variables.extend(self.own_variables(id));
+            for (key, value) in data.map(|data| self.heap.raw_entries(data)).unwrap_or_default() {
+                variables.extend(if let Value::Symbol(name) = key { Some((name, value)) } else { None });
+            }
+        }
+        let mut seen = foldhash::HashSet::default();
+        variables.retain(|&(name, _)| seen.insert(name));
+        variables
+    }
+
     /// Every name that `scope` can see, natives included. This is for hints, and is not observed.
     pub fn visible_names(&self, scope: ScopeId) -> Vec<Symbol> {
         let mut names: Vec<Symbol> = self.library.names().filter(|name| !name.name().contains(&b'.')).collect();

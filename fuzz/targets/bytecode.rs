@@ -1,0 +1,10 @@
+//! The loader, and the VM on all that the verifier accepts.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../tests/suite/support/exercise.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    exercise::bytecode(bytes);
+});

@@ -1,0 +1,11 @@
+//! Plet scripts and templates.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../tests/suite/support/exercise.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    exercise::source(bytes, plet_compiler::Syntax::Script);
+    exercise::source(bytes, plet_compiler::Syntax::Template);
+});

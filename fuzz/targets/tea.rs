@@ -1,0 +1,11 @@
+//! StaticTea templates and code files.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../tests/suite/support/exercise.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    exercise::source(bytes, plet_compiler::Syntax::Tea);
+    exercise::source(bytes, plet_compiler::Syntax::TeaCode);
+});

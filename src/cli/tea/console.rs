@@ -1,0 +1,138 @@
+//! Where a run's result, warnings and log go.
+
+use std::cell::{Cell, RefCell};
+use std::fs::File;
+use std::io::{self, BufWriter, Stdout, Write};
+use std::path::PathBuf;
+
+use plet_stdlib::Host;
+use plet_stdlib::tea::{Arguments, Console, Stream, message};
+
+use super::NO_FILE;
+
+const MOST_WARNINGS: usize = 32;
+
+#[derive(Default)]
+pub enum Destination {
+    #[default]
+    Stdout,
+    File(BufWriter<File>),
+    Memory(Vec<u8>),
+}
+
+pub struct Terminal {
+    template: String,
+    is_updating: bool,
+    stdout: RefCell<BufWriter<Stdout>>,
+    result: RefCell<Destination>,
+    log: Option<File>,
+    warnings: Cell<usize>,
+    /// The first failure to write the result.
+    failure: RefCell<Option<io::Error>>,
+}
+
+fn log_path(given: &str) -> PathBuf {
+    let default = if cfg!(target_os = "macos") { "Library/Logs/statictea.log" } else { "statictea.log" };
+    if given.is_empty() { std::env::home_dir().unwrap_or_default().join(default) } else { given.into() }
+}
+
+impl Terminal {
+    pub fn new(arguments: &Arguments) -> Terminal {
+        let path = log_path(&arguments.log_file);
+        let terminal = Terminal {
+            template: Some(&*arguments.template).filter(|name| !name.is_empty()).unwrap_or(NO_FILE).into(),
+            is_updating: arguments.update,
+            stdout: BufWriter::new(io::stdout()).into(),
+            result: RefCell::default(),
+            log: arguments.log.then(|| File::options().append(true).create(true).open(&path).ok()).flatten(),
+            warnings: Cell::new(0),
+            failure: RefCell::default(),
+        };
+        if arguments.log && terminal.log.is_none() {
+            terminal.warn(NO_FILE, 0, &message(19, path.display()));
+        }
+        terminal
+    }
+
+    pub fn send_result_to(&self, destination: Destination) {
+        self.result.replace(destination);
+    }
+
+    pub fn take_result(&self) -> io::Result<Destination> {
+        let mut destination = self.result.take();
+        if let Destination::File(file) = &mut destination {
+            file.flush()?;
+        }
+        self.failure.take().map_or(Ok(destination), Err)
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.warnings.get() == 0
+    }
+
+    /// At a prompt, warnings count neither towards the limit nor towards the exit status.
+    pub fn forgive(&self) {
+        self.warnings.set(0);
+    }
+
+    pub fn flush(&self) {
+        self.note(self.stdout.borrow_mut().flush());
+    }
+
+    /// A reader that has gone away, as `head` does, is no failure.
+    fn note(&self, outcome: io::Result<()>) {
+        if let Some(error) = outcome.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+            self.failure.borrow_mut().get_or_insert(error);
+        }
+    }
+
+    /// Tells whether the run succeeded.
+    pub fn finish(&self) -> bool {
+        self.flush();
+        self.failure.take().into_iter().for_each(|_| self.warn(NO_FILE, 0, &message(19, "stdout")));
+        self.log("statictea", 0, format!("Warnings: {}", self.warnings.get()).as_bytes());
+        self.is_clean()
+    }
+}
+
+impl Host for Terminal {
+    fn console(&self) -> Option<&dyn Console> {
+        Some(self)
+    }
+}
+
+impl Console for Terminal {
+    fn write(&self, stream: Stream, bytes: &[u8]) {
+        self.note(match (stream, &mut *self.result.borrow_mut()) {
+            (Stream::Result, Destination::File(file)) => file.write_all(bytes),
+            (Stream::Result, Destination::Memory(text)) => text.write_all(bytes),
+            (Stream::Result | Stream::Stdout, _) => self.stdout.borrow_mut().write_all(bytes),
+            // Flushed first, so that the two keep their order on one terminal.
+            (Stream::Stderr, _) => self.stdout.borrow_mut().flush().and(io::stderr().write_all(bytes)),
+        });
+    }
+
+    fn log(&self, file: &str, line: usize, text: &[u8]) {
+        if let Some(mut log) = self.log.as_ref() {
+            let head = format!(
+                "{}; {file}({line}); ",
+                jiff::Timestamp::now().to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%F %T%.3f")
+            );
+            self.note(log.write_all(&[head.as_bytes(), text, b"\n"].concat()));
+        }
+    }
+
+    fn warn(&self, file: &str, line: usize, text: &str) {
+        self.warnings.update(|count| count + 1);
+        if self.warnings.get() <= MOST_WARNINGS {
+            self.write(Stream::Stderr, format!("{file}({line}): {text}\n").as_bytes());
+        }
+        if self.warnings.get() == MOST_WARNINGS {
+            self.write(Stream::Stderr, format!("{}({line}): {}\n", self.template, message(116, "")).as_bytes());
+        }
+    }
+
+    fn is_updating(&self) -> bool {
+        self.is_updating
+    }
+}

@@ -1,0 +1,161 @@
+//! `plet tea`, which is also all that the program does when it is run as `statictea`.
+
+mod console;
+mod options;
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, Read, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::rc::Rc;
+
+use plet_compiler::tea::{DEFAULT_MARKERS, Markers};
+use plet_compiler::{Diagnostic, Program};
+use plet_stdlib::tea::{Arguments, Console, Environment, Stream, VERSION, message};
+use plet_stdlib::{files, paths};
+use plet_vm::{Limits, Vm};
+
+use super::{Failure, Outcome, terminal};
+use crate::disk::{self, Root};
+use console::{Destination, Terminal};
+
+/// Where a warning is said to be that belongs to no file.
+const NO_FILE: &str = "nofile";
+
+pub fn tea(words: Vec<String>, limits: Limits) -> Outcome {
+    let (arguments, fault) =
+        options::parse(words).map_or_else(|fault| (Arguments::default(), Some(fault)), |arguments| (arguments, None));
+    let terminal = Rc::new(Terminal::new(&arguments));
+    let outcome = match fault {
+        Some(fault) => Err(Stop::Warning(fault)),
+        None if arguments.help => return terminal::print(options::HELP),
+        None if arguments.version => return terminal::print(format!("{VERSION}\n")),
+        None => run(&arguments, &terminal, limits),
+    };
+    let errors = match outcome {
+        Ok(()) => Vec::new(),
+        Err(Stop::Errors(errors)) => errors,
+        Err(Stop::Warning(text)) => {
+            terminal.warn(NO_FILE, 0, &text);
+            Vec::new()
+        }
+    };
+    if terminal.finish() && errors.is_empty() { Ok(()) } else { Err(Failure(errors)) }
+}
+
+enum Stop {
+    Warning(String),
+    /// A limit was passed.
+    Errors(Vec<Diagnostic>),
+}
+
+impl From<plet_vm::Error> for Stop {
+    fn from(error: plet_vm::Error) -> Stop {
+        Stop::Errors(error.into_diagnostics())
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> String {
+    message(if error.kind() == io::ErrorKind::NotFound { 16 } else { 17 }, name)
+}
+
+fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result<(), Stop> {
+    let refuse = |number: usize| Err(Stop::Warning(message(number, "")));
+    match arguments {
+        Arguments { repl: true, .. } => {}
+        Arguments { template, .. } if template.is_empty() => return refuse(88),
+        Arguments { update: true, result, .. } if !result.is_empty() => return refuse(176),
+        _ => {}
+    }
+    let mut vm = plet_stdlib::new_vm(None, terminal.clone(), |note| terminal::show(&note));
+    vm.limits = limits;
+    let environment = Environment::new(&mut vm, arguments);
+    for name in &arguments.servers {
+        let warnings = fs::read(name)
+            .map_or_else(|error| Ok(vec![unreadable(name, &error)]), |json| environment.add_server(&mut vm, &json))?;
+        warnings.iter().for_each(|text| terminal.warn(name, 0, text));
+    }
+    for name in &arguments.code_files {
+        match fs::read(name) {
+            Ok(code) => {
+                let program = files::compile(&code, plet_compiler::Syntax::TeaCode, name, |_| Ok(Vec::new()))?;
+                environment.run(&mut vm, &files::link(program, name, name))?;
+            }
+            Err(error) => terminal.warn(NO_FILE, 0, &unreadable(name, &error)),
+        }
+    }
+    let outcome = if arguments.repl {
+        repl(&mut vm, environment, terminal)
+    } else {
+        render(&mut vm, environment, arguments, terminal)
+    };
+    // The process is about to end, which frees a large heap faster than dropping it would.
+    std::mem::forget(vm);
+    outcome
+}
+
+fn compile(arguments: &Arguments) -> Result<Program, Stop> {
+    let (name, mut source) = (&arguments.template, Vec::new());
+    let read = if name == "stdin" {
+        io::stdin().read_to_end(&mut source)
+    } else {
+        File::open(name).and_then(|mut file| file.read_to_end(&mut source))
+    };
+    read.map_err(|error| Stop::Warning(unreadable(name, &error)))?;
+    let markers: Vec<Markers<'_>> = arguments.markers.iter().map(|(prefix, postfix)| (&**prefix, &**postfix)).collect();
+    let program = plet_compiler::compile_tea(&source, if markers.is_empty() { DEFAULT_MARKERS } else { &markers });
+    program.map_err(|problems| Stop::Errors(problems.iter().map(|problem| problem.locate(name, &source)).collect()))
+}
+
+fn render(vm: &mut Vm, environment: Environment, arguments: &Arguments, terminal: &Terminal) -> Result<(), Stop> {
+    let (Arguments { template, result, .. }, program) = (arguments, compile(arguments)?);
+    let unwritable = |name: &str| Stop::Warning(message(19, name));
+    let original = (template != "stdin").then(|| fs::metadata(template).ok()).flatten();
+    let updated = original.as_ref().filter(|_| arguments.update);
+    let is_template =
+        |other: fs::Metadata| original.as_ref().is_some_and(|own| (own.dev(), own.ino()) == (other.dev(), other.ino()));
+    match updated {
+        Some(original) if original.permissions().mode() & 0o222 == 0 => return Err(Stop::Warning(message(178, ""))),
+        Some(_) => terminal.send_result_to(Destination::Memory(Vec::new())),
+        None if result.is_empty() => {}
+        None if fs::metadata(result).is_ok_and(is_template) => {
+            return Err(unwritable(&format!("{result}, which is the template")));
+        }
+        None => terminal.send_result_to(Destination::File(io::BufWriter::new(
+            File::create(result).map_err(|_| unwritable(result))?,
+        ))),
+    }
+    environment.run(vm, &files::link(program, template, template))?;
+    match (terminal.take_result().map_err(|_| unwritable(result))?, updated) {
+        (Destination::Memory(text), Some(original)) if terminal.is_clean() => {
+            replace(template, &text, original).map_err(|_| unwritable(template))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Replaces a file in one step, behind any symbolic link.
+fn replace(name: &str, text: &[u8], original: &fs::Metadata) -> io::Result<()> {
+    let path = disk::real_path(name);
+    let fill = |file: &mut File| {
+        // Only root may give a file away, and anyone else's is theirs already.
+        let _ = std::os::unix::fs::fchown(&*file, Some(original.uid()), Some(original.gid()));
+        file.set_permissions(original.permissions())?;
+        file.write_all(text).and_then(|()| file.sync_all())
+    };
+    Root::open(paths::parent(&path))?.replace(&path, fill).map(drop)
+}
+
+fn repl(vm: &mut Vm, environment: Environment, terminal: &Terminal) -> Result<(), Stop> {
+    let (environment, mut line) = (environment.for_prompt(vm), Vec::new());
+    loop {
+        terminal.write(Stream::Stdout, b"tea> ");
+        terminal.flush();
+        line.clear();
+        if !io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|count| count > 0) || line.trim_ascii() == b"q" {
+            return Ok(());
+        }
+        let answered = environment.answer(vm, String::from_utf8_lossy(&line).trim_end());
+        answered.unwrap_or_else(|error| error.into_diagnostics().iter().for_each(terminal::show));
+        terminal.forgive();
+    }
+}
