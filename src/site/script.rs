@@ -159,11 +159,12 @@ fn check_output_folder(sources: &Sources, dist: &str, entries: &[Entry], log: &L
     folders.dedup_by_key(|(folder, _)| *folder);
     let is_output =
         |path: &str| paths::below(dist, path).is_some_and(|dest| entries.iter().any(|entry| entry.dest == dest));
-    let is_copied_onto_itself =
-        |entry: &&Entry| matches!(entry.action, Action::Copy) && paths::below(dist, &entry.source) == Some(&entry.dest);
+    let replaces_its_source = |entry: &&Entry| {
+        !matches!(entry.action, Action::Task { .. }) && paths::below(dist, &entry.source) == Some(&entry.dest)
+    };
     let used = folders.into_iter().map(|(_, source)| source).chain(log.source_paths.iter().map(String::as_str));
     let held = used.filter(|path| holds(path) && sources.kind(path).is_some() && !is_output(path)).min();
-    match held.or_else(|| entries.iter().find(is_copied_onto_itself).map(|entry| &*entry.source)) {
+    match held.or_else(|| entries.iter().find(replaces_its_source).map(|entry| &*entry.source)) {
         Some(source) => Err(format!("holds {}, which is a source of the site", sources.name_of(source))),
         None => Ok(()),
     }

@@ -22,7 +22,12 @@ natives!(
         let extension = paths::extension(&path);
         match (&*extension, data::Format::of(&extension)) {
             ("plet", _) => run_imported(vm, &path, Syntax::Script),
-            ("tson", _) => run_imported(vm, &path, Syntax::Expression),
+            ("tson", _) => {
+                if crate::text::decode(&files::read(vm, &path)?).is_legacy {
+                    vm.report(crate::text::legacy_warning(&files::name_of(vm, &path)));
+                }
+                run_imported(vm, &path, Syntax::Expression)
+            }
             (_, Some(format)) => {
                 let (bytes, name) = (files::read(vm, &path)?, files::name_of(vm, &path));
                 data::load(vm, &bytes, format, &name)

@@ -47,7 +47,13 @@ pub fn compile(
 ) -> Result<Program> {
     let mut loader =
         |name: &str| read(name).map(|bytes| text::code(&bytes).into_owned()).map_err(|error| describe(&error));
-    plet_compiler::compile_file(name, &text::code(bytes), syntax, &mut loader).map_err(Error::in_file)
+    // A `.tson` file is data, and is decoded as such.
+    let source = if syntax == Syntax::Expression {
+        text::decode(bytes).text.as_bytes().to_vec().into()
+    } else {
+        text::code(bytes)
+    };
+    plet_compiler::compile_file(name, &source, syntax, &mut loader).map_err(Error::in_file)
 }
 
 pub fn link(program: Program, path: &str, name: &str) -> Arc<Module> {

@@ -105,6 +105,30 @@ fn animations_and_other_files_are_copied_whole() {
 }
 
 #[test]
+fn an_image_of_too_many_pixels_is_refused_before_it_is_decoded() {
+    let (site, mut bytes) = (site("<img src=huge.png>", "images"), Vec::new());
+    let mut writer = png::Encoder::new(&mut bytes, 15_000, 14_000).write_header().unwrap();
+    writer.write_chunk(png::chunk::IDAT, &[]).unwrap();
+    drop(writer);
+    site.write("c/huge.png", bytes);
+    site.plet(&["build"]).fails_with("more than 200 million pixels");
+}
+
+#[test]
+fn responsive_copies_have_their_widths_and_spare_what_the_author_set() {
+    let site =
+        site("<img src=a.png alt> <img src=a.png width=9 sizes=1px loading=eager>", "responsive_images([20, 10, 99])");
+    halves(40, 20).save(site.join("c/a.png")).unwrap();
+    let set = "srcset=\"/assets/c/a.10x5q85.png 10w, /assets/c/a.20x10q85.png 20w, /assets/c/a.png 40w\"";
+    let wanted = format!(
+        "<img src=\"/assets/c/a.png\" alt width=\"40\" height=\"20\" {set} sizes=\"(max-width: 40px) 100vw, 40px\" loading=\"lazy\"> \
+         <img src=\"/assets/c/a.png\" width=\"9\" sizes=\"1px\" loading=\"eager\" {set}>"
+    );
+    assert!(built(&site).contains(&wanted), "{}", built(&site));
+    assert_eq!(image::image_dimensions(site.join("dist/assets/c/a.20x10q85.png")).unwrap(), (20, 10));
+}
+
+#[test]
 fn damaged_images_are_named() {
     let site = site("<img src=a.png>", "images(10, 10)");
     halves(100, 100).save(site.join("c/a.png")).unwrap();

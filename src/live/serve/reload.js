@@ -2,13 +2,16 @@
   let { plet: version, error } = document.currentScript.dataset;
   const isError = error === "true", key = "plet-scroll:" + location.pathname;
   const styles = page => [...page.querySelectorAll("link[rel~=stylesheet], style")];
-  let own = styles(document), events;
+  let own = styles(document), events, isReloading;
 
   // Stored, since a browser forgets the position on the way through an error page.
   const reload = () => {
+    isReloading = true;
+    history.scrollRestoration = "manual";
     try { if (!isError) sessionStorage[key] = [scrollX, scrollY]; } finally { location.reload(); }
   };
   addEventListener("load", () => {
+    addEventListener("pagehide", () => isReloading || (history.scrollRestoration = "auto"));
     if (isError || !sessionStorage[key]) return;
     const [left, top] = sessionStorage[key].split(",");
     sessionStorage.removeItem(key);

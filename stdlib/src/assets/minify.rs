@@ -71,7 +71,7 @@ fn css_block(parser: &mut Parser<'_, '_>, has_rules: bool, out: &mut String) {
 pub fn javascript(host: &dyn Host, text: &str) -> Result<String, String> {
     cached(host, &["js", text], || {
         check_brackets(text)?;
-        guarded(|| {
+        guarded(text, || {
             let allocator = Allocator::default();
             let parsed = oxc_parser::Parser::new(&allocator, text, SourceType::unambiguous()).parse();
             if let Some(error) = parsed.diagnostics.iter().next() {

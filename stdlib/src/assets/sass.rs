@@ -1,6 +1,6 @@
 //! Sass, through grass. Its reads go through the host, and a result is reused while they would all give the same.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
@@ -14,6 +14,25 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::{check_brackets, guarded};
 use crate::{FileKind, Host, files, host, paths, text};
 
+/// grass has no limit on recursion or loops, and no hook but its logger. So this is put wherever either can start.
+const CHECKPOINT: &str = "@debug plet-checkpoint;";
+const MAX_CHECKPOINTS: usize = 2_000_000;
+const LEAST_STACK: usize = 8 << 20;
+
+/// One that lands in a comment or a string does no harm, since it is taken out of the CSS again.
+fn with_checkpoints(scss: &str) -> String {
+    let (mut out, mut awaits_block) = (String::with_capacity(scss.len()), false);
+    for (at, letter) in scss.char_indices() {
+        let starts = |rule: &&str| scss[at..].starts_with(rule);
+        awaits_block |= letter == '@' && ["@mixin ", "@function ", "@while ", "@for "].iter().any(starts);
+        out.push(letter);
+        if letter == '{' && !scss[..at].ends_with('#') && std::mem::take(&mut awaits_block) {
+            out.push_str(CHECKPOINT);
+        }
+    }
+    out
+}
+
 /// Files are named from the source root.
 #[derive(Default, Encode, Decode)]
 struct Compiled {
@@ -26,6 +45,9 @@ struct Compiled {
 struct Files<'a> {
     host: &'a dyn Host,
     log: RefCell<Compiled>,
+    checkpoints: Cell<usize>,
+    /// Where it was stopped, if it was.
+    runaway: Cell<Option<Diagnostic>>,
 }
 
 impl fmt::Debug for Files<'_> {
@@ -49,9 +71,10 @@ impl Files<'_> {
 
     fn diagnostic(&self, severity: Severity, at: &SpanLoc, message: &str) -> Diagnostic {
         let line = at.file.source_line(at.begin.line);
-        let offset = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
-        let end = if at.end.line == at.begin.line { offset(at.end.column) } else { line.len() };
+        let offset = |column: usize| line.chars().take(column).collect::<String>().replace(CHECKPOINT, "").len();
+        let end = offset(if at.end.line == at.begin.line { at.end.column } else { usize::MAX });
         let (name, span) = (self.name(Path::new(at.file.name())).0, Span::new(offset(at.begin.column), end));
+        let line = line.replace(CHECKPOINT, "");
         let location = Location { line: at.begin.line as u32 + 1, ..Location::new(&name, line.as_bytes(), span) };
         Diagnostic { location: Some(location), ..Diagnostic::new(severity, message) }
     }
@@ -72,7 +95,7 @@ impl Fs for Files<'_> {
         let source = text::decode(&bytes).text;
         check_brackets(&source).map_err(|fault| io::Error::other(format!("in {name}, {fault}")))?;
         self.log.borrow_mut().digests.push((name, xxh3_64(&bytes)));
-        Ok(source.into_owned().into())
+        Ok(if paths::extension(&path) == "scss" { with_checkpoints(&source) } else { source.into_owned() }.into())
     }
 
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
@@ -82,7 +105,19 @@ impl Fs for Files<'_> {
 
 impl Logger for Files<'_> {
     fn debug(&self, at: SpanLoc, message: &str) {
-        self.log.borrow_mut().notes.push(self.diagnostic(Severity::Info, &at, message));
+        if !message.contains("plet-checkpoint") {
+            return self.log.borrow_mut().notes.push(self.diagnostic(Severity::Info, &at, message));
+        }
+        self.checkpoints.update(|count| count + 1);
+        if self.checkpoints.get() > MAX_CHECKPOINTS || stacker::remaining_stack().is_some_and(|left| left < LEAST_STACK)
+        {
+            self.runaway.set(Some(self.diagnostic(
+                Severity::Error,
+                &at,
+                "this loops, or includes itself, without end",
+            )));
+            std::panic::resume_unwind(Box::new(()));
+        }
     }
 
     fn warn(&self, at: SpanLoc, message: &str) {
@@ -108,11 +143,12 @@ pub fn compile(vm: &mut Vm, path: &str) -> Result<String> {
 }
 
 fn run(host: &dyn Host, path: &str, name: &str) -> Result<Compiled> {
-    let files = Files { host, log: RefCell::default() };
+    let files = Files { host, log: RefCell::default(), checkpoints: Cell::new(0), runaway: Cell::new(None) };
     let failed = |fault: String| Error::new(format!("cannot compile {name}: {fault}"));
     let options = Options::default().fs(&files).logger(&files);
-    match guarded(|| Ok(grass_compiler::from_path(path, &options).map_err(|error| error.kind()))).map_err(failed)? {
-        Ok(css) => Ok(Compiled { css, ..files.log.take() }),
+    let outcome = guarded("", || Ok(grass_compiler::from_path(path, &options).map_err(|error| error.kind())));
+    match outcome.map_err(|fault| files.runaway.take().map_or_else(|| failed(fault), |at| Error::in_file(vec![at])))? {
+        Ok(css) => Ok(Compiled { css: css.replace(CHECKPOINT, ""), ..files.log.take() }),
         Err(ErrorKind::ParseError { message, loc, .. }) => {
             Err(Error::in_file(vec![files.diagnostic(Severity::Error, &loc, &message)]))
         }

@@ -21,6 +21,15 @@ pub use source::{Body, Head, Markup, parse};
 use source::{Digests, FrontMatter, Summary};
 
 const MAX_INCLUDE_DEPTH: usize = 64;
+const MAX_INCLUDES: usize = 10_000;
+
+#[derive(Default)]
+struct Including {
+    /// The files that led here.
+    open: Vec<String>,
+    /// Files that include others twice can make this grow exponentially.
+    count: usize,
+}
 
 natives!(
     /// The content objects for the files in a folder, in order of path, less dot files. `options` may have `suffix`, to
@@ -170,13 +179,13 @@ fn handler(vm: &mut Vm, kind: &str) -> Result<Option<Value>> {
 }
 
 /// The body of a file, if it is not the one that the host has parsed: the script has its own handler, or it includes
-/// other files. `including` holds the files that led here.
+/// other files.
 fn custom_body(
     vm: &mut Vm,
     path: &str,
     file: &ContentFile,
     kind: &str,
-    including: &mut Vec<String>,
+    including: &mut Including,
 ) -> Result<Option<Body>> {
     let in_file = |fault: &String| Error::new(format!("{}: {fault}", file.name));
     let found =
@@ -195,7 +204,7 @@ fn custom_body(
             _ => return Ok(None),
         },
     };
-    including.push(file.name.clone());
+    including.open.push(file.name.clone());
     let mut tree = Tree::default();
     for token in body.tree.tokens() {
         match source::included_path(token) {
@@ -203,18 +212,21 @@ fn custom_body(
             None => tree.push(token),
         }
     }
-    including.pop();
+    including.open.pop();
     Ok(Some(body.with_tree(tree)))
 }
 
-fn include(vm: &mut Vm, from: &str, written: &str, tree: &mut Tree, including: &mut Vec<String>) -> Result<()> {
+fn include(vm: &mut Vm, from: &str, written: &str, tree: &mut Tree, including: &mut Including) -> Result<()> {
     let host = host(vm);
     let base = if written.starts_with('/') { host.root() } else { paths::parent(from) };
     let path = paths::join(base, written.trim_start_matches('/'));
     let (name, includer) = (files::name_of(vm, &path), files::name_of(vm, from));
-    let fault = if including.contains(&name) {
-        Some(format!("leads back to itself: {} -> {name}", including.join(" -> ")))
-    } else if including.len() > MAX_INCLUDE_DEPTH {
+    including.count += 1;
+    let fault = if including.count > MAX_INCLUDES {
+        Some(format!("makes includes add up to more than {MAX_INCLUDES} files"))
+    } else if including.open.contains(&name) {
+        Some(format!("leads back to itself: {} -> {name}", including.open.join(" -> ")))
+    } else if including.open.len() > MAX_INCLUDE_DEPTH {
         Some(format!("is nested in more than {MAX_INCLUDE_DEPTH} includes"))
     } else if host.kind(&path) != Some(FileKind::File) {
         Some("does not exist".into())
@@ -252,7 +264,7 @@ fn content_object(vm: &mut Vm, path: &str, folder: &str, mut file: ContentFile) 
     let kind = field::<String>(vm, front, symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(path));
 
     let (summary, digests, body): (Summary, Digests, BodyLoader) =
-        match custom_body(vm, path, &file, &kind, &mut Vec::new())? {
+        match custom_body(vm, path, &file, &kind, &mut Including::default())? {
             Some(body) => {
                 let (summary, digests) = body.summarise();
                 (summary, digests, Box::new(move || Ok(body.clone())))

@@ -53,7 +53,7 @@ natives!(
 );
 
 /// Drawn by CSS, so that they are not copied with the code.
-const LINE_NUMBERS: &str = ".hl-line::before {\n content: attr(data-line);\n display: inline-block;\n min-width: 3ch;\n \
+const LINE_NUMBERS: &str = ".hl-line[data-line]::before {\n content: attr(data-line);\n display: inline-block;\n min-width: 3ch;\n \
     margin-right: 1.5ch;\n text-align: right;\n opacity: .5;\n}\n";
 
 fn highlight_blocks(host: &dyn Host, tree: &Tree, is_numbered: bool) -> Tree {
@@ -91,7 +91,8 @@ fn lines(host: &dyn Host, language: &str, text: &str, is_numbered: bool) -> Opti
     }
     let key = ["highlight", &language, if is_numbered { "numbered" } else { "" }, text];
     let compute = || {
-        let coloured = crate::assets::guarded(|| Ok(write_lines(grammar(&language), text, is_numbered))).ok().flatten();
+        let coloured =
+            crate::assets::guarded("", || Ok(write_lines(grammar(&language), text, is_numbered))).ok().flatten();
         Ok::<_, ()>(coloured.or_else(|| write_lines(None, text, is_numbered)))
     };
     cached(host, &key, compute).ok()?

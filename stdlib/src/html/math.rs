@@ -87,7 +87,7 @@ fn convert(vm: &Vm, formula: &str) -> Result<Tree> {
             None => (MathDisplay::Inline, formula.trim_start_matches('$')),
         };
         check_brackets(tex)?;
-        let mathml = guarded(|| {
+        let mathml = guarded(tex, || {
             let converter = LatexToMathML::new(MathCoreConfig::default()).map_err(|_| String::new())?;
             converter.convert_with_local_state(tex, display).map_err(|error| error.error_message())
         });

@@ -1,0 +1,181 @@
+//! Both sides of each limit in `docs/limits.md`, under a cap on memory and on processor time.
+
+use crate::support::{Folder, Run};
+
+fn capped(folder: &Folder, arguments: &str) -> Run {
+    folder.shell(&format!("ulimit -t 60; ulimit -v 6000000 || :; exec \"$PLET\" {arguments}"))
+}
+
+fn nest(open: &str, middle: &str, close: &str, depth: usize) -> String {
+    [&open.repeat(depth), middle, &close.repeat(depth)].concat()
+}
+
+/// `write` gives the file `name` for a size. It must work at `within`, and at `beyond` be refused with `message`.
+#[track_caller]
+fn limit(name: &str, write: impl Fn(usize) -> String, [within, beyond]: [usize; 2], message: &str) {
+    let reader = match name.rsplit('.').next().unwrap() {
+        "json" | "yaml" | "toml" => Some(format!("import('{name}')")),
+        "md" => Some(format!("read_content('{name}').html | html")),
+        "scss" => Some(format!("sass('{name}')")),
+        _ => None,
+    };
+    let folder = Folder::with(&[("main.plet", reader.as_deref().unwrap_or(""))]);
+    let arguments = format!("eval {}", if reader.is_some() { "main.plet" } else { name });
+    folder.write(name, write(within));
+    capped(&folder, &arguments).ok();
+    folder.write(name, write(beyond));
+    let refusal = capped(&folder, &arguments).fails_with(message).stderr;
+    assert!(refusal.contains(name) && refusal.len() < 8000, "{refusal:.9000}");
+}
+
+#[test]
+fn nesting_in_each_parser() {
+    let sizes = [60, 100_000];
+    for (name, open, middle, close) in [
+        ("a.plet", "(", "1", ")"),
+        ("a.plet", "[", "", "]"),
+        ("a.plet", "\"{", "1", "}\""),
+        ("a.plet", "if true\n", "", "end if\n"),
+        ("a.plet", "x => ", "1", ""),
+        ("a.plet", "not ", "1", ""),
+        ("a.wl", "(", "1", ")"),
+        ("a.wl", "<a>", "", "</a>"),
+        ("a.dt", "a: ", "b", ""),
+        ("a.json", "[", "", "]"),
+        ("a.yaml", "[", "", "]"),
+        ("a.md", "<div>", "", ""),
+        ("a.scss", "a{", "", "}"),
+    ] {
+        limit(name, |depth| nest(open, middle, close, depth), sizes, "error");
+    }
+    limit("a.toml", |depth| format!("a = {}", nest("[", "", "]", depth)), sizes, "error");
+    limit("a.dt", |depth| format!("p= {}", nest("(", "1", ")", depth)), sizes, "nested");
+    limit("a.tea.txt", |depth| format!("$$ nextline a = {}\n", nest("[", "", "]", depth)), [190, 400], "w300");
+    limit("a.plet", |depth| format!("minify('{}', 'js')", nest("[", "", "]", depth)), [490, 100_000], "nested");
+    limit("a.plet", |depth| format!("math('${}$')", nest("{", "a", "}", depth)), sizes, "nested");
+}
+
+#[test]
+fn other_crates_parsers_end_in_a_result_or_an_error() {
+    for runaway in
+        ["@mixin a { @include a } b { @include a }", "@function f() { @return f() } a { b: f() }", "@while true {}"]
+    {
+        limit("a.scss", |size| ["/* @mixin a { */", runaway][size].into(), [0, 1], "without end");
+    }
+    limit("a.plet", |count| format!("math('${} a$')", "\\\\sqrt".repeat(count)), [5, 50_000], "nested");
+    let folder = Folder::with(&[("a.plet", &format!("length(minify('{}a', 'js'))", "!".repeat(100_000)))]);
+    assert_eq!(capped(&folder, "eval a.plet").ok().stdout, "100002");
+}
+
+#[test]
+fn long_expressions() {
+    for (name, start, more) in
+        [("a.plet", "1", " + 1"), ("a.plet", "1", " | abs"), ("a.wl", "1", " + 1"), ("a.dt", "p= 1", " + 1")]
+    {
+        limit(name, |count| start.to_owned() + &more.repeat(count), [600, 200_000], "levels of operators");
+    }
+    let folder = Folder::with(&[(
+        "a.plet",
+        &format!("x = 1\nif x == 0\n{}end if\nlength([{}])", "else if x == 0\n".repeat(20_000), "1,".repeat(200_000)),
+    )]);
+    assert_eq!(capped(&folder, "eval a.plet").ok().stdout, "200000");
+}
+
+#[test]
+fn depth_of_calls() {
+    let recursion = |step: &'static str| move |depth| format!("f = n => if n == 0 then 0 else {step}\nf({depth})");
+    limit("a.plet", recursion("1 + f(n - 1)"), [99_000, 101_000], "100000 levels");
+    limit("a.plet", recursion("[n - 1] | map(f)"), [990, 1010], "1000 levels");
+    limit("a.plet", recursion("rewrite('<a></a>', 'a', _ => string(f(n - 1)))"), [990, 1010], "1000 levels");
+    limit(
+        "a.plet.html",
+        |depth| format!("{{if (n? or 0) < {depth}}}{{embed('a.plet.html', {{n: (n? or 0) + 1}})}}{{end if}}"),
+        [990, 1010],
+        "1000 levels",
+    );
+    let tea = |depth| {
+        Folder::with(&[
+            ("t", ""),
+            (
+                "c",
+                &format!(
+                    "u.f = func(a: int) int\n## D\nif((a == 0), return(0))\nreturn(u.f(sub(a, 1)))\nb = u.f({depth})"
+                ),
+            ),
+        ])
+    };
+    capped(&tea(990), "tea -o c -t t").ok();
+    capped(&tea(1010), "tea -o c -t t").fails_with("1000 levels");
+}
+
+#[test]
+fn includes() {
+    let chain = |length: usize, extension: &str, link: &dyn Fn(usize) -> String| {
+        let folder =
+            Folder::with(&[("main.plet", "read_content('0.md').html | html"), (&format!("{length}.{extension}"), "")]);
+        (0..length).for_each(|number| folder.write(&format!("{number}.{extension}"), link(number + 1)));
+        capped(&folder, &if extension == "md" { "eval main.plet".into() } else { format!("eval 0.{extension}") })
+    };
+    chain(60, "md", &|next| format!("<!--include:{next}.md-->")).ok();
+    chain(70, "md", &|next| format!("<!--include:{next}.md-->")).fails_with("64");
+    for (extension, link) in [
+        ("wl", (|next| format!("include \"{next}.wl\"\n")) as fn(usize) -> String),
+        ("dt", |next| format!("include {next}\n")),
+    ] {
+        chain(40, extension, &link).ok();
+        chain(300, extension, &link).fails_with("nested");
+        chain(40, extension, &|next| link(next).repeat(2)).fails_with("includes add up");
+    }
+    chain(40, "md", &|next| format!("text <!--include:{next}.md--><!--include:{next}.md-->"))
+        .fails_with("includes add up");
+}
+
+#[test]
+fn deep_and_cyclic_values() {
+    let deep = |depth: usize, then: &str| {
+        format!("a = []\nb = []\nfor i in range({depth})\na = [a]\nb = [b]\nend for\n{then}")
+    };
+    limit("a.plet", |depth| deep(depth, "json(a)"), [990, 1010], "levels deep");
+    let cyclic = "c = {}\nc.c = c\nd = copy(c)\nprint = c == d";
+    let folder =
+        Folder::with(&[("a.plet", &deep(1_000_000, &format!("{cyclic}\n[a == b, copy(a) == a, print] | json")))]);
+    assert_eq!(capped(&folder, "eval a.plet").ok().stdout, "[true,true,true]");
+    limit(
+        "a.plet",
+        |depth| format!("n = ''\nfor i in range({depth})\nn = {{tag: 'b', children: [n]}}\nend for\nhtml(n)"),
+        [4000, 20_000],
+        "levels deep",
+    );
+    let folder = Folder::with(&[
+        ("a.md", &"> ".repeat(100_000)),
+        ("a.plet", "read_content('a.md').html | highlight | html | length"),
+    ]);
+    capped(&folder, "eval a.plet").ok();
+    let aliases = |levels: usize| {
+        (1..levels)
+            .fold("a0: &a0 [x, x]\n".to_owned(), |text, n| text + &format!("a{n}: &a{n} [*a{0}, *a{0}]\n", n - 1))
+    };
+    limit("a.yaml", aliases, [12, 60], "alias");
+}
+
+#[test]
+fn memory_steps_and_source_size() {
+    for (script, flag, message) in [
+        ("s = 'x'\nfor i in range(N)\ns = s + s\nend for", "--max-memory 8M", "memory limit of 8 MiB"),
+        ("a = []\nfor i in range(N * N * N * N)\npush(a, [i])\nend for", "--max-memory 8M", "memory limit of 8 MiB"),
+        ("for i in range(N * N)\nend for", "--max-steps 1000", "limit of 1000 steps"),
+    ] {
+        let run = |size: &str| {
+            capped(&Folder::with(&[("a.plet", &script.replace('N', size))]), &format!("eval a.plet {flag}"))
+        };
+        run("12").ok();
+        assert!(run("99").fails_with(message).stderr.starts_with("a.plet:"));
+    }
+    let folder = Folder::with(&[("a.plet", "x = range(1000000000)")]);
+    capped(&folder, "eval a.plet").fails_with("memory limit of 2 GiB");
+    let sparse = std::fs::File::create(folder.join("a.plet.html")).unwrap();
+    sparse.set_len((256 << 20) + 1).unwrap();
+    capped(&folder, "eval a.plet.html").fails_with("larger than 256 MiB");
+    sparse.set_len(32 << 20).unwrap();
+    capped(&folder, "eval a.plet.html >/dev/null").ok();
+}
