@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
+use foldhash::HashSet;
 use plet_compiler::Diagnostic;
 
 use super::hints::Hints;
@@ -21,6 +22,8 @@ use crate::sources::Probes;
 const QUIET: Duration = Duration::from_millis(5);
 /// A build that has run this long gives way to the next change.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// A burst of saves is taken to be over after this long without a change.
+const LULL: Duration = Duration::from_millis(400);
 /// How often all files are looked at, with events and without. A large site is looked at less often.
 const PERIODS: (Duration, Duration) = (Duration::from_millis(500), Duration::from_millis(100));
 
@@ -41,6 +44,10 @@ struct Watcher<'a> {
     is_building: bool,
     /// What the next build is for.
     changed: Vec<String>,
+    /// How many builds in a row have run commands and seen a change while they ran.
+    echoes: u32,
+    /// The files that the site's commands write.
+    written: HashSet<String>,
 }
 
 /// Calls `build` with the paths that have changed, at first none. It returns only if it cannot go on.
@@ -61,19 +68,28 @@ pub fn follow(
         }
     })?;
     let (next_sweep, changed) = (Instant::now(), Vec::new());
-    let mut watcher =
-        Watcher { root, probes, hints, wakes, listener, next_sweep, covered: 0, is_building: false, changed };
+    let mut watcher = Watcher {
+        root,
+        probes,
+        hints,
+        wakes,
+        listener,
+        next_sweep,
+        covered: 0,
+        is_building: false,
+        changed,
+        echoes: 0,
+        written: HashSet::default(),
+    };
 
-    // A command may write to the sources. What changed during its build earns one more, and no more than one.
-    let mut is_follow_up = false;
     loop {
         let (cancelled, start) = (Arc::new(AtomicBool::new(false)), Instant::now());
         watcher.probes.set_building(true);
         watcher.is_building = order.send((std::mem::take(&mut watcher.changed), cancelled.clone())).is_ok();
         while watcher.is_building && !builder.is_finished() {
             watcher.wait();
-            let may_be_own = is_follow_up && watcher.probes.ran_commands.load(Relaxed);
-            if !watcher.changed.is_empty() && !may_be_own && start.elapsed() > PATIENCE {
+            let is_foreign = |path: &String| watcher.echoes == 0 && !watcher.written.contains(path);
+            if start.elapsed() > PATIENCE && watcher.changed.iter().any(is_foreign) {
                 cancelled.store(true, Relaxed);
             }
         }
@@ -81,15 +97,7 @@ pub fn follow(
             return Err(io::Error::other("the build has stopped"));
         }
         watcher.probes.set_building(false);
-        let ran_commands = watcher.probes.ran_commands.load(Relaxed);
-        if ran_commands {
-            watcher.probes.note_tree(&watcher.root, &watcher.root.path);
-            watcher.sweep();
-        }
-        if ran_commands && is_follow_up {
-            watcher.changed.clear();
-        }
-        is_follow_up = ran_commands && !watcher.changed.is_empty();
+        watcher.discount_own_writes();
         watcher.cover();
         while watcher.changed.is_empty() {
             watcher.wait();
@@ -131,6 +139,28 @@ impl Watcher<'_> {
             self.sweep();
             // Without events, nothing has waited for the save to end.
             thread::sleep(if self.changed.is_empty() { Duration::ZERO } else { QUIET });
+        }
+    }
+
+    /// A command may write to the sources, which must not start builds without end. Its writes look like an author's
+    /// saves, except that they come with every build, even with one that starts after a lull.
+    fn discount_own_writes(&mut self) {
+        if !self.probes.ran_commands.load(Relaxed) {
+            self.echoes = 0;
+            return;
+        }
+        self.probes.note_tree(&self.root, &self.root.path);
+        self.sweep();
+        self.changed.retain(|path| !self.written.contains(path));
+        self.echoes = if self.changed.is_empty() { 0 } else { self.echoes + 1 };
+        if self.echoes > 2 {
+            self.written.extend(self.changed.drain(..));
+            self.echoes = 0;
+        }
+        let mut known = 0;
+        while self.echoes == 2 && std::mem::replace(&mut known, self.changed.len()) < self.changed.len() {
+            thread::sleep(LULL);
+            self.sweep();
         }
     }
 

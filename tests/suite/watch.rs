@@ -88,9 +88,12 @@ fn commands_are_followed_and_start_no_loop() {
     site.write("said", "one");
     site.write("page.plet.html", "{SAID}");
     let watcher = watch(&site, &[]);
-    assert_eq!(builds(&watcher), builds(&watcher));
-    site.write("said", "two");
-    becomes(&site, "a.html", "two");
+    until("the builds to stop", || builds(&watcher) == builds(&watcher));
+    for number in 0..=30 {
+        site.write("said", number.to_string());
+        std::thread::sleep(Duration::from_millis(7));
+    }
+    becomes(&site, "a.html", "30");
 }
 
 #[test]
