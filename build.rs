@@ -1,5 +1,5 @@
-//! Links the command at a fixed address on Linux. The tables of a position-independent one (Unicode data, entities) have
-//! to be relocated at every start, which takes longer than a small script runs.
+//! Links the command at a fixed address on Linux. The tables of a position-independent one (Unicode data, entities)
+//! have to be relocated at every start, which takes longer than a small script runs.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

@@ -46,8 +46,8 @@ pub fn map<T: Sync, S, R: Send>(
     results
 }
 
-/// Hands the result of `work` on each item to `take`, in order and on the calling thread, until it breaks off. The other
-/// threads work ahead, and count themselves in `busy`; the caller joins in whenever it would otherwise wait.
+/// Hands the result of `work` on each item to `take`, in order and on the calling thread, until it breaks off. The
+/// other threads work ahead, and count themselves in `busy`; the caller joins in whenever it would otherwise wait.
 pub fn stream<T: Sync, R: Send>(
     items: &[T],
     threads: usize,

@@ -57,7 +57,8 @@ pub enum Kind {
     Procedure(Box<Expr>),
     /// The value of the last part. The others run for their effects.
     Sequence(Vec<Expr>),
-    /// `value` if its type is one of `types`, and otherwise the result of `call`, a native that gets it as its argument.
+    /// `value` if its type is one of `types`, and otherwise the result of `call`, a native that gets it as its
+    /// argument.
     Convert {
         value: Box<Expr>,
         types: u32,

@@ -1,7 +1,8 @@
 //! Turns source text into verified bytecode. Does no I/O.
 //!
-//! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit` resolves names to
-//! slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has been verified.
+//! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit`
+//! resolves names to slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has
+//! been verified.
 
 pub mod bytecode;
 pub mod codec;

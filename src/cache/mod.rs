@@ -1,7 +1,7 @@
 //! What one build remembers for the next: values by 64-bit key, in two files.
 //!
-//! `state` holds the small values and is read whole. `blobs` holds the large ones, which are read one at a time. A value
-//! that a build neither reads nor stores is dead, and a file is written anew once enough of it is.
+//! `state` holds the small values and is read whole. `blobs` holds the large ones, which are read one at a time. A
+//! value that a build neither reads nor stores is dead, and a file is written anew once enough of it is.
 //!
 //! Invariant: the cache is only a speed-up. Every value is checksummed, a miss is never an error, and all of it is
 //! discarded when the program that wrote it is not this one.

@@ -1,8 +1,9 @@
 //! The `state` file: small values end to end, in frames.
 //!
-//! A frame is a checksum of the rest of it, its whole length, the stamp and digest of the program that wrote it, and its
-//! values. Each value has its key, and its length with a bit that marks the locator of a large one. A build that changes
-//! little adds a frame, whose values win over earlier ones. One that was cut short fails its checksum and is ignored.
+//! A frame is a checksum of the rest of it, its whole length, the stamp and digest of the program that wrote it, and
+//! its values. Each value has its key, and its length with a bit that marks the locator of a large one. A build that
+//! changes little adds a frame, whose values win over earlier ones. One that was cut short fails its checksum and is
+//! ignored.
 
 use std::io::{self, Read, Write};
 use std::os::unix::fs::FileExt;

@@ -86,8 +86,8 @@ impl Engine {
         self.with(|settings| settings.loader = Some(Arc::new(move |name| load(name).map(T::into))))
     }
 
-    /// Adds a variable that every template sees. It is converted once, and what a template does to it lasts only for that
-    /// render.
+    /// Adds a variable that every template sees. It is converted once, and what a template does to it lasts only for
+    /// that render.
     pub fn variable(self, name: &str, value: impl Serialize + Send + Sync + 'static) -> Engine {
         self.with(|settings| settings.variables.push((Symbol::new(name), Arc::new(move |heap| to_value(heap, &value)))))
     }
@@ -151,7 +151,8 @@ impl Engine {
         self.with(|settings| settings.on_warning = Some(Arc::new(receive)))
     }
 
-    /// Compiles `source` in the syntax that `name` ends in: `.wl`, `.dt`, `.plet` for a script, or else a Plet template.
+    /// Compiles `source` in the syntax that `name` ends in: `.wl`, `.dt`, `.plet` for a script, or else a Plet
+    /// template.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
         self.compile_as(
             if paths::extension(name) == "plet" { Syntax::Script } else { Syntax::of_template(name) },

@@ -1,8 +1,8 @@
 //! The `.pletc` format: bytecode with its source, so that a release with other bytecode can compile it again.
 //!
-//! Version 1 is the bytes `PLETC\0`, a 16-bit version, the 64-bit XXH3 of all that follows, and then fields, each with its
-//! 32-bit length first: the version of the bytecode, the bytecode, the syntax, and the name and text of the file and of
-//! each file that it includes. Numbers are little-endian.
+//! Version 1 is the bytes `PLETC\0`, a 16-bit version, the 64-bit XXH3 of all that follows, and then fields, each with
+//! its 32-bit length first: the version of the bytecode, the bytecode, the syntax, and the name and text of the file
+//! and of each file that it includes. Numbers are little-endian.
 
 use plet_compiler::{BYTECODE_VERSION, Diagnostic, Program, Syntax};
 use plet_vm::Error;

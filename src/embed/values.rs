@@ -1,7 +1,7 @@
 //! Serialises Rust data straight onto a heap.
 //!
-//! A struct's fields become symbols, which are quick to look up. A map's keys stay strings, since symbols are never freed
-//! and a server meets new keys without end. Either way, both `o.key` and `o['key']` find them.
+//! A struct's fields become symbols, which are quick to look up. A map's keys stay strings, since symbols are never
+//! freed and a server meets new keys without end. Either way, both `o.key` and `o['key']` find them.
 
 use std::fmt;
 

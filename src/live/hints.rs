@@ -1,7 +1,7 @@
 //! File system events, as hints at which paths to look at. One that is lost or false costs only time.
 //!
-//! hotwatch can only watch a folder with all that is in it. So it gets each folder of sources, and the root, which holds
-//! the output and `.git`, is watched without its folders through the `notify` that hotwatch is built on.
+//! hotwatch can only watch a folder with all that is in it. So it gets each folder of sources, and the root, which
+//! holds the output and `.git`, is watched without its folders through the `notify` that hotwatch is built on.
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;

@@ -2,9 +2,10 @@
 //! keeps what it can of a damaged file.
 //!
 //! The file is the line `plet outputs 1`, then frames: a 32-bit length, the XXH3 of the payload, and the payload, which
-//! is entries. An entry is its path's 32-bit length, the path from the source root, four 64-bit digests as in [`Output`],
-//! and 1 for an asset or else 0. Numbers are little-endian. A later entry for a path replaces an earlier one. An empty
-//! frame ends a whole record; frames after it are a running build's claims on the files that it is about to write.
+//! is entries. An entry is its path's 32-bit length, the path from the source root, four 64-bit digests as in
+//! [`Output`], and 1 for an asset or else 0. Numbers are little-endian. A later entry for a path replaces an earlier
+//! one. An empty frame ends a whole record; frames after it are a running build's claims on the files that it is about
+//! to write.
 
 use xxhash_rust::xxh3::xxh3_64;
 

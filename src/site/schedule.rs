@@ -149,7 +149,8 @@ impl<'a> Schedule<'a, '_> {
         self.reporter.flush();
     }
 
-    /// The wanted assets that have no file yet. An entry of the site map wins over an asset, and so does an earlier asset.
+    /// The wanted assets that have no file yet. An entry of the site map wins over an asset, and so does an earlier
+    /// asset.
     fn new_assets(&mut self) -> Vec<Asset> {
         let (plan, mut wanted) = (self.plan, std::mem::take(&mut self.wanted));
         wanted.sort_unstable();

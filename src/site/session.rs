@@ -64,7 +64,8 @@ impl Session {
         })
     }
 
-    /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops nothing.
+    /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops
+    /// nothing.
     pub fn close(self, is_complete: bool, reporter: &mut Reporter<'_>) -> Option<Saved> {
         let Sources { root, cache, outputs, options, compiled, .. } = &*self.sources;
         let counts = &mut reporter.report.counts;

@@ -16,8 +16,8 @@ natives!(
         written(vm, word)
     }
 
-    /// Runs a shell line in the source root, with each argument quoted after it, and gives its standard output. A status
-    /// other than zero is a warning. A page that calls it is rendered in every build.
+    /// Runs a shell line in the source root, with each argument quoted after it, and gives its standard output. A
+    /// status other than zero is a warning. A page that calls it is rendered in every build.
     ///
     ///     {exec('printf %s-%s', 'a b', '$c')}
     ///     => a b-$c

@@ -130,7 +130,8 @@ pub trait Host {
         None
     }
 
-    /// Runs one of the host's own functions, which are made by [`Library::host_function`](plet_vm::Library::host_function).
+    /// Runs one of the host's own functions, which are made by
+    /// [`Library::host_function`](plet_vm::Library::host_function).
     fn call(&self, _vm: &mut Vm, _arguments: Arguments) -> plet_vm::Result<Value> {
         Err(Error::new("the host has no functions"))
     }

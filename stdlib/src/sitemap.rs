@@ -98,8 +98,8 @@ natives!(
     }
 
     /// Adds a page for each `per_page` items, and one even if there are none. In `path`, `%page%` stands for nothing on
-    /// the first page and for `/page2` and so on after it. Each page gets `PAGE`, with `items`, `total`, `page`, `pages`,
-    /// `offset` and `path_template`.
+    /// the first page and for `/page2` and so on after it. Each page gets `PAGE`, with `items`, `total`, `page`,
+    /// `pages`, `offset` and `path_template`.
     ///
     ///     {paginate([1, 2, 3], 2, 'n%page%/index.html', 'parts/greeting.plet.html')}{SITE_MAP | map(.web_path) | join(' ')}
     ///     => n/index.html n/page2/index.html

@@ -13,7 +13,8 @@ const MAX_KEY_DEPTH: usize = 100;
 
 natives!(
     /// A new array in ascending order. Strings follow the Unicode root collation, whatever the locale, and arrays
-    /// compare item by item. Mixed types go nil, bool, number, symbol, string, array, object, time. All sorts are stable.
+    /// compare item by item. Mixed types go nil, bool, number, symbol, string, array, object, time. All sorts are
+    /// stable.
     ///
     ///     {json(sort(['b', 'É', 'a', 2]))}
     ///     => [2,"a","b","É"]

@@ -9,8 +9,8 @@ use crate::native::{Parameter, Written, field, natives, setting, written};
 pub(crate) const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 natives!(
-    /// The link to a path in the output, by default this page's `PATH`. A final `index.html` is dropped, and the rest is
-    /// joined to `ROOT_PATH` if that is set.
+    /// The link to a path in the output, by default this page's `PATH`. A final `index.html` is dropped, and the rest
+    /// is joined to `ROOT_PATH` if that is set.
     ///
     ///     {ROOT_PATH = '/blog'}{link('posts/tea/index.html')}
     ///     => /blog/posts/tea

@@ -43,8 +43,8 @@ impl Error {
         Error(Box::new(Details { diagnostics, is_fatal: true, is_traced: false, signal: None }))
     }
 
-    /// An error that a native further out means to recover from, with [`Error::into_signal`]. It unwinds like any other,
-    /// but is not traced, and not even a lenient run stops it on the way.
+    /// An error that a native further out means to recover from, with [`Error::into_signal`]. It unwinds like any
+    /// other, but is not traced, and not even a lenient run stops it on the way.
     #[cold]
     pub fn signal(signal: impl Any + Send + Sync) -> Error {
         let mut error = Error::fatal("nothing recovered from this error");

@@ -1,7 +1,7 @@
 //! Lowers Diet's markup. All of it is resolved here, so a run of tags without code becomes one constant.
 //!
-//! Line breaks are settled in source order: an element asks for one, and it is written with the next output, wherever in
-//! the code that is.
+//! Line breaks are settled in source order: an element asks for one, and it is written with the next output, wherever
+//! in the code that is.
 
 use foldhash::HashMap;
 

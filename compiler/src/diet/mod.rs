@@ -1,8 +1,8 @@
 //! The front end for Diet templates.
 //!
-//! `lines` reads a file's indentation and `tags` each line, into a tree. `compose` resolves includes and blocks. `markup`
-//! lowers the tree, fixing its white space as it goes, and hands the D in it to `statements` and `expressions`. The
-//! run-time rules are the natives whose names start with `diet.`.
+//! `lines` reads a file's indentation and `tags` each line, into a tree. `compose` resolves includes and blocks.
+//! `markup` lowers the tree, fixing its white space as it goes, and hands the D in it to `statements` and
+//! `expressions`. The run-time rules are the natives whose names start with `diet.`.
 
 mod compose;
 mod expressions;

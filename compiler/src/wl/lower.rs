@@ -1,7 +1,7 @@
 //! Lowers WL to the IR, resolving names on the way.
 //!
-//! A procedure's outputs may be wanted as values, so it does not write them. It adds them to an array, which it gets as a
-//! hidden first argument and gives back.
+//! A procedure's outputs may be wanted as values, so it does not write them. It adds them to an array, which it gets as
+//! a hidden first argument and gives back.
 
 use super::syntax::{Form, Node};
 use crate::bytecode::{Opcode, Types};
@@ -43,7 +43,8 @@ fn shown(name: &[u8]) -> String {
 }
 
 impl Lowerer {
-    /// Lowers the statements of one scope. Its procedures are made first, so that they can be called from anywhere in it.
+    /// Lowers the statements of one scope. Its procedures are made first, so that they can be called from anywhere in
+    /// it.
     fn statements(&mut self, statements: Vec<Node>, sink: Sink, span: Span) -> Lowered {
         let mut declared = Vec::new();
         self.hoist(&statements, &mut declared)?;

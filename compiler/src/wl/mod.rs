@@ -1,5 +1,5 @@
-//! The front end for WL. `parse` and `markup` read it, and `lower` resolves its names. Its run-time rules are the natives
-//! whose names start with `wl.`.
+//! The front end for WL. `parse` and `markup` read it, and `lower` resolves its names. Its run-time rules are the
+//! natives whose names start with `wl.`.
 
 mod lower;
 mod markup;

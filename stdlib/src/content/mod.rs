@@ -81,8 +81,8 @@ pub struct ContentFile {
 }
 
 impl ContentFile {
-    /// Loads the front matter's code, so call it on the thread that read the file. With `usage`, reads of the body and of
-    /// `modified` are noted there.
+    /// Loads the front matter's code, so call it on the thread that read the file. With `usage`, reads of the body and
+    /// of `modified` are noted there.
     pub fn new(
         path: &str,
         name: String,

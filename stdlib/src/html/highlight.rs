@@ -19,8 +19,8 @@ const LONGEST_LINE: usize = 10_000;
 
 natives!(
     /// A new tree in which each `pre` with a `code` of class `language-NAME` is highlighted, with classes for
-    /// `highlight_css`. An unknown language stays plain. `options` may have `line_numbers: true`. Plet is `plet`, and its
-    /// templates are `plet-template`.
+    /// `highlight_css`. An unknown language stays plain. `options` may have `line_numbers: true`. Plet is `plet`, and
+    /// its templates are `plet-template`.
     ///
     ///     {'<pre><code class="language-plet">42</code></pre>' | parse_html | highlight | html}
     ///     => <pre class="hl-code"><code class="language-plet"><span class="hl-source hl-plet"><span class="hl-constant hl-numeric hl-plet">42</span></span></code></pre>
@@ -53,8 +53,15 @@ natives!(
 );
 
 /// Drawn by CSS, so that they are not copied with the code.
-const LINE_NUMBERS: &str = ".hl-line[data-line]::before {\n content: attr(data-line);\n display: inline-block;\n min-width: 3ch;\n \
-    margin-right: 1.5ch;\n text-align: right;\n opacity: .5;\n}\n";
+const LINE_NUMBERS: &str = ".hl-line[data-line]::before {
+ content: attr(data-line);
+ display: inline-block;
+ min-width: 3ch;
+ margin-right: 1.5ch;
+ text-align: right;
+ opacity: .5;
+}
+";
 
 fn highlight_blocks(host: &dyn Host, tree: &Tree, is_numbered: bool) -> Tree {
     let (mut out, mut tokens) = (Tree::with_room_for(tree.bytes().len()), tree.tokens());

@@ -10,9 +10,9 @@ use crate::{Asset, FileKind, ImageFormat, ImageInfo, Resize, describe, files, ho
 
 natives!(
     /// A new tree in which each local PNG, JPEG or WebP image has its `width` and `height`, and fits `max_width` by
-    /// `max_height` (640 by 480). One shown at under half its area is replaced by a resized copy of this `quality` (100),
-    /// which is a JPEG if `IMAGE_PRESERVE_LOSSLESS` is false. Unless `link_full` is false, an image that did not fit, or
-    /// was given a size, links to its original. Call it before `links` or `urls`.
+    /// `max_height` (640 by 480). One shown at under half its area is replaced by a resized copy of this `quality`
+    /// (100), which is a JPEG if `IMAGE_PRESERVE_LOSSLESS` is false. Unless `link_full` is false, an image that did not
+    /// fit, or was given a size, links to its original. Call it before `links` or `urls`.
     ///
     ///     {read_content('posts/photo.md').html | images(16, 16, 80, false) | html | trim}
     ///     => <p><img src="/assets/posts/pot.16x12q80.png" alt="Pot" width="16" height="12"></p>

@@ -23,8 +23,8 @@ const START: &str = "tex:";
 const END: &str = "/tex";
 
 natives!(
-    /// A new tree with `$inline$` and `$$displayed$$` TeX as MathML. A formula has no space just inside its single dollar
-    /// signs and no digit just after them, so prices stay text. So does code, and in Markdown `\$`.
+    /// A new tree with `$inline$` and `$$displayed$$` TeX as MathML. A formula has no space just inside its single
+    /// dollar signs and no digit just after them, so prices stay text. So does code, and in Markdown `\$`.
     ///
     ///     {'<p>$x^2$ for $5 or $6</p>' | parse_html | math | html}
     ///     => <p><math><msup><mi>x</mi><mn>2</mn></msup></math> for $5 or $6</p>

@@ -16,8 +16,8 @@ natives!(
         Ok(prose(vm, node)?.unicode_words().count())
     }
 
-    /// The start of a text or a tree as plain text of at most `length` characters (160), ending in `…` if it was cut. It
-    /// ends at a word where it can, and never inside a character. Escape it with `h`.
+    /// The start of a text or a tree as plain text of at most `length` characters (160), ending in `…` if it was cut.
+    /// It ends at a word where it can, and never inside a character. Escape it with `h`.
     ///
     ///     {'<p>Warm the pot.</p><p>Then wait.</p>' | parse_html | excerpt(20)}
     ///     => Warm the pot. Then…

@@ -7,9 +7,10 @@ use super::nodes;
 use crate::native::{Node, field, natives};
 
 natives!(
-    /// A new tree in which each local image has a `srcset` of copies in these widths, `sizes`, its `width` and `height`,
-    /// and lazy loading. No copy is wider than the original, which stands in for such widths. `options` may have `sizes`,
-    /// `quality` (85) and `lazy: false`. What the author wrote on an image stays. Call it before `links` or `urls`.
+    /// A new tree in which each local image has a `srcset` of copies in these widths, `sizes`, its `width` and
+    /// `height`, and lazy loading. No copy is wider than the original, which stands in for such widths. `options` may
+    /// have `sizes`, `quality` (85) and `lazy: false`. What the author wrote on an image stays. Call it before `links`
+    /// or `urls`.
     ///
     ///     {(read_content('posts/photo.md').html | responsive_images([32, 99]) | links | select('img'))[0].attributes.srcset}
     ///     => /assets/posts/pot.32x24q85.png 32w, /assets/posts/pot.png 64w

@@ -86,8 +86,8 @@ natives!(
         })
     }
 
-    /// A new tree with the links of content files resolved, under `ROOT_PATH`. A link to a file in `REVERSE_PATHS` leads
-    /// to its page; any other file is copied to `assets/`.
+    /// A new tree with the links of content files resolved, under `ROOT_PATH`. A link to a file in `REVERSE_PATHS`
+    /// leads to its page; any other file is copied to `assets/`.
     ///
     ///     {ROOT_PATH = '/blog'}{read_content('posts/cake.md').html | no_title | links | html | trim}
     ///     => <p>Goes with <a href="/blog/assets/posts/tea.md">tea</a>.</p>

@@ -12,9 +12,10 @@ use crate::{datetime, paths, urls};
 
 natives!(
     /// An Atom or RSS feed, with every URL made absolute by `ROOT_URL`. An item is a content object, or any object with
-    /// `title`, `link` (a path in the output; by default from `add_reverse`), `published` or `date`, and perhaps `updated`,
-    /// `html`, `summary`, `author` and `tags`. `options` has `title`, and perhaps `format` (`atom` or `rss`), `description`,
-    /// `author`, `language`, `link` (the page that it is the feed of) and `path` (its own; by default `PATH`).
+    /// `title`, `link` (a path in the output; by default from `add_reverse`), `published` or `date`, and perhaps
+    /// `updated`, `html`, `summary`, `author` and `tags`. `options` has `title`, and perhaps `format` (`atom` or
+    /// `rss`), `description`, `author`, `language`, `link` (the page that it is the feed of) and `path` (its own; by
+    /// default `PATH`).
     ///
     ///     {ROOT_URL = 'https://example.com'}{feed([{title: 'Tea', link: 'tea', date: 0}], {title: 'News'}) | contains('<id>https://example.com/tea</id>')}
     ///     => true
@@ -71,7 +72,8 @@ impl Xml {
 
     /// XML has no way to write most control characters, so they are dropped.
     fn text(&mut self, text: &str) {
-        let is_forbidden = |letter: char| matches!(letter, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+        let is_forbidden =
+            |letter: char| (letter < ' ' && !"\\t\\n\\r".contains(letter)) || "\\u{fffe}\\u{ffff}".contains(letter);
         text.split(is_forbidden).for_each(|part| escape::attribute(&mut self.0, part.as_bytes()));
     }
 

@@ -17,9 +17,9 @@ const TITLE_WEIGHT: u32 = 10;
 const LONGEST_WORD: usize = 40;
 
 natives!(
-    /// A search index as JSON, of items as `feed` takes them. `pages` holds the link, title and summary of each. `terms`
-    /// gives for each lower-case word the number of a page, the word's weight there, and so on in pairs. Scripts that have
-    /// no spaces are indexed by each two characters in a row.
+    /// A search index as JSON, of items as `feed` takes them. `pages` holds the link, title and summary of each.
+    /// `terms` gives for each lower-case word the number of a page, the word's weight there, and so on in pairs.
+    /// Scripts that have no spaces are indexed by each two characters in a row.
     ///
     ///     {search_index([{title: 'Tea', link: '/tea', html: '<p>緑茶</p>'}])}
     ///     => {"pages":[["/tea","Tea","緑茶"]],"terms":{"tea":[0,10],"緑茶":[0,1],"茶":[0,1]}}
@@ -69,7 +69,8 @@ fn index(vm: &mut Vm, list: Array) -> Result<Vec<u8>> {
 
 /// Thai, Lao, Myanmar, Khmer, kana, ideographs, and Hangul, which joins particles to its words.
 fn is_unspaced(letter: char) -> bool {
-    matches!(letter as u32, 0xe00..=0xeff | 0x1000..=0x109f | 0x1780..=0x17ff | 0x3005..=0x9fff | 0xac00..=0xd7af | 0xf900..=0xfaff | 0x20000..=0x3ffff)
+    matches!(letter as u32, 0xe00..=0xeff | 0x1000..=0x109f | 0x1780..=0x17ff | 0x3005..=0x9fff)
+        || matches!(letter as u32, 0xac00..=0xd7af | 0xf900..=0xfaff | 0x20000..=0x3ffff)
 }
 
 fn for_each_term(text: &str, mut take: impl FnMut(&[char])) {

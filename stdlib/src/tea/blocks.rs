@@ -1,6 +1,7 @@
 //! The natives that write a template: its plain text, and the block of each command with its variables filled in.
 //!
-//! Offsets are in the template's source. A command that starts before [`Slot::Done`] was inside a block, and is skipped.
+//! Offsets are in the template's source. A command that starts before [`Slot::Done`] was inside a block, and is
+//! skipped.
 
 use std::sync::Arc;
 
@@ -41,7 +42,8 @@ natives!(
         Ok(Written)
     }
 
-    /// `places` are its kind, the number of its last line, where it starts and ends, and where the next `endblock` does.
+    /// `places` are its kind, the number of its last line, where it starts and ends, and where the next `endblock`
+    /// does.
     fn command(vm: &mut Vm, environment: Environment, statements: Value, places: Rest) -> Result<Written> {
         let places: Vec<usize> = places
             .0

@@ -138,8 +138,8 @@ impl Vm {
         scope.added.symbols().chain(assigned).collect()
     }
 
-    /// The variables of the running call and of this VM's scopes around it, some perhaps deferred. Of two with one name,
-    /// only the inner is given.
+    /// The variables of the running call and of this VM's scopes around it, some perhaps deferred. Of two with one
+    /// name, only the inner is given.
     pub fn visible_variables(&mut self) -> Vec<(Symbol, Value)> {
         let (mut variables, mut next) = (Vec::new(), Some(self.current_scope()));
         while let Some((id, scope)) = next.and_then(|id| Some((id, self.heap.local.scopes.get(id.index())?))) {
