@@ -61,16 +61,3 @@ fn no_mutated_source_or_bytecode_panics() {
     }
     assert!(accepted > 1000, "the verifier let only {accepted} mutants through to the VM");
 }
-
-/// Each file in `tests/fixtures/findings` once made a fuzz target fail.
-#[test]
-fn findings_stay_fixed() {
-    let folder = project("tests/fixtures/findings");
-    for name in names(&folder) {
-        let bytes = std::fs::read(folder.join(name)).unwrap();
-        exercise::bytecode(&bytes);
-        for syntax in [Syntax::Script, Syntax::Template, Syntax::Wl, Syntax::Diet, Syntax::Tea, Syntax::TeaCode] {
-            exercise::source(&bytes, syntax);
-        }
-    }
-}

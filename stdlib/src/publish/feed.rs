@@ -73,7 +73,7 @@ impl Xml {
     /// XML has no way to write most control characters, so they are dropped.
     fn text(&mut self, text: &str) {
         let is_forbidden =
-            |letter: char| (letter < ' ' && !"\\t\\n\\r".contains(letter)) || "\\u{fffe}\\u{ffff}".contains(letter);
+            |letter: char| matches!(letter, '\0'..' ' | '\u{fffe}' | '\u{ffff}') && !"\t\n\r".contains(letter);
         text.split(is_forbidden).for_each(|part| escape::attribute(&mut self.0, part.as_bytes()));
     }
 
