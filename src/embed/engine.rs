@@ -1,6 +1,6 @@
 //! What a Rust program gives its templates, and the rendering itself.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
@@ -9,7 +9,8 @@ use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
 use plet_stdlib::{FileKind, Host, Sealed, describe, files, paths, template};
 use plet_vm::{
-    Arguments, Completion, Drain, Frozen, Heap, Library, Limits, Module, Object, Setup, Symbol, Value, Vm, symbol,
+    Arguments, Buffers, Completion, Drain, Frozen, Heap, Library, Limits, Module, Object, Setup, Symbol, Value, Vm,
+    symbol,
 };
 use serde::Serialize;
 
@@ -22,6 +23,11 @@ type Variable = dyn Fn(&mut Heap) -> plet_vm::Result<Value> + Send + Sync;
 
 /// Nested callbacks and embeds take native stack, and a thread that Rust starts has only 2 MiB of it.
 const MAX_NESTING: u32 = 100;
+
+thread_local! {
+    /// Those of this thread's last render. They keep nothing of its engine alive.
+    static SPARE: Cell<Option<Buffers>> = const { Cell::new(None) };
+}
 
 #[derive(Clone)]
 struct Settings {
@@ -216,6 +222,7 @@ impl Engine {
         let mut vm = plet_stdlib::new_vm(Some(frozen), Rc::new(EngineHost(self.clone())), move |warning| {
             on_warning.iter().for_each(|receive| receive(warning.clone()))
         });
+        SPARE.take().into_iter().for_each(|buffers| vm.reuse(buffers));
         vm.limits = self.settings.limits.clone();
         vm.set_frozen_globals(globals);
         let data = match to_value(&mut vm.heap, data).map_err(public)? {
@@ -233,7 +240,9 @@ impl Engine {
         {
             vm.write(value).map_err(public)?;
         }
-        Ok(vm.out)
+        let text = if vm.out.len() > 256 << 10 { std::mem::take(&mut vm.out) } else { vm.out.clone() };
+        SPARE.set(vm.into_buffers());
+        Ok(text)
     }
 }
 

@@ -61,6 +61,21 @@ impl<T: Into<Value>> Filling<'_, T> {
     }
 }
 
+impl Filling<'_, Array> {
+    #[inline]
+    fn push(&mut self, item: Value) {
+        self.heap.items_mut(self.target, 0).push_back(item);
+    }
+}
+
+impl Filling<'_, Object> {
+    /// The fields of a struct have distinct names, so none is looked up first.
+    #[inline]
+    fn add(&mut self, name: &'static str, value: Value) {
+        self.heap.add_new_fields(self.target, [(Symbol::of_static(name), value)]);
+    }
+}
+
 macro_rules! scalars {
     ($($method:ident($($name:tt: $kind:ty),*) => |$heap:pat_param| $value:expr;)*) => {$(
         #[inline]
@@ -186,12 +201,12 @@ macro_rules! fillings {
 }
 
 fillings! {
-    SerializeSeq for Array: serialize_element() => |this, item| this.heap.items_mut(this.target, 0).push_back(item);
-    SerializeTuple for Array: serialize_element() => |this, item| this.heap.items_mut(this.target, 0).push_back(item);
-    SerializeTupleStruct for Array: serialize_field() => |this, item| this.heap.items_mut(this.target, 0).push_back(item);
-    SerializeTupleVariant for Array: serialize_field() => |this, item| this.heap.items_mut(this.target, 0).push_back(item);
-    SerializeStruct for Object: serialize_field(name) => |this, value| this.heap.set_field(this.target, Symbol::of_static(name), value);
-    SerializeStructVariant for Object: serialize_field(name) => |this, value| this.heap.set_field(this.target, Symbol::of_static(name), value);
+    SerializeSeq for Array: serialize_element() => |this, item| this.push(item);
+    SerializeTuple for Array: serialize_element() => |this, item| this.push(item);
+    SerializeTupleStruct for Array: serialize_field() => |this, item| this.push(item);
+    SerializeTupleVariant for Array: serialize_field() => |this, item| this.push(item);
+    SerializeStruct for Object: serialize_field(name) => |this, value| this.add(name, value);
+    SerializeStructVariant for Object: serialize_field(name) => |this, value| this.add(name, value);
 }
 
 impl ser::SerializeMap for Filling<'_, Object> {

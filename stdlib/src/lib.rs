@@ -111,6 +111,7 @@ pub fn library() -> &'static Library {
                 .map(move |builtin| (Symbol::new([prefix, ".", builtin.native.name].concat()), &builtin.native))
         });
         Library::new(named.chain(hidden).collect(), datetime::write_time, &HOST_FUNCTION)
+            .with_filter(Symbol::new("h"), html::escape::attribute)
     });
     &LIBRARY
 }

@@ -16,8 +16,8 @@ mod value;
 
 pub use error::{Error, Result, closest_name};
 pub use heap::{Deferred, Frozen, Heap, Keys, ScopeId};
-pub use library::{Arguments, Library, Native, Outcome, Steps};
-pub use machine::{Completion, Drain, Finished, Limits, Sample, Setup, Vm};
+pub use library::{Arguments, Filter, Library, Native, Outcome, Steps};
+pub use machine::{Buffers, Completion, Drain, Finished, Limits, Sample, Setup, Vm};
 pub use module::Module;
 pub use symbol::Symbol;
 pub use text::{write_float, write_int};

@@ -38,6 +38,9 @@ pub struct Steps {
     pub count: i64,
 }
 
+/// Appends to the output what a native of one argument gives for a string.
+pub type Filter = fn(&mut Vec<u8>, &[u8]);
+
 pub(crate) const MAX_NATIVES: usize = 512;
 
 /// A set of a library's natives.
@@ -81,6 +84,7 @@ impl NativeSet {
 pub struct Library {
     natives: Vec<&'static Native>,
     by_name: HashMap<Symbol, NativeId>,
+    filters: Vec<(NativeId, Filter)>,
     /// Stands for every function of the host.
     dispatcher: &'static Native,
     /// Writes the text of a time, which takes a time zone that the VM knows nothing of.
@@ -97,7 +101,23 @@ impl Library {
     ) -> Library {
         assert!(named.len() <= MAX_NATIVES, "too many natives");
         let by_name = (0..).zip(&named).map(|(id, &(name, _))| (name, NativeId::new(id))).collect();
-        Library { natives: named.into_iter().map(|(_, native)| native).collect(), by_name, dispatcher, write_time }
+        Library {
+            natives: named.into_iter().map(|(_, native)| native).collect(),
+            by_name,
+            filters: Vec::new(),
+            dispatcher,
+            write_time,
+        }
+    }
+
+    /// Lets the interpreter's inner loop run `filter` in place of a native, where its result is only written.
+    pub fn with_filter(mut self, name: Symbol, filter: Filter) -> Library {
+        self.filters.extend(self.id(name).map(|id| (id, filter)));
+        self
+    }
+
+    pub(crate) fn filter(&self, id: NativeId) -> Option<Filter> {
+        self.filters.iter().find(|(own, _)| *own == id).map(|&(_, filter)| filter)
     }
 
     /// A function that calls the dispatcher with this number in [`Arguments::function`].

@@ -7,6 +7,7 @@
 use plet_compiler::Program;
 use plet_compiler::bytecode::{Instruction, Opcode, Orderings};
 
+use crate::library::Filter;
 use crate::{Library, Symbol};
 
 #[derive(Clone, Copy)]
@@ -102,10 +103,11 @@ pub(crate) enum Quick {
         slot: u32,
         count: u32,
     },
-    /// `LoadName, Call` on a native's name.
+    /// `LoadName, Call` on a native's name. It has the native's filter only if a `Write` follows.
     CallNative {
-        id: u32,
+        id: u16,
         count: u32,
+        filter: Option<Filter>,
     },
     Return,
     /// `Load, Return`
@@ -242,7 +244,9 @@ impl Code<'_> {
             }
             (Opcode::LoadOuter, Opcode::Call) if first.outer().0 == 0 => Quick::CallOuter { slot, count },
             (Opcode::LoadName, Opcode::Call) => {
-                Quick::CallNative { id: self.library.id(self.symbols[first.operand()])?.index(), count }
+                let id = self.library.id(self.symbols[first.operand()])?;
+                let filter = self.library.filter(id).filter(|_| count == 1 && third() == Opcode::Write);
+                Quick::CallNative { id: id.index() as u16, count, filter }
             }
             (Opcode::ForNext, _) => self.next(at)?,
             (Opcode::Jump, _) => self.next(first.target(at))?,

@@ -48,24 +48,27 @@ pub fn text(out: &mut Vec<u8>, text: &[u8]) {
     escape_at(out, text, memchr::memchr3_iter(b'&', b'<', b'>', text));
 }
 
-/// Escapes both kinds of quote as well, which is enough anywhere.
+/// The high bit of each byte of `word` that has an entity.
+#[inline(always)]
+fn special_bytes(word: u64) -> u64 {
+    let each = |byte: u8| u64::from_le_bytes([byte; 8]);
+    let differs = |word: u64, byte: u8| ((word & each(0x7f)) ^ each(byte)) + each(0x7f);
+    // `&` and `'` differ in one bit, and so do `<` and `>`.
+    !(word | (differs(word | each(1), b'\'') & differs(word | each(2), b'>') & differs(word, b'"'))) & each(0x80)
+}
+
+/// Escapes both kinds of quote as well, which is enough anywhere. Most texts are short, so it goes by words of 8 bytes.
 #[inline]
 pub fn attribute(out: &mut Vec<u8>, text: &[u8]) {
-    const BLOCK: usize = 16;
-    // With no early exit, the test of a block compiles to a few vector instructions.
-    let is_special = |byte: u8| (byte | 1 == b'\'') | (byte | 2 == b'>') | (byte == b'"');
-    let blocks = text.chunks(BLOCK).enumerate().filter(|(_, block)| match <&[u8; BLOCK]>::try_from(*block) {
-        Ok(block) => block.iter().fold(false, |found, &byte| found | is_special(byte)),
-        Err(_) => true,
-    });
-    let mut start = 0;
-    for (number, block) in blocks {
-        for (at, &byte) in (number * BLOCK..).zip(block) {
-            if is_special(byte) {
-                out.extend_from_slice(&text[start..at]);
-                out.extend_from_slice(entity(byte).unwrap_or_default());
-                start = at + 1;
-            }
+    let ((words, rest), mut start) = (text.as_chunks::<8>(), 0);
+    let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    for number in 0..=words.len() {
+        let mut found = special_bytes(words.get(number).map_or(last, |word| u64::from_le_bytes(*word)));
+        while found != 0 {
+            let at = 8 * number + found.trailing_zeros() as usize / 8;
+            out.extend_from_slice(&text[start..at]);
+            out.extend_from_slice(entity(text[at]).unwrap_or_default());
+            (start, found) = (at + 1, found & (found - 1));
         }
     }
     out.extend_from_slice(&text[start..]);
@@ -76,8 +79,8 @@ mod tests {
     #[test]
     fn exactly_five_bytes_change_wherever_they_stand() {
         for byte in 0..=255 {
-            for before in [0, 15, 16, 40] {
-                let (head, tail) = (vec![b'a'; before], [b'z'; 20]);
+            for (before, after) in [(0, 0), (7, 20), (8, 0), (42, 3)] {
+                let (head, tail) = (vec![b'a'; before], vec![b'z'; after]);
                 let mut out = Vec::new();
                 super::attribute(&mut out, &[&head[..], &[byte], &tail].concat());
                 assert_eq!(out, [&head[..], super::entity(byte).unwrap_or(&[byte]), &tail].concat());

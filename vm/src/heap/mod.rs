@@ -135,6 +135,13 @@ impl Heap {
         Heap { local, frozen, overlay: HashMap::default(), recorder: None, headroom, ceiling, epoch: 1, key_nesting: 0 }
     }
 
+    pub(crate) fn reuse(&mut self, cleared: Cells) {
+        self.local.strings.reuse(cleared.strings);
+        self.local.arrays.reuse(cleared.arrays);
+        self.local.objects.reuse(cleared.objects);
+        self.local.scopes.reuse(cleared.scopes);
+    }
+
     #[inline(always)]
     fn charge(&mut self, bytes: usize) {
         self.headroom -= bytes as isize;

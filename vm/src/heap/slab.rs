@@ -28,6 +28,11 @@ impl<T: Cell> Slab<T> {
         Slab { base: frozen.base + frozen.cells.len() as u32, ..Slab::default() }
     }
 
+    /// Takes over the cells of a slab that has been cleared. This one must be new.
+    pub fn reuse(&mut self, cleared: Slab<T>) {
+        self.cells = cleared.cells;
+    }
+
     /// `None` for a frozen cell: the bounds check tells the two heaps apart for free.
     #[inline(always)]
     pub fn get(&self, number: u32) -> Option<&T> {

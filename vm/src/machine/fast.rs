@@ -8,6 +8,7 @@ use plet_compiler::bytecode::{LOOP_STATE, Orderings, Types};
 use super::{Frame, Vm};
 use crate::heap::{Heap, ScopeId};
 use crate::quick::Quick;
+use crate::value::NativeId;
 use crate::{Value, write_int};
 
 /// Longer text is left to `step`, which checks it against the memory limit.
@@ -54,7 +55,7 @@ fn write(out: &mut Vec<u8>, heap: &Heap, value: Value) -> bool {
 impl Vm {
     /// Runs until an instruction needs `step`, or until only `floor` frames are left.
     pub(super) fn run_fast(&mut self, floor: usize) {
-        let Vm { heap, out, stack, frames, modules, meter, .. } = self;
+        let Vm { heap, out, stack, frames, modules, meter, shadowed, assumed, .. } = self;
         let (stack, max_depth, has_dynamic_locals) = (&mut stack[..], self.limits.depth, self.has_dynamic_locals);
         let Some(&Frame { code, pc, base, mut parent, .. }) = frames.last() else { return };
         let loaded = &*modules[code.module as usize];
@@ -144,7 +145,18 @@ impl Vm {
             }
 
             match quick[pc] {
-                Quick::General | Quick::CallNative { .. } => break,
+                Quick::General | Quick::CallNative { filter: None, .. } => break,
+                Quick::CallNative { id, filter: Some(filter), .. } => {
+                    let (id, Value::String(text)) = (NativeId::new(id.into()), stack[top - 1]) else { break };
+                    may_step!();
+                    if shadowed.contains(id) || text.len() > UNCHECKED_TEXT {
+                        break;
+                    }
+                    assumed.insert(id);
+                    meter.allowance -= 1;
+                    filter(out, heap.bytes(text));
+                    (top, pc) = (top - 1, pc + 3);
+                }
                 Quick::Nil => give!(Value::Nil, 0, 1),
                 Quick::True => give!(Value::True, 0, 1),
                 Quick::False => give!(Value::False, 0, 1),

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use plet_compiler::Diagnostic;
 
-use crate::heap::{Code, Frozen, Heap, ScopeId};
+use crate::heap::{Cells, Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
 use crate::observe::{Query, Recorder};
 use crate::{Library, Module, Result, Str, Value};
@@ -65,6 +65,13 @@ impl Loaded {
         }
         Value::String(cached.get().1)
     }
+}
+
+/// The empty buffers of a finished VM, which spare the next one most of its allocations.
+pub struct Buffers {
+    cells: Cells,
+    stack: Vec<Value>,
+    out: Vec<u8>,
 }
 
 /// Runs code on one thread.
@@ -154,6 +161,22 @@ impl Vm {
         self.meter = limits::Meter::default();
         (self.globals, self.has_dynamic_locals) = (None, false);
         (self.shadowed, self.assumed) = (self.heap.frozen.shadowed, NativeSet::default());
+    }
+
+    /// `None` if the run was so large that its buffers are not worth holding on to.
+    pub fn into_buffers(mut self) -> Option<Buffers> {
+        let has_collected = self.heap.epoch > 1;
+        if has_collected || self.heap.size() + self.out.capacity() + size_of_val(&self.stack[..]) > 1 << 20 {
+            return None;
+        }
+        self.reset();
+        Some(Buffers { cells: self.heap.local, stack: self.stack, out: self.out })
+    }
+
+    /// For a VM that has not run yet.
+    pub fn reuse(&mut self, buffers: Buffers) {
+        self.heap.reuse(buffers.cells);
+        (self.stack, self.out) = (buffers.stack, buffers.out);
     }
 
     /// Makes the heap shareable. Handles keep their meaning. The VM must not itself rest on a frozen heap.

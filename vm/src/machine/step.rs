@@ -41,12 +41,13 @@ impl Vm {
         let loaded = self.modules[frame.code.module as usize].clone();
         let (mut at, mut top) = (frame.pc as usize, self.top);
         let result = match loaded.module.quick[at] {
-            Quick::CallNative { id, count } if !self.shadowed.contains(NativeId::new(id)) => {
-                self.assumed.insert(NativeId::new(id));
+            Quick::CallNative { id, count, .. } if !self.shadowed.contains(NativeId::new(id.into())) => {
+                let id = NativeId::new(id.into());
+                self.assumed.insert(id);
                 // As if the name had been loaded, and the call were now running.
                 (at, top) = (at + 1, top + 1);
                 self.set_pc(at + 1);
-                self.tick().and_then(|()| self.call_native(NativeId::new(id), count as usize))
+                self.tick().and_then(|()| self.call_native(id, count as usize))
             }
             _ => {
                 self.set_pc(at + 1);
