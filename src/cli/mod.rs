@@ -12,6 +12,8 @@ mod repl;
 mod tea;
 mod terminal;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -27,7 +29,7 @@ struct Failure(Vec<Diagnostic>);
 type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
-    fn io(action: &str, path: impl AsRef<std::path::Path>, error: &std::io::Error) -> Failure {
+    fn io(action: &str, path: impl AsRef<Path>, error: &std::io::Error) -> Failure {
         Diagnostic::error(format!("cannot {action} {}: {}", path.as_ref().display(), describe(error))).into()
     }
 }
@@ -51,16 +53,19 @@ impl From<plet_vm::Error> for Failure {
 }
 
 pub fn main() -> ExitCode {
-    // StaticTea's flags are its own, and some mean something else to the other commands.
-    let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into()).collect();
-    let outcome = match &words[..] {
-        [program, rest @ ..] if plet_stdlib::paths::file_name(program) == "statictea" => {
-            tea::tea(rest.into(), Default::default())
-        }
-        [_, command, rest @ ..] if command == "tea" => tea::tea(rest.into(), Default::default()),
-        _ => run(Arguments::parse()),
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if words.first().and_then(|program| Path::new(program).file_name()).is_some_and(|name| name == "statictea") {
+        words.insert(1, "tea".into());
+    }
+    // StaticTea's flags are its own, though some mean something else to the other commands.
+    let is_tea = |&at: &usize| {
+        words[at] == "tea"
+            && matches!(Arguments::try_parse_from(&words[..=at]), Ok(Arguments { command: Command::Tea { .. }, .. }))
     };
-    match outcome {
+    if let Some(at) = (1..words.len()).find(is_tea) {
+        words.insert(at + 1, "--".into());
+    }
+    match run(Arguments::parse_from(words)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure(diagnostics)) => {
             diagnostics.iter().for_each(terminal::show);

@@ -103,6 +103,14 @@ pub(crate) enum Quick {
         slot: u32,
         count: u32,
     },
+    /// `Int`, an operator, and then a `BranchInt`, as in `if n % 2 == 0`.
+    ArithmeticBranch {
+        operator: Operator,
+        accepted: Orderings,
+        operand: i32,
+        int: i32,
+        target: u32,
+    },
     /// `LoadName, Call` on a native's name. It has the native's filter only if a `Write` follows.
     CallNative {
         id: u16,
@@ -233,7 +241,13 @@ impl Code<'_> {
             }
             (Opcode::Load, Opcode::Return) => Quick::ReturnSlot(slot),
             (Opcode::Int, operator) if let Some(operator) = Operator::of(operator) => {
-                Quick::ArithmeticInt { operator, int: first.immediate() }
+                match self.branch(at + 3).filter(|_| third() == Opcode::Int) {
+                    Some((accepted, target)) => {
+                        let (operand, int) = (first.immediate(), self.get(at + 2).immediate());
+                        Quick::ArithmeticBranch { operator, accepted, operand, int, target }
+                    }
+                    None => Quick::ArithmeticInt { operator, int: first.immediate() },
+                }
             }
             (Opcode::Int, _) => {
                 let (accepted, target) = self.branch(at + 1)?;

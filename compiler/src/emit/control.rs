@@ -62,21 +62,21 @@ impl<'a> Emitter<'a> {
                 Some(false) => continue,
                 None => {}
             }
-            if subject.is_some() {
+            let next = if subject.is_some() {
                 self.op(Opcode::Copy, 0, test.span);
                 self.value(test);
                 self.op(Opcode::Equal, 0, test.span);
+                vec![self.jump(Opcode::JumpIfFalse, test.span)]
             } else {
-                self.value(test);
-            }
-            let next = self.jump(Opcode::JumpIfFalse, test.span);
+                self.jumps_unless(test)
+            };
             drop_subject(self);
             self.expr(body, usage);
             let is_last = index + 1 == branches.len() && otherwise.is_none() && subject.is_none();
             if usage != Use::Return && (usage == Use::Value || !is_last) {
                 exits.push(self.jump(Opcode::Jump, self.last_span(span)));
             }
-            self.land(next);
+            next.into_iter().for_each(|jump| self.land(jump));
             self.draft.depth = depth;
         }
         drop_subject(self);
@@ -85,6 +85,24 @@ impl<'a> Emitter<'a> {
             None => self.nothing(usage, span),
         }
         exits.into_iter().for_each(|exit| self.land(exit));
+    }
+
+    /// Emits a condition as branches, each of which the VM can fuse with its comparison. Gives those taken if it fails.
+    fn jumps_unless(&mut self, test: &'a Expr) -> Vec<usize> {
+        match &test.kind {
+            Kind::And(left, right) if self.optimise => [self.jumps_unless(left), self.jumps_unless(right)].concat(),
+            Kind::Or(left, right) if self.optimise => {
+                let (first_fails, holds) = (self.jumps_unless(left), self.jump(Opcode::Jump, test.span));
+                first_fails.into_iter().for_each(|jump| self.land(jump));
+                let both_fail = self.jumps_unless(right);
+                self.land(holds);
+                both_fail
+            }
+            _ => {
+                self.value(test);
+                vec![self.jump(Opcode::JumpIfFalse, test.span)]
+            }
+        }
     }
 
     pub(super) fn for_loop(&mut self, each: &'a Loop, usage: Use, span: Span) {

@@ -58,7 +58,8 @@ fn css_block(parser: &mut Parser<'_, '_>, has_rules: bool, out: &mut String) {
         needs_no_gap = is_separator || token == Token::Colon;
         if let Some(closer) = closer {
             let _ = parser.parse_nested_block(|inner| {
-                Ok::<_, cssparser::ParseError<'_, ()>>(css_block(inner, closer == '}', out))
+                css_block(inner, closer == '}', out);
+                Ok::<_, cssparser::ParseError<'_, ()>>(())
             });
             if closer == '}' && out.ends_with(';') && !out.ends_with("\\;") {
                 out.pop();

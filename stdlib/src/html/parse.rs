@@ -1,4 +1,4 @@
-//! Parses HTML by the HTML5 rules, through html5ever, as the content of a `body`.
+//! Parses HTML by the HTML5 rules, through html5ever; by default as the content of a `body`.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -16,6 +16,11 @@ pub const MAX_DEPTH: u32 = 512;
 const CHUNK: usize = 16 << 10;
 
 pub fn parse(html: &str) -> Result<Tree, String> {
+    parse_inside("body", html)
+}
+
+/// Rows and cells, for one, are dropped unless they are parsed as the content of a table.
+pub fn parse_inside(parent: &str, html: &str) -> Result<Tree, String> {
     if !html.bytes().any(|byte| matches!(byte, b'<' | b'&' | b'\r' | 0)) {
         let mut tree = Tree::default();
         tree.extend((!html.is_empty()).then_some(Token::Text(html.as_bytes())));
@@ -25,7 +30,7 @@ pub fn parse(html: &str) -> Result<Tree, String> {
     dom.add(Content::Document);
     // With scripting off, the inside of `noscript` is parsed and so can be transformed.
     let tree_builder = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
-    let context = QualName::new(None, ns!(html), local_name!("body"));
+    let context = QualName::new(None, ns!(html), parent.into());
     let mut parser =
         html5ever::parse_fragment(&dom, ParseOpts { tree_builder, ..ParseOpts::default() }, context, Vec::new(), false);
     let mut rest = html;

@@ -152,22 +152,26 @@ fn matches(tree: &Tree, selector: &str) -> Result<Vec<bool>> {
 /// With `is_text`, the result is only written out, so HTML that `f` gives need not be parsed.
 fn replace(vm: &mut Vm, tree: &Tree, matches: Vec<bool>, f: Function, is_text: bool) -> Result<Tree> {
     let (mut matches, mut out) = (matches.into_iter(), Tree::default());
-    // For each open element that matches, what was written before it.
-    let mut open: Vec<Option<Tree>> = Vec::new();
+    // Each open element's tag and, if it matches, what was written before it.
+    let mut open: Vec<(&[u8], Option<Tree>)> = Vec::new();
     for token in tree.tokens() {
-        if let Token::Open { .. } = token {
-            open.push((matches.next() == Some(true)).then(|| std::mem::take(&mut out)));
+        if let Token::Open { tag, .. } = token {
+            open.push((tag, (matches.next() == Some(true)).then(|| std::mem::take(&mut out))));
         }
         out.push(token);
-        let Some(before) = open.pop_if(|_| token == Token::Close).flatten() else { continue };
+        let Some((_, Some(before))) = open.pop_if(|_| token == Token::Close) else { continue };
         let element = nodes::expand(&mut vm.heap, &std::mem::replace(&mut out, before));
         match vm.call_back(f.0, &element, 1)? {
             Value::Nil | Value::False => {}
-            Value::String(html) if is_text && open.iter().all(Option::is_none) => {
+            Value::String(html) if is_text && open.iter().all(|(_, before)| before.is_none()) => {
                 out.push(Token::Raw(vm.heap.bytes(html)))
             }
             Value::String(html) => {
-                out.append(&parse::parse(&String::from_utf8_lossy(vm.heap.bytes(html))).map_err(Error::new)?)
+                let is_parent = |tag: &&str| open.last().is_some_and(|(parent, _)| *parent == tag.as_bytes());
+                let parent = ["table", "thead", "tbody", "tfoot", "tr"].into_iter().find(is_parent).unwrap_or("body");
+                out.append(
+                    &parse::parse_inside(parent, &String::from_utf8_lossy(vm.heap.bytes(html))).map_err(Error::new)?,
+                );
             }
             other => {
                 let wrong =

@@ -32,7 +32,10 @@ impl Environment {
         let (command, subject) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
         let mut out = Vec::new();
         let printed = match command {
-            "h" if subject.is_empty() => Ok(out.extend(HELP.bytes())),
+            "h" if subject.is_empty() => {
+                out.extend(HELP.bytes());
+                Ok(())
+            }
             "v" if subject.is_empty() => self.counts(vm, &mut out),
             "p" | "pd" | "pf" | "plc" | "plv" if !subject.trim_start().starts_with(['=', '&']) => {
                 // `return` is the one way for a statement to hand a value back, and a function's is not checked.

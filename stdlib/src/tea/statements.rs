@@ -51,7 +51,7 @@ natives!(
         match (target, value) {
             (_, None) => Ok(()),
             (Value::Symbol(name), Some(value)) => environment.assign(vm, name.name(), value, appends, at),
-            (_, Some(value)) => environment.assign(vm, &values::bytes(vm, target).to_vec(), value, appends, at),
+            (_, Some(value)) => environment.assign(vm, values::text(vm, target).as_bytes(), value, appends, at),
         }
     }
 

@@ -108,7 +108,10 @@ impl Environment {
         match self.get(vm, Slot::Tea) {
             _ if appends => Err(warning(131, "", at)),
             _ if self.setting(vm, name).is_some() => Err(warning(129, "", at)),
-            Value::Object(tea) if is_valid => Ok(vm.heap.set_field(tea, name, value)),
+            Value::Object(tea) if is_valid => {
+                vm.heap.set_field(tea, name, value);
+                Ok(())
+            }
             _ => Err(warning(number, "", at)),
         }
     }

@@ -24,7 +24,7 @@ fn run(program: Program) {
     plet_compiler::disassemble(&program);
     let mut vm = plet_stdlib::new_vm(None, Rc::new(Sealed), drop);
     // Going on after errors reaches more of the code, and is the only way through a StaticTea file with a fault.
-    vm.is_lenient = program.instruction_count() % 4 != 0;
+    vm.is_lenient = !program.instruction_count().is_multiple_of(4);
     (vm.limits.steps, vm.limits.memory, vm.limits.depth, vm.limits.nesting) = (2000, 4 << 20, 200, 40);
     let _ = vm.run(&files::link(program, "/input", "input"), plet_vm::Setup::default());
 }

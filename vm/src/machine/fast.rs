@@ -221,6 +221,11 @@ impl Vm {
                 Quick::ArithmeticInt { operator, int } => {
                     give!(Value::Int(or_leave!(operator.on_ints(int!(stack[top - 1]), int.into()))), 1, 2);
                 }
+                Quick::ArithmeticBranch { operator, accepted, operand, int, target } => {
+                    let result = or_leave!(operator.on_ints(int!(stack[top - 1]), operand.into()));
+                    top -= 1;
+                    pc = branch(accepted.holds(result.cmp(&int.into())), pc + 5, target);
+                }
                 Quick::ArithmeticSlotInt { operator, slot, int } => {
                     give!(Value::Int(or_leave!(operator.on_ints(int!(stack[base + slot as usize]), int.into()))), 0, 3);
                 }
