@@ -62,6 +62,11 @@ fn other_crates_parsers_end_in_a_result_or_an_error() {
     {
         limit("a.scss", |size| ["/* @mixin a { */", runaway][size].into(), [0, 1], "without end");
     }
+    let chain = format!("a {{ b: 1{} }}", " + 1".repeat(50_000));
+    let folder =
+        Folder::with(&[("a.plet", "sass('a.scss')"), ("a.scss", &chain), ("b.plet", "sass('b.sass')"), ("b.sass", "")]);
+    assert!(capped(&folder, "eval a.plet").ok().stdout.contains("50001"));
+    capped(&folder, "eval b.plet").fails_with("only SCSS");
     limit("a.plet", |count| format!("math('${} a$')", "\\\\sqrt".repeat(count)), [5, 50_000], "nested");
     let folder = Folder::with(&[("a.plet", &format!("length(minify('{}a', 'js'))", "!".repeat(100_000)))]);
     assert_eq!(capped(&folder, "eval a.plet").ok().stdout, "100002");

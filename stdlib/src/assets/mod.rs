@@ -12,7 +12,7 @@ use crate::sitemap::same_place_in_output;
 use crate::{Asset, files, host, paths, urls};
 
 natives!(
-    /// Compiles an SCSS or Sass file to CSS. The page then depends on its partials too.
+    /// Compiles an SCSS file to CSS. The page then depends on its partials too.
     ///
     ///     {sass('parts/site.scss') | minify('css')}
     ///     => nav a{color:teal}
@@ -73,12 +73,13 @@ pub(crate) fn guarded<T>(
     text: &str,
     run: impl FnOnce() -> std::result::Result<T, String>,
 ) -> std::result::Result<T, String> {
-    let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(16 << 20, 1 << 30);
+    let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(LEAST_STACK, 1 << 30);
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stacker::grow(stack, run)));
     outcome.unwrap_or_else(|_| Err("this input is not supported".into()))
 }
 
 const STACK_PER_BYTE: usize = 4096;
+const LEAST_STACK: usize = 16 << 20;
 /// How deep brackets may nest in text for a parser that recurses with no limit of its own.
 const MAX_BRACKETS: usize = 500;
 

@@ -17,7 +17,9 @@ use crate::{FileKind, Host, files, host, paths, text};
 /// grass has no limit on recursion or loops, and no hook but its logger. So this is put wherever either can start.
 const CHECKPOINT: &str = "@debug plet-checkpoint;";
 const MAX_CHECKPOINTS: usize = 2_000_000;
-const LEAST_STACK: usize = 8 << 20;
+/// The files are not known beforehand, so the stack cannot be fitted to them. Recursion may use a small part of it.
+const STACK: usize = 512 << 20;
+const LEAST_STACK: usize = STACK - (8 << 20);
 
 /// One that lands in a comment or a string does no harm, since it is taken out of the CSS again.
 fn with_checkpoints(scss: &str) -> String {
@@ -91,6 +93,9 @@ impl Fs for Files<'_> {
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let (name, path) = self.name(path);
+        if paths::extension(&path) == "sass" {
+            return Err(io::Error::other(format!("{name} is in the indented syntax, and only SCSS is supported")));
+        }
         let bytes = self.host.read(&path)?;
         let source = text::decode(&bytes).text;
         check_brackets(&source).map_err(|fault| io::Error::other(format!("in {name}, {fault}")))?;
@@ -146,7 +151,9 @@ fn run(host: &dyn Host, path: &str, name: &str) -> Result<Compiled> {
     let files = Files { host, log: RefCell::default(), checkpoints: Cell::new(0), runaway: Cell::new(None) };
     let failed = |fault: String| Error::new(format!("cannot compile {name}: {fault}"));
     let options = Options::default().fs(&files).logger(&files);
-    let outcome = guarded("", || Ok(grass_compiler::from_path(path, &options).map_err(|error| error.kind())));
+    let outcome = guarded("", || {
+        Ok(stacker::grow(STACK, || grass_compiler::from_path(path, &options)).map_err(|error| error.kind()))
+    });
     match outcome.map_err(|fault| files.runaway.take().map_or_else(|| failed(fault), |at| Error::in_file(vec![at])))? {
         Ok(css) => Ok(Compiled { css: css.replace(CHECKPOINT, ""), ..files.log.take() }),
         Err(ErrorKind::ParseError { message, loc, .. }) => {
