@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use plet_compiler::Diagnostic;
 use plet_stdlib::html::links;
 use plet_stdlib::sitemap::Action;
-use plet_stdlib::{FileKind, paths, urls};
+use plet_stdlib::{FileKind, urls};
 use plet_vm::{Value, Vm, symbol};
 
 use super::script::{Plan, new_vm};
@@ -36,8 +36,8 @@ impl Site {
     /// Checks the output of the last build, and tells `listener` of each broken link.
     pub fn check_links(&self, listener: &dyn Listener) -> Checked {
         let Some(plan) = &self.leftovers else { return Checked::default() };
-        let is_html = |dest: &&str| matches!(&*paths::extension(dest), "html" | "htm");
-        let names: Vec<&str> = plan.entries.iter().map(|entry| &*entry.dest).filter(is_html).collect();
+        let names: Vec<&str> =
+            plan.entries.iter().map(|entry| &*entry.dest).filter(|dest| urls::is_html(dest)).collect();
         let threads = plan.sources.options.threads;
         let read = |dest: &str| std::fs::read(plan.sources.path_of(&plan.output_name(dest))).ok();
         let scanned = parallel::map(&names, threads, || (), |(), dest| read(dest).map(|html| scan(&html)));
@@ -103,16 +103,15 @@ impl Checker<'_> {
             _ if url.starts_with("//") || !url.starts_with('/') => return None,
             _ => decoded(url),
         };
-        let path = paths::join("/", path.trim_start_matches('/'));
-        let Some(dest) = paths::below(if root.is_empty() { "/" } else { root }, &path) else {
+        let Some(dest) = urls::within_root(root, &path) else {
             return Some(format!("is outside ROOT_PATH ({root})"));
         };
-        let index = if dest.is_empty() { "index.html".into() } else { format!("{dest}/index.html") };
+        let index = urls::index_of(&dest);
         let exists = |dest: &&str| {
             let status = || self.plan.sources.root.status(&self.plan.output_name(dest));
             self.pages.contains_key(dest) || status().is_ok_and(|status| status.kind == Some(FileKind::File))
         };
-        let Some(target) = [&*index, dest].into_iter().find(exists) else { return Some("does not exist".into()) };
+        let Some(target) = [&*index, &*dest].into_iter().find(exists) else { return Some("does not exist".into()) };
         let (anchors, anchor) = (&self.pages.get(target)?.anchors, anchor.split(":~:").next().unwrap_or(anchor));
         let is_there = anchor.is_empty() || anchor.eq_ignore_ascii_case("top") || anchors.contains(anchor);
         (!is_there && !anchors.contains(&decoded(anchor))).then(|| format!("names an anchor that {target} lacks"))

@@ -98,6 +98,21 @@ pub fn page_path(pattern: &str, page: i64) -> String {
     pattern.replace("%page%", &if page == 1 { String::new() } else { format!("/page{page}") })
 }
 
+/// The page that stands for a folder of the output.
+pub fn index_of(folder: &str) -> String {
+    if folder.is_empty() { "index.html".into() } else { format!("{folder}/index.html") }
+}
+
+/// What a decoded URL path names in the output of a site at `root`, which has no final slash. `None` if it is outside.
+pub fn within_root(root: &str, path: &str) -> Option<String> {
+    let normal = crate::paths::join("/", path.trim_start_matches('/'));
+    crate::paths::below(if root.is_empty() { "/" } else { root }, &normal).map(String::from)
+}
+
+pub fn is_html(name: &str) -> bool {
+    matches!(&*crate::paths::extension(name), "html" | "htm")
+}
+
 pub fn without_index(path: &str) -> &str {
     if path == "index.html" { "" } else { path.strip_suffix("/index.html").unwrap_or(path) }
 }

@@ -1,7 +1,7 @@
 //! Code files: statements, multi-line strings and function definitions.
 
 use super::Builder;
-use super::scan::{Cursor, Scanned};
+use super::scan::{Cursor, Scanned, without_ending};
 use super::statement::Statement;
 use crate::Span;
 use crate::ir::{Expr, Kind};
@@ -40,10 +40,6 @@ fn defined_name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a [u8], bool)> {
     cursor.skip_space();
     let appends = cursor.eat("&=");
     ((appends || cursor.eat("=")) && cursor.eat("func(")).then_some((name, appends))
-}
-
-fn without_ending(line: &[u8]) -> &[u8] {
-    line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line)
 }
 
 impl<'a> Reader<'a> {

@@ -11,7 +11,7 @@ mod scan;
 mod statement;
 mod template;
 
-pub use scan::is_name;
+pub use scan::{is_name, is_name_byte};
 pub use template::{Command, DEFAULT_MARKERS, Markers};
 
 use crate::Span;

@@ -49,7 +49,7 @@ impl<'a> Cursor<'a> {
     /// A name, or several with dots between them. The space after it stays, since a call has none there.
     pub fn name(&mut self) -> Scanned<&'a [u8]> {
         let mut at = self.at;
-        let name = self.take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.'));
+        let name = self.take_while(is_name_byte);
         if name.len() > LONGEST_NAME {
             return Err((259, at + LONGEST_NAME));
         }
@@ -143,4 +143,12 @@ impl<'a> Cursor<'a> {
 /// Whether `text` is one whole dot name.
 pub fn is_name(text: &[u8]) -> bool {
     Cursor { text, at: 0 }.name().is_ok_and(|name| name.len() == text.len())
+}
+
+pub fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.')
+}
+
+pub fn without_ending(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line)
 }

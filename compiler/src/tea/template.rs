@@ -4,6 +4,7 @@
 //! a command is compiled, even inside a block, and the natives pass over those that a block has already taken.
 
 use super::Builder;
+use super::scan::without_ending;
 use super::statement::Statement;
 use crate::Span;
 use crate::ir::Expr;
@@ -53,8 +54,7 @@ struct Line<'a> {
 /// The command of a line, its code, and whether that goes on in the next. A malformed command is only text.
 fn command<'a>(line: &'a [u8], (prefix, postfix): Markers<'_>) -> Option<(Command, &'a [u8], bool)> {
     let inside = line.strip_prefix(prefix.as_bytes()).filter(|_| line.len() <= LONGEST_COMMAND)?;
-    let inside = inside.strip_suffix(b"\r\n").or(inside.strip_suffix(b"\n")).unwrap_or(inside);
-    let inside = inside.strip_suffix(postfix.as_bytes())?.trim_ascii_start();
+    let inside = without_ending(inside).strip_suffix(postfix.as_bytes())?.trim_ascii_start();
     let mut words = Command::ALL.into_iter().zip(Command::WORDS);
     let (command, rest) = words.find_map(|(command, word)| Some((command, inside.strip_prefix(word.as_bytes())?)))?;
     match rest.strip_suffix(b"+").map_or((rest, false), |rest| (rest, true)) {

@@ -12,7 +12,7 @@ use hyper::{Method, StatusCode, header};
 use percent_encoding::percent_decode_str;
 use plet_compiler::Diagnostic;
 use plet_stdlib::html::links::encode_path;
-use plet_stdlib::paths;
+use plet_stdlib::urls;
 use tokio::time::timeout;
 
 use super::reply::{self, Reply};
@@ -102,30 +102,26 @@ fn find(site: &Preview, request: &Parts, version: u64, server: &Server) -> Resul
     if path.contains('\0') || path.split('/').any(|part| part == "..") {
         return Ok(reply::plain(StatusCode::BAD_REQUEST, "The path may not hold `..` or a zero byte.\n"));
     }
-    let (normal, root) = (paths::join("/", path.trim_start_matches('/')), site.root_path());
-    let Some(dest) = paths::below(if root.is_empty() { "/" } else { root }, &normal) else {
-        return match &*normal {
-            "/" => Ok(reply::with(reply::plain(StatusCode::FOUND, ""), header::LOCATION, encode_path(root) + "/")),
+    let root = site.root_path();
+    let Some(dest) = urls::within_root(root, &path) else {
+        return match urls::within_root("", &path).as_deref() {
+            Some("") => Ok(reply::with(reply::plain(StatusCode::FOUND, ""), header::LOCATION, encode_path(root) + "/")),
             _ => not_found(site, &path, version, server),
         };
     };
-    let index = if dest.is_empty() { "index.html".into() } else { format!("{dest}/index.html") };
+    let index = urls::index_of(&dest);
     let names = match dest.is_empty() || path.ends_with('/') {
         true => vec![index],
         false if site.lists(&index) => vec![index],
-        false => vec![dest.into(), index, format!("{dest}.html")],
+        false => vec![dest.clone(), index, format!("{dest}.html")],
     };
     for name in names {
         if let Some(content) = site.find(&name, server)? {
-            let content = if is_html(&name) { Content::Bytes(pages::live(content, version)) } else { content };
+            let content = if urls::is_html(&name) { Content::Bytes(pages::live(content, version)) } else { content };
             return Ok(reply::file(request, &name, content));
         }
     }
     not_found(site, &path, version, server)
-}
-
-fn is_html(name: &str) -> bool {
-    matches!(&*paths::extension(name), "html" | "htm")
 }
 
 fn not_found(site: &Preview, path: &str, version: u64, server: &Server) -> Result<Reply, Vec<Diagnostic>> {

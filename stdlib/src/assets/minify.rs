@@ -12,7 +12,7 @@ use oxc_mangler::{MangleOptions, Mangler};
 use oxc_span::SourceType;
 use plet_compiler::{Location, Span};
 
-use super::{check_brackets, guarded};
+use super::{check_brackets, guarded, stack_for};
 use crate::Host;
 use crate::host::cached;
 
@@ -72,7 +72,7 @@ fn css_block(parser: &mut Parser<'_, '_>, has_rules: bool, out: &mut String) {
 pub fn javascript(host: &dyn Host, text: &str) -> Result<String, String> {
     cached(host, &["js", text], || {
         check_brackets(text)?;
-        guarded(text, || {
+        guarded(stack_for(text), || {
             let allocator = Allocator::default();
             let parsed = oxc_parser::Parser::new(&allocator, text, SourceType::unambiguous()).parse();
             if let Some(error) = parsed.diagnostics.iter().next() {

@@ -67,19 +67,23 @@ natives!(
     }
 );
 
-/// Runs another crate's parser on an author's text. Such parsers recurse freely, so it gets a stack of its own that
-/// grows with the text, of which only what is used costs memory. A panic there becomes an error here.
+/// Runs another crate's parser on an author's text. Such parsers recurse freely, so it gets a stack of its own, of
+/// which only what is used costs memory. A panic there becomes an error here.
 pub(crate) fn guarded<T>(
-    text: &str,
+    stack: usize,
     run: impl FnOnce() -> std::result::Result<T, String>,
 ) -> std::result::Result<T, String> {
-    let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(LEAST_STACK, 1 << 30);
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stacker::grow(stack, run)));
     outcome.unwrap_or_else(|_| Err("this input is not supported".into()))
 }
 
+/// Enough for a parser that recurses at every byte of `text`.
+pub(crate) fn stack_for(text: &str) -> usize {
+    text.len().saturating_mul(STACK_PER_BYTE).clamp(LEAST_STACK, 1 << 30)
+}
+
 const STACK_PER_BYTE: usize = 4096;
-const LEAST_STACK: usize = 16 << 20;
+pub(crate) const LEAST_STACK: usize = 16 << 20;
 /// How deep brackets may nest in text for a parser that recurses with no limit of its own.
 const MAX_BRACKETS: usize = 500;
 

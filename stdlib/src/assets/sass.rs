@@ -151,9 +151,7 @@ fn run(host: &dyn Host, path: &str, name: &str) -> Result<Compiled> {
     let files = Files { host, log: RefCell::default(), checkpoints: Cell::new(0), runaway: Cell::new(None) };
     let failed = |fault: String| Error::new(format!("cannot compile {name}: {fault}"));
     let options = Options::default().fs(&files).logger(&files);
-    let outcome = guarded("", || {
-        Ok(stacker::grow(STACK, || grass_compiler::from_path(path, &options)).map_err(|error| error.kind()))
-    });
+    let outcome = guarded(STACK, || Ok(grass_compiler::from_path(path, &options).map_err(|error| error.kind())));
     match outcome.map_err(|fault| files.runaway.take().map_or_else(|| failed(fault), |at| Error::in_file(vec![at])))? {
         Ok(css) => Ok(Compiled { css: css.replace(CHECKPOINT, ""), ..files.log.take() }),
         Err(ErrorKind::ParseError { message, loc, .. }) => {

@@ -10,6 +10,7 @@ use two_face::theme::EmbeddedLazyThemeSet;
 
 use super::nodes;
 use super::tree::{Token, Tree, text_of};
+use crate::assets::{LEAST_STACK, guarded};
 use crate::host::cached;
 use crate::native::{Node, Written, field, natives, written};
 use crate::{Host, host};
@@ -98,8 +99,7 @@ fn lines(host: &dyn Host, language: &str, text: &str, is_numbered: bool) -> Opti
     }
     let key = ["highlight", &language, if is_numbered { "numbered" } else { "" }, text];
     let compute = || {
-        let coloured =
-            crate::assets::guarded("", || Ok(write_lines(grammar(&language), text, is_numbered))).ok().flatten();
+        let coloured = guarded(LEAST_STACK, || Ok(write_lines(grammar(&language), text, is_numbered))).ok().flatten();
         Ok::<_, ()>(coloured.or_else(|| write_lines(None, text, is_numbered)))
     };
     cached(host, &key, compute).ok()?

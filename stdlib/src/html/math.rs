@@ -14,7 +14,7 @@ use pulldown_cmark::{Event, Options, Parser};
 use super::markdown::{self, EXTENSIONS, Rendered};
 use super::tree::{Token, Tree};
 use super::{nodes, parse};
-use crate::assets::{check_brackets, guarded};
+use crate::assets::{check_brackets, guarded, stack_for};
 use crate::host;
 use crate::host::cached;
 use crate::native::{Node, natives};
@@ -87,7 +87,7 @@ fn convert(vm: &Vm, formula: &str) -> Result<Tree> {
             None => (MathDisplay::Inline, formula.trim_start_matches('$')),
         };
         check_brackets(tex)?;
-        let mathml = guarded(tex, || {
+        let mathml = guarded(stack_for(tex), || {
             let converter = LatexToMathML::new(MathCoreConfig::default()).map_err(|_| String::new())?;
             converter.convert_with_local_state(tex, display).map_err(|error| error.error_message())
         });

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use plet_compiler::Diagnostic;
-use plet_compiler::tea::Command;
+use plet_compiler::tea::{Command, is_name_byte};
 use plet_vm::{Module, Result, Value, Vm, symbol};
 
 use super::environment::{Environment, Slot};
@@ -150,10 +150,6 @@ pub(super) fn emit(vm: &mut Vm, stream: Stream, bytes: &[u8]) {
 
 pub(super) fn log(vm: &mut Vm, environment: Environment, line: usize, text: &[u8]) {
     host(vm).console().into_iter().for_each(|console| console.log(&environment.file(vm), line, text));
-}
-
-pub(super) fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.')
 }
 
 fn write_block(vm: &mut Vm, environment: Environment, block: &[u8], first_line: usize) -> Result<()> {

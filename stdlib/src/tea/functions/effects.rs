@@ -1,5 +1,6 @@
 //! The built-ins that reach outside their arguments: to the console, the caller's variables, or a callback.
 
+use plet_compiler::tea::is_name_byte;
 use plet_vm::{Error, Result, Value};
 
 use super::{Call, Function, Type, choose, run};
@@ -38,7 +39,7 @@ pub fn format(call: &mut Call<'_>) -> Result<Value> {
     while let Some(brace) = memchr::memchr(b'{', rest) {
         out.extend_from_slice(&rest[..brace]);
         let after = &rest[brace + 1..];
-        let (name, next) = after.split_at(after.iter().take_while(|&&byte| blocks::is_name_byte(byte)).count());
+        let (name, next) = after.split_at(after.iter().take_while(|&&byte| is_name_byte(byte)).count());
         match (after.first(), next.first()) {
             (Some(b'{'), _) => out.push(b'{'),
             (Some(first), _) if !first.is_ascii_alphabetic() => return Err(call.fault(0, 190, "")),

@@ -1,9 +1,9 @@
 //! The built-ins that take text apart: JSON, StaticTea's small Markdown, and its own code.
 
+use plet_compiler::tea::is_name_byte;
 use plet_vm::{Result, Value};
 
 use super::Call;
-use crate::tea::blocks::is_name_byte;
 use crate::tea::{json, values};
 
 pub fn json(call: &mut Call<'_>) -> Result<Value> {
