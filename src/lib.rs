@@ -18,27 +18,30 @@
 //!
 //! With `default-features = false` the crate leaves both out, and their dependencies with them.
 
-// The means of `watch` and `serve` are spread through the build, and are not worth a condition each.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The folders are layers, and each uses only those before it.
+mod embed;
+
+#[cfg(feature = "site")]
+mod system;
 
 #[cfg(feature = "site")]
 mod cache;
+
+#[cfg(feature = "site")]
+mod outputs;
+
+#[cfg(feature = "site")]
+mod sources;
+
+#[cfg(feature = "site")]
+pub mod site;
+
+#[cfg(feature = "cli")]
+mod live;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "site")]
-mod disk;
-mod embed;
-#[cfg(feature = "cli")]
-mod live;
-#[cfg(feature = "site")]
-mod outputs;
-#[cfg(feature = "site")]
-mod parallel;
-#[cfg(feature = "site")]
-pub mod site;
-#[cfg(feature = "site")]
-mod sources;
 
 pub use embed::{Engine, Error, HostFunction, Program};
 pub use plet_compiler::{Diagnostic, Location, Severity, Step, Syntax};

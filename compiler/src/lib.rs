@@ -3,6 +3,8 @@
 //! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit`
 //! resolves names to slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has
 //! been verified.
+//!
+//! This crate is internal to `plet`, and any release may change it. Depend on `plet`, whose API is kept.
 
 pub mod bytecode;
 pub mod codec;

@@ -12,20 +12,20 @@ mod snapshot;
 use std::io::{self, Write};
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use bincode::Encode;
 use indexmap::IndexMap;
 use plet_compiler::codec;
-use plet_stdlib::FileKind;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use plet_stdlib::base::{FileKind, Name};
+use plet_vm::Digest;
 
-use crate::disk::Root;
+use crate::system::disk::Root;
+use crate::system::lock;
 use pack::{Locator, Pack};
 pub use snapshot::{Saved, Snapshot, program_digest};
 
-pub const FOLDER: &str = ".plet-cache";
-const GITIGNORE: (&str, &[u8]) = (".plet-cache/.gitignore", b"*\n");
+pub const FOLDER: &Name = Name::new(".plet-cache");
+const GITIGNORE: (&Name, &[u8]) = (Name::new(".plet-cache/.gitignore"), b"*\n");
 
 /// What a value is. It is part of the key.
 #[derive(Clone, Copy)]
@@ -47,22 +47,12 @@ pub enum Topic {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Key(pub u64);
+pub struct Key(pub Digest);
 
 impl Key {
-    pub fn new(topic: Topic, name: impl AsRef<[u8]>, digest: u64) -> Key {
-        Key(xxh3_64_with_seed(name.as_ref(), digest ^ xxh3_64(&[topic as u8])))
+    pub fn new(topic: Topic, name: impl AsRef<[u8]>, digest: Digest) -> Key {
+        Key(digest.and([topic as u8]).and(name))
     }
-}
-
-/// A digest of any value, the same in every process.
-pub fn digest_of(value: &impl Encode) -> u64 {
-    xxh3_64(&codec::encode(value))
-}
-
-/// Locks a mutex. One that a panic has poisoned still holds sound data here.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub enum Bytes<'a> {
@@ -107,9 +97,9 @@ pub fn prepare_folder(root: &Root) -> io::Result<()> {
             .filter(|error| error.kind() != io::ErrorKind::AlreadyExists)
             .unwrap_or(io::Error::other("it is not a folder")));
     }
-    rustix::fs::accessat(&root.folder, FOLDER, rustix::fs::Access::WRITE_OK, rustix::fs::AtFlags::empty())?;
+    root.check_writable(FOLDER)?;
     let (path, rule) = GITIGNORE;
-    if root.hash(path).ok() != Some(xxh3_64(rule)) {
+    if root.hash(path).ok() != Some(Digest::of(rule)) {
         root.replace(path, |file| file.write_all(rule))?;
     }
     Ok(())

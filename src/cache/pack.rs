@@ -3,23 +3,24 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::FileExt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use bincode::{Decode, Encode};
 use plet_compiler::codec;
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use plet_stdlib::base::Name;
+use plet_vm::Digest;
 
 use super::Key;
-use crate::disk::{Root, Status};
+use crate::system::disk::{Root, Status};
+use crate::system::platform;
 
-const FILE: &str = ".plet-cache/blobs";
+const FILE: &Name = Name::new(".plet-cache/blobs");
 
 #[derive(Clone, Copy, Encode, Decode)]
 pub struct Locator {
     offset: u64,
     length: u64,
-    checksum: u64,
+    checksum: Digest,
 }
 
 pub struct Pack {
@@ -50,15 +51,15 @@ impl Pack {
 
     pub fn read(&self, key: Key, Locator { offset, length, checksum }: Locator) -> Option<Vec<u8>> {
         let mut bytes = (offset.checked_add(length)? <= self.end.load(Relaxed)).then(|| vec![0; length as usize])?;
-        self.file.read_exact_at(&mut bytes, offset).ok()?;
-        (xxh3_64_with_seed(&bytes, key.0) == checksum).then_some(bytes)
+        platform::read_at(&self.file, &mut bytes, offset).ok()?;
+        (key.0.and(&bytes) == checksum).then_some(bytes)
     }
 
     pub fn append(&self, key: Key, bytes: &[u8]) -> Option<Locator> {
         let length = self.is_writable.load(Relaxed).then_some(bytes.len() as u64)?;
         let offset = self.end.fetch_add(length, Relaxed);
-        self.file.write_all_at(bytes, offset).ok()?;
-        Some(Locator { offset, length, checksum: xxh3_64_with_seed(bytes, key.0) })
+        platform::write_at(&self.file, bytes, offset).ok()?;
+        Some(Locator { offset, length, checksum: key.0.and(bytes) })
     }
 
     /// Rewrites the file with only `live` once a quarter of it is dead, and then gives their new places.

@@ -6,16 +6,17 @@
 //! ignored.
 
 use std::io::{self, Read, Write};
-use std::os::unix::fs::FileExt;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
-use xxhash_rust::xxh3::xxh3_64;
+use plet_stdlib::base::Name;
+use plet_vm::Digest;
 
 use super::{Key, Stored};
-use crate::disk::{self, Root, Status};
+use crate::system::disk::{self, Root, Stamp, Status};
+use crate::system::platform::{self, program_file};
 
-const FILE: &str = ".plet-cache/state";
+const FILE: &Name = Name::new(".plet-cache/state");
 const FRAME_HEADER: usize = 32;
 const ENTRY_HEADER: usize = 16;
 
@@ -35,49 +36,52 @@ pub struct Snapshot {
     entries: Vec<Entry>,
     numbers: HashMap<Key, u32>,
     /// Of the file, if a frame can be added to it.
-    stamp: Option<u64>,
+    stamp: Option<Stamp>,
 }
 
 /// What a build has left in the file. It is indexed only if another build in this process wants it.
 pub struct Saved {
     before: Arc<Snapshot>,
     added: Vec<u8>,
-    stamp: Option<u64>,
+    stamp: Option<Stamp>,
 }
 
 fn word(bytes: &[u8], at: usize) -> Option<u64> {
     Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-/// Linux keeps this name valid even when the program is replaced while it runs.
-fn program_file() -> io::Result<std::fs::File> {
-    std::fs::File::open("/proc/self/exe").or_else(|_| std::fs::File::open(std::env::current_exe()?))
+fn digest_at(bytes: &[u8], at: usize) -> Option<Digest> {
+    word(bytes, at).map(Digest::from_bits)
 }
 
-fn program_stamp() -> u64 {
-    program_file().and_then(|file| Status::of(&file)).map_or(0, |status| status.stamp)
+fn program_stamp() -> Stamp {
+    program_file().and_then(|file| Status::of(&file)).map_or(Stamp::NONE, |status| status.stamp)
 }
 
-static PROGRAM_DIGEST: OnceLock<u64> = OnceLock::new();
+static PROGRAM_DIGEST: OnceLock<Digest> = OnceLock::new();
 
 /// Tells this build of plet from any other, which its version number alone would not.
-pub fn program_digest() -> u64 {
+pub fn program_digest() -> Digest {
     *PROGRAM_DIGEST.get_or_init(|| {
         let hashed = program_file().and_then(|mut file| disk::copy_hashing(&mut file, &mut io::sink()));
-        hashed.unwrap_or_else(|_| xxh3_64(env!("CARGO_PKG_VERSION").as_bytes()))
+        hashed.unwrap_or_else(|_| Digest::of(env!("CARGO_PKG_VERSION").as_bytes()))
     })
 }
 
 fn frame(entries: &[(Key, Stored<&[u8]>)]) -> Vec<u8> {
     let size = FRAME_HEADER + size_of_entries(entries);
     let mut bytes = Vec::with_capacity(size);
-    bytes.extend([0, size as u64, program_stamp(), program_digest()].map(u64::to_le_bytes).as_flattened());
+    bytes.extend(
+        [0, size as u64, program_stamp().0.bits(), program_digest().bits()].map(u64::to_le_bytes).as_flattened(),
+    );
     for &(key, (value, is_large)) in entries {
-        bytes.extend([key.0, (value.len() as u64) << 1 | u64::from(is_large)].map(u64::to_le_bytes).as_flattened());
+        bytes.extend(
+            [key.0.bits(), (value.len() as u64) << 1 | u64::from(is_large)].map(u64::to_le_bytes).as_flattened(),
+        );
         bytes.extend_from_slice(value);
     }
-    let checksum = xxh3_64(&bytes[8..]);
-    bytes[..8].copy_from_slice(&checksum.to_le_bytes());
+    let checksum = Digest::of(&bytes[8..]);
+    bytes[..8].copy_from_slice(&checksum.to_bytes());
     bytes
 }
 
@@ -111,15 +115,16 @@ impl Snapshot {
         let (own_stamp, mut is_own, mut start) = (program_stamp(), true, 0);
         while start < piece.len() {
             let length = usize::try_from(word(piece, start + 8)?).ok().filter(|&length| length >= FRAME_HEADER)?;
-            let frame = piece[start..].get(..length).filter(|frame| word(frame, 0) == Some(xxh3_64(&frame[8..])))?;
-            let (stamp, digest) = (word(frame, 16)?, word(frame, 24)?);
-            is_own &= stamp != 0 && stamp == own_stamp;
+            let frame =
+                piece[start..].get(..length).filter(|frame| digest_at(frame, 0) == Some(Digest::of(&frame[8..])))?;
+            let (stamp, digest) = (Stamp(digest_at(frame, 16)?), digest_at(frame, 24)?);
+            is_own &= stamp != Stamp::NONE && stamp == own_stamp;
             if is_own {
                 PROGRAM_DIGEST.get_or_init(|| digest);
             }
             let mut at = (digest == program_digest()).then_some(FRAME_HEADER)?;
             while at < length {
-                let (key, size, value) = (Key(word(frame, at)?), word(frame, at + 8)?, at + ENTRY_HEADER);
+                let (key, size, value) = (Key(digest_at(frame, at)?), word(frame, at + 8)?, at + ENTRY_HEADER);
                 at = value.checked_add((size >> 1) as usize).filter(|&end| end <= length)?;
                 let (piece, is_large) = (self.pieces.len() as u32, size & 1 == 1);
                 self.entries.push(Entry { key, piece, is_large, start: start + value, length: at - value });
@@ -144,7 +149,7 @@ impl Snapshot {
             return Ok(Saved { before: before.clone(), added: Vec::new(), stamp: before.stamp });
         }
         let (file, added) = (root.updater(FILE)?, frame(entries));
-        file.write_all_at(&added, before.size() as u64)?;
+        platform::write_at(&file, &added, before.size() as u64)?;
         Ok(Saved { before: before.clone(), added, stamp: Some(Status::of(&file)?.stamp) })
     }
 

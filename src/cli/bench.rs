@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Program, Span};
-use plet_stdlib::files;
+use plet_stdlib::base::{Name, files};
 use plet_vm::{Sample, Vm};
 use serde_json::json;
 
@@ -61,8 +61,9 @@ pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
     let included: HashMap<&str, &[u8]> = program.source().included().collect();
     let include =
         |name: &str| included.get(name).map(|text| text.to_vec()).ok_or_else(|| std::io::ErrorKind::NotFound.into());
-    let compile =
-        Spread::of(|| timed(|| files::compile(program.source().own_text(), program.syntax(), module.name(), include)))?;
+    let compile = Spread::of(|| {
+        timed(|| files::compile(program.source().own_text(), program.syntax(), Name::new(module.name()), include))
+    })?;
     let stored = program.to_bytes();
     let load =
         Spread::of(|| timed(|| Program::from_bytes(&stored).map_err(|error| plet_vm::Error::new(error.to_string()))))?;
@@ -70,7 +71,7 @@ pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
     // The first run shows its warnings; the thousands after it would only repeat them.
     let run = |vm: &mut Vm| -> Outcome<Duration> {
         vm.reset();
-        plet_stdlib::sitemap::define_globals(vm)?;
+        plet_stdlib::site::sitemap::define_globals(vm)?;
         let data = data.as_ref().map(|data| data.load(vm)).transpose()?;
         timed(|| eval::run(vm, &module, data))
     };

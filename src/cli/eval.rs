@@ -6,22 +6,27 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use plet_compiler::{Diagnostic, Program, Syntax};
-use plet_stdlib::{data, files, paths, sitemap, template};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, Name, NameBuf, files, paths};
+use plet_stdlib::data;
+use plet_stdlib::language::template;
+use plet_stdlib::site::sitemap;
 use plet_vm::{Completion, Module, Object, Setup, Value, Vm};
 
 use super::arguments::Shared;
 use super::{Failure, Outcome, terminal};
-use crate::cache::lock;
-use crate::disk::{self, Root};
+use crate::cache::Cache;
 use crate::embed::portable::{self, Fault};
-use crate::site::new_vm;
-use crate::sources::{SiteHost, Sources};
+use crate::outputs::Outputs;
+use crate::site::script::new_vm;
+use crate::sources::{JobHost, Sources};
+use crate::system::disk::{self, Root};
+use crate::system::lock;
 
 /// A file named on the command line.
 pub struct SourceFile {
     sources: Arc<Sources>,
-    path: String,
-    name: String,
+    path: AbsPathBuf,
+    name: NameBuf,
     bytes: Vec<u8>,
     syntax: Syntax,
 }
@@ -29,8 +34,10 @@ pub struct SourceFile {
 pub fn working_folder(shared: &Shared) -> Outcome<Arc<Sources>> {
     let folder = std::env::current_dir().map_err(|error| Failure::io("open", "the working folder", &error))?;
     let path = folder.to_str().ok_or_else(|| Diagnostic::error(format!("the path {folder:?} is not valid UTF-8")))?;
-    let root = Root::open(path).map_err(|error| Failure::io("open", path, &error))?;
-    Ok(Arc::new(Sources::uncached(root, shared.options_for_one_file())))
+    let root = Root::open(AbsPath::new(path)).map_err(|error| Failure::io("open", path, &error))?;
+    let root = Arc::new(root);
+    let outputs = Outputs::unrecorded(root.clone());
+    Ok(Arc::new(Sources::new(root, Cache::default(), outputs, shared.options_for_one_file(), None)))
 }
 
 fn read(file: &str) -> Outcome<Vec<u8>> {
@@ -49,8 +56,8 @@ impl SourceFile {
         let syntax = Some(Syntax::of_template(name))
             .filter(|&syntax| is_template || syntax != Syntax::Template)
             .unwrap_or(Syntax::Script);
-        let path = sources.path_of(name);
-        let name = paths::below(&sources.root.path, &path).unwrap_or(name).to_owned();
+        let path = sources.root.path.join(name);
+        let name = sources.root.path.name_inside(&path).unwrap_or(Name::new(name)).to_owned();
         Ok(SourceFile { sources: sources.clone(), path, name, bytes: read(file)?, syntax })
     }
 
@@ -58,8 +65,8 @@ impl SourceFile {
     pub fn program(&self) -> plet_vm::Result<(Program, &str)> {
         match portable::decode(&self.bytes) {
             Err(Fault::NotBytecode) if paths::extension(&self.name) != "pletc" => {
-                let read = |name: &str| self.sources.read(&self.sources.path_of(name));
-                Ok((files::compile(&self.bytes, self.syntax, &self.name, read)?, &self.name))
+                let read = |name: &str| self.sources.read(&self.sources.root.path.join(name));
+                Ok((files::compile(&self.bytes, self.syntax, &self.name, read)?, self.name.as_str()))
             }
             decoded => decoded.map_err(|fault| fault.into_error(&self.name)),
         }
@@ -68,7 +75,7 @@ impl SourceFile {
     /// Compiles it, and shows the compiler's warnings.
     pub fn load(&self) -> Outcome<Arc<Module>> {
         let (program, name) = self.program()?;
-        let module = files::link(program, &self.path, name);
+        let module = files::link(program, &self.path, Name::new(name), plet_stdlib::library());
         files::warnings(&module).for_each(|warning| terminal::show(&warning));
         Ok(module)
     }
@@ -76,7 +83,7 @@ impl SourceFile {
 
 /// A VM with the global variables of a site.
 pub fn standalone_vm(sources: &Arc<Sources>, reporter: impl FnMut(Diagnostic) + 'static) -> Outcome<Vm> {
-    let mut vm = new_vm(None, Rc::new(SiteHost::new(sources.clone())), &sources.options, reporter);
+    let mut vm = new_vm(None, Rc::new(JobHost::new(sources.clone())), &sources.options, reporter);
     sitemap::define_globals(&mut vm)?;
     Ok(vm)
 }
@@ -93,7 +100,7 @@ impl DataFile<'_> {
     }
 
     pub fn load(&self, vm: &mut Vm) -> Outcome<Object> {
-        let format = data::Format::of(&paths::extension(self.name)).unwrap_or(data::Format::Json);
+        let format = data::Format::of(&paths::extension(self.name)).unwrap_or(data::JSON);
         match data::load(vm, &self.bytes, format, self.name)? {
             Value::Object(object) => Ok(object),
             other => Err(Diagnostic::error(format!(
@@ -146,7 +153,7 @@ pub fn compile(shared: &Shared, file: &str, output: Option<PathBuf>) -> Outcome 
     let bytes = portable::encode(module.program(), module.name());
     let output =
         output.unwrap_or_else(|| if file == "-" { file.into() } else { Path::new(file).with_extension("pletc") });
-    let real = |path: &str| disk::real_path(&sources.path_of(path));
+    let real = |path: &str| disk::real_path(&sources.root.path.join(path));
     match output.to_string_lossy() {
         name if name == "-" => terminal::print(bytes),
         name if real(&name) == real(file) => {
@@ -154,7 +161,7 @@ pub fn compile(shared: &Shared, file: &str, output: Option<PathBuf>) -> Outcome 
         }
         name => sources
             .root
-            .replace(&name, |file| file.write_all(&bytes))
+            .replace(Name::new(&name), |file| file.write_all(&bytes))
             .map(drop)
             .map_err(|error| Failure::io("write", &output, &error)),
     }

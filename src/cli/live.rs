@@ -6,14 +6,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use plet_compiler::Diagnostic;
-use plet_stdlib::describe;
-use plet_stdlib::html::links::encode_path;
+use plet_stdlib::base::{AbsPathBuf, describe};
+use plet_stdlib::language::urls::encode_path;
 
 use super::arguments::{ServeFlags, Shared};
 use super::build::{counted, duration, summary};
 use super::terminal::{self, Display};
 use super::{Failure, Outcome};
-use crate::live::serve::Server;
+use crate::live::serve::{Previewer, Server};
 use crate::live::watcher;
 use crate::site::{Listener, Options, Site};
 
@@ -36,7 +36,7 @@ impl Listener for Cancellable {
     }
 }
 
-fn follow(site: Site, polls: bool, build: impl FnMut(&mut Site, &[String]) + Send + 'static) -> Outcome {
+fn follow(site: Site, polls: bool, build: impl FnMut(&mut Site, &[AbsPathBuf]) + Send + 'static) -> Outcome {
     let root = site.root().to_owned();
     watcher::follow(site, polls, &Display::new(), build).map_err(|error| Failure::io("watch", root, &error))
 }
@@ -61,10 +61,10 @@ pub fn serve(shared: &Shared, flags: &ServeFlags) -> Outcome {
     let socket = TcpListener::bind((host, port)).map_err(unusable)?;
     let address = socket.local_addr().map_err(unusable)?;
     let server = Server::start(socket, host, Arc::new(Display::new())).map_err(unusable)?;
-    let (mut announced, mut opens) = (None, flags.open);
+    let (mut announced, mut opens, mut previewer) = (None, flags.open, Previewer::default());
     follow(site, flags.poll, move |site, changed| {
         let options = site.options.clone();
-        site.preview(&Cancellable(Display::new(), options.clone()), |outcome, report| {
+        previewer.preview(site, &Cancellable(Display::new(), options.clone()), |outcome, report| {
             if options.is_cancelled() {
                 return;
             }

@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use plet_compiler::Diagnostic;
-use plet_stdlib::describe;
+use plet_stdlib::base::describe;
 
 use arguments::{Arguments, Command};
 

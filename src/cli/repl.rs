@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use plet_compiler::{Program, Syntax};
-use plet_stdlib::{files, inspect, template};
+use plet_stdlib::base::{Name, files};
+use plet_stdlib::language::{inspect, template};
 use plet_vm::{Completion, ScopeId, Setup, Value, Vm};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
@@ -19,7 +20,7 @@ use super::{Failure, Outcome, terminal};
 use crate::site::{SCRIPT, Site};
 use crate::sources::Sources;
 
-const NAME: &str = "<repl>";
+const NAME: &Name = Name::new("<repl>");
 
 /// The names that Tab completes.
 struct Names(Vec<String>);
@@ -70,7 +71,7 @@ impl Session {
     }
 
     fn run(&mut self, entry: &str) -> Outcome {
-        let module = files::link(Session::compile(entry)?, &self.sources.path_of(NAME), NAME);
+        let module = files::link(Session::compile(entry)?, &self.sources.path_of(NAME), NAME, self.vm.library());
         self.sources.disturb();
         // In a scope of its own, so that a failed entry takes no variables with it.
         let finished = files::run(&mut self.vm, &module, Setup { parent: Some(self.scope), ..Setup::default() })?;
@@ -105,7 +106,7 @@ pub fn repl(shared: &Shared, has_site: bool) -> Outcome {
     let mut vm = standalone_vm(&sources, |warning| terminal::show(&warning))?;
     let scope = vm.globals();
     if has_site {
-        let script = template::load_script(&vm, &sources.path_of(SCRIPT))?;
+        let script = template::load_script(&vm, &sources.root.path.join(SCRIPT))?;
         let finished = files::run(&mut vm, &script, Setup::default())?;
         vm.merge_scope(finished.scope, scope);
         vm.out.clear();

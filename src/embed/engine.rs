@@ -7,7 +7,8 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::{FileKind, Host, Sealed, describe, files, paths, template};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, Name, Sealed, describe, files, paths, refused};
+use plet_stdlib::language::template;
 use plet_vm::{
     Arguments, Buffers, Completion, Drain, Frozen, Heap, Library, Limits, Module, Object, Setup, Symbol, Value, Vm,
     symbol,
@@ -42,7 +43,7 @@ struct Settings {
 #[derive(Default)]
 struct Derived {
     globals: OnceLock<Result<(Arc<Frozen>, Object), Error>>,
-    loaded: RwLock<HashMap<(String, Syntax), Arc<Module>>>,
+    loaded: RwLock<HashMap<(AbsPathBuf, Syntax), Arc<Module>>>,
 }
 
 /// The surroundings that templates are compiled and rendered in. It is cheap to clone, and threads can share it.
@@ -169,13 +170,15 @@ impl Engine {
 
     pub fn compile_as(&self, syntax: Syntax, name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
         let read = |name: &str| {
-            paths::within_output(name).map_or_else(|| Err(io::ErrorKind::NotFound.into()), |name| self.fetch(&name))
+            paths::within_top(name).map_or_else(|| Err(io::ErrorKind::NotFound.into()), |name| self.fetch(&name))
         };
-        files::compile(source.as_ref(), syntax, name, read).map(|program| Program::link(program, name)).map_err(public)
+        files::compile(source.as_ref(), syntax, Name::new(name), read)
+            .map(|program| Program::link(program, name))
+            .map_err(public)
     }
 
     fn fetch(&self, name: &str) -> io::Result<Vec<u8>> {
-        self.settings.loader.as_ref().map_or_else(|| Sealed.read(name), |load| load(name.trim_start_matches('/')))
+        self.settings.loader.as_ref().map_or_else(|| refused(), |load| load(name.trim_start_matches('/')))
     }
 
     /// Renders with the fields of `data` as variables; `&()` is no data. Bytes that are not UTF-8 become U+FFFD.
@@ -250,20 +253,20 @@ impl Engine {
 struct EngineHost(Engine);
 
 impl Host for EngineHost {
-    fn read(&self, path: &str) -> io::Result<Vec<u8>> {
+    fn read(&self, path: &AbsPath) -> io::Result<Vec<u8>> {
         self.0.fetch(path)
     }
 
-    fn kind(&self, path: &str) -> Option<FileKind> {
+    fn kind(&self, path: &AbsPath) -> Option<FileKind> {
         self.0.fetch(path).ok().map(|_| FileKind::File)
     }
 
-    fn module(&self, path: &str, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
+    fn module(&self, path: &AbsPath, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
         let (key, name) = ((path.to_owned(), syntax), path.trim_start_matches('/'));
         if let Some(module) = self.0.derived.loaded.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
             return Ok(module.clone());
         }
-        let source = self.0.fetch(name).map_err(|error| files::unreadable(name, &error))?;
+        let source = self.0.fetch(name).map_err(|error| files::unreadable(Name::new(name), &error))?;
         let Program(module) =
             self.0.compile_as(syntax, name, source).map_err(|error| plet_vm::Error::in_file(error.0))?;
         self.0.derived.loaded.write().unwrap_or_else(PoisonError::into_inner).insert(key, module.clone());

@@ -17,7 +17,8 @@ pub trait HostFunction<A>: Send + Sync + 'static {
 /// Goes by way of JSON, so an argument is whatever `json` would show of it.
 fn argument<T: DeserializeOwned>(vm: &mut Vm, arguments: Arguments, index: usize) -> Result<T, String> {
     let (value, start) = (vm.argument(arguments, index).unwrap_or(Value::Nil), vm.out.len());
-    let written = plet_stdlib::write_json(vm, value).map_err(|error| error.into_diagnostics().swap_remove(0).message);
+    let written = plet_stdlib::language::json::write_json(vm, value)
+        .map_err(|error| error.into_diagnostics().swap_remove(0).message);
     let parsed = written.and_then(|()| {
         let message =
             |error: serde_json::Error| error.to_string().split(" at line ").next().unwrap_or_default().to_owned();

@@ -9,7 +9,7 @@ use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::{files, paths};
+use plet_stdlib::base::{AbsPath, Name, files};
 use plet_vm::Module;
 use serde::Serialize;
 
@@ -55,7 +55,7 @@ pub struct Program(Arc<Module>);
 
 impl Program {
     fn link(program: plet_compiler::Program, name: &str) -> Program {
-        Program(files::link(program, &paths::join("/", name), name))
+        Program(files::link(program, &AbsPath::TOP.join(name), Name::new(name), plet_stdlib::library()))
     }
 
     /// Short for [`Engine::compile`] on an engine with nothing added.

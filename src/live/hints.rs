@@ -3,18 +3,19 @@
 //! hotwatch can only watch a folder with all that is in it. So it gets each folder of sources, and the root, which
 //! holds the output and `.git`, is watched without its folders through the `notify` that hotwatch is built on.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use foldhash::HashMap;
 use hotwatch::Hotwatch;
 use hotwatch::notify::{self, RecommendedWatcher, RecursiveMode, Watcher};
-use plet_stdlib::paths;
+use plet_stdlib::base::{AbsPathBuf, paths};
 
+use super::probes::Probes;
 use super::watcher::Wake;
-use crate::disk::Root;
-use crate::sources::Probes;
+use crate::system::disk::Root;
+use crate::system::platform::Identity;
 
 /// How long hotwatch holds an event back, to merge it with those of the same save.
 const DELAY: Duration = Duration::from_millis(8);
@@ -23,13 +24,13 @@ pub struct Hints {
     deep: Hotwatch,
     shallow: RecommendedWatcher,
     /// Each with its identity, since a folder that is made anew must be watched anew.
-    watched: HashMap<String, (u64, u64)>,
+    watched: HashMap<AbsPathBuf, Identity>,
     wake: Sender<Wake>,
 }
 
 fn hint(changed: &[PathBuf]) -> Wake {
     let changed = changed.iter().filter_map(|path| path.to_str());
-    Wake::Hint(changed.flat_map(|path| [path, paths::parent(path)]).map(String::from).collect())
+    Wake::Hint(changed.flat_map(|path| [path, paths::parent(path)]).map(AbsPathBuf::new).collect())
 }
 
 impl Hints {
@@ -46,9 +47,9 @@ impl Hints {
         let mut has_grown = false;
         for folder in probes.folders() {
             let top = paths::below(&root.path, &folder).and_then(|inside| inside.split('/').next());
-            let top = top.map(|name| paths::join(&root.path, name)).filter(|top| {
+            let top = top.map(|name| root.path.join(name)).filter(|top| {
                 // Events come with real paths, which would not be those of the files behind a link.
-                *top != root.path && !probes.holds_output(top) && !Path::new(top).is_symlink()
+                *top != root.path && !probes.holds_output(top) && !top.as_std().is_symlink()
             });
             let (is_deep, folder) = (top.is_some(), top.unwrap_or(folder));
             let Ok(status) = root.status(&folder) else { continue };
@@ -57,8 +58,8 @@ impl Hints {
             }
             let wake = self.wake.clone();
             let watching = match is_deep {
-                true => self.deep.watch(&folder, move |event| _ = wake.send(hint(&event.paths))),
-                false => self.shallow.watch(Path::new(&folder), RecursiveMode::NonRecursive).map_err(Into::into),
+                true => self.deep.watch(folder.as_std(), move |event| _ = wake.send(hint(&event.paths))),
+                false => self.shallow.watch(folder.as_std(), RecursiveMode::NonRecursive).map_err(Into::into),
             };
             match watching {
                 Err(hotwatch::Error::Notify(error)) if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) => {

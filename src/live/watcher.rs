@@ -11,12 +11,13 @@ use std::{io, thread};
 
 use foldhash::HashSet;
 use plet_compiler::Diagnostic;
+use plet_stdlib::base::{AbsPath, AbsPathBuf};
 
 use super::hints::Hints;
-use crate::disk::Root;
-use crate::parallel::STACK_BYTES;
+use super::probes::Probes;
 use crate::site::{Listener, Site};
-use crate::sources::Probes;
+use crate::system::disk::Root;
+use crate::system::parallel::STACK_BYTES;
 
 /// A save is taken to be over after this long without an event.
 const QUIET: Duration = Duration::from_millis(5);
@@ -28,7 +29,7 @@ const LULL: Duration = Duration::from_millis(400);
 const PERIODS: (Duration, Duration) = (Duration::from_millis(500), Duration::from_millis(100));
 
 pub enum Wake {
-    Hint(Vec<String>),
+    Hint(Vec<AbsPathBuf>),
     Built,
 }
 
@@ -43,11 +44,11 @@ struct Watcher<'a> {
     covered: usize,
     is_building: bool,
     /// What the next build is for.
-    changed: Vec<String>,
+    changed: Vec<AbsPathBuf>,
     /// How many builds in a row have run commands and seen a change while they ran.
     echoes: u32,
     /// The files that the site's commands write.
-    written: HashSet<String>,
+    written: HashSet<AbsPathBuf>,
 }
 
 /// Calls `build` with the paths that have changed, at first none. It returns only if it cannot go on.
@@ -55,10 +56,11 @@ pub fn follow(
     mut site: Site,
     polls: bool,
     listener: &dyn Listener,
-    mut build: impl FnMut(&mut Site, &[String]) + Send + 'static,
+    mut build: impl FnMut(&mut Site, &[AbsPathBuf]) + Send + 'static,
 ) -> io::Result<()> {
-    let (root, probes) = (Root::open(site.root())?, site.probe());
-    let ((wake, wakes), (order, orders)) = (mpsc::channel(), mpsc::channel::<(Vec<String>, Arc<AtomicBool>)>());
+    let (root, probes) = (Root::open(AbsPath::new(site.root()))?, Arc::new(Probes::default()));
+    site.witness = Some(probes.clone());
+    let ((wake, wakes), (order, orders)) = (mpsc::channel(), mpsc::channel::<(Vec<AbsPathBuf>, Arc<AtomicBool>)>());
     let hints = (!polls).then(|| Hints::new(wake.clone())).and_then(|hints| or_poll(hints, listener));
     let builder = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         for (changed, cancelled) in orders {
@@ -88,7 +90,7 @@ pub fn follow(
         watcher.is_building = order.send((std::mem::take(&mut watcher.changed), cancelled.clone())).is_ok();
         while watcher.is_building && !builder.is_finished() {
             watcher.wait();
-            let is_foreign = |path: &String| watcher.echoes == 0 && !watcher.written.contains(path);
+            let is_foreign = |path: &AbsPathBuf| watcher.echoes == 0 && !watcher.written.contains(path);
             if start.elapsed() > PATIENCE && watcher.changed.iter().any(is_foreign) {
                 cancelled.store(true, Relaxed);
             }

@@ -16,15 +16,16 @@ use std::sync::{Arc, Mutex, RwLock};
 use foldhash::fast::RandomState;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
-use plet_stdlib::{FileKind, paths};
+use plet_stdlib::base::{FileKind, Name, NameBuf, paths};
+use plet_vm::Digest;
 
-use crate::cache::lock;
-use crate::disk::{self, Root, Status};
+use crate::system::disk::{self, Root, Stamp, Status};
+use crate::system::lock;
 pub use record::Output;
 pub use write::{Contents, Writer};
 
 /// The content digest of a file that an observer has removed.
-const REMOVED: u64 = 1;
+const REMOVED: Digest = Digest::from_bits(1);
 
 struct Known {
     output: Output,
@@ -43,8 +44,8 @@ enum Change {
 pub struct Outputs {
     root: Arc<Root>,
     /// In the order that they were written, which is kinder to the processor's cache than any other.
-    known: IndexMap<Box<str>, Known, RandomState>,
-    changes: Mutex<IndexMap<String, Change, RandomState>>,
+    known: IndexMap<NameBuf, Known, RandomState>,
+    changes: Mutex<IndexMap<NameBuf, Change, RandomState>>,
     /// Where claims go; `None` if the record is not being kept.
     journal: Mutex<Option<File>>,
     /// What this build will write and has not finished, and what it has finished of the known files.
@@ -58,10 +59,10 @@ pub struct Outputs {
 
 #[derive(Default)]
 struct Progress {
-    planned: Arc<HashMap<String, usize>>,
+    planned: Arc<HashMap<NameBuf, usize>>,
     /// Planned entries below this index are finished.
     finished: usize,
-    finished_assets: HashSet<String>,
+    finished_assets: HashSet<NameBuf>,
 }
 
 impl Outputs {
@@ -73,7 +74,7 @@ impl Outputs {
             .and_then(|file| file.take(1 << 32).read_to_end(&mut bytes));
         let mut known = IndexMap::with_capacity_and_hasher(bytes.len() / 64, Default::default());
         let is_whole = record::decode(&bytes, |name, output| {
-            known.insert(name.into(), Known { output, seen: 0.into(), is_kept: false.into() });
+            known.insert(name.to_owned(), Known { output, seen: 0.into(), is_kept: false.into() });
         });
         (Outputs { known, ..Outputs::unrecorded(root) }, is_whole)
     }
@@ -100,7 +101,7 @@ impl Outputs {
         Ok(())
     }
 
-    fn claim(&self, name: &str) -> io::Result<()> {
+    fn claim(&self, name: &Name) -> io::Result<()> {
         let mut frame = Vec::with_capacity(name.len() + 64);
         record::frame(&[(name, Output::default())], &mut frame);
         self.has_claims.store(true, Relaxed);
@@ -110,7 +111,7 @@ impl Outputs {
     /// Looks at the known files until told to stop, on a core that would otherwise wait for the script.
     pub fn prefetch(&self, may_go_on: impl Fn() -> bool) {
         for (name, known) in self.known.iter().take_while(|_| may_go_on()) {
-            known.seen.store(self.root.link_status(name).map_or(0, |status| status.stamp), Relaxed);
+            known.seen.store(self.root.link_status(name).map_or(0, |status| status.stamp.0.bits()), Relaxed);
         }
     }
 
@@ -119,12 +120,12 @@ impl Outputs {
     }
 
     /// Says which files the build will write, each with its place in the site map.
-    pub fn plan(&self, planned: Arc<HashMap<String, usize>>) {
+    pub fn plan(&self, planned: Arc<HashMap<NameBuf, usize>>) {
         self.update_progress(|progress| progress.planned = planned);
     }
 
     /// Says that the entries before `index`, and these assets, are in place.
-    pub fn advance(&self, index: usize, assets: impl IntoIterator<Item = String>) {
+    pub fn advance(&self, index: usize, assets: impl IntoIterator<Item = NameBuf>) {
         self.update_progress(|progress| {
             progress.finished = index;
             progress.finished_assets.extend(assets);
@@ -136,7 +137,7 @@ impl Outputs {
     }
 
     /// Whether `name` is an output that a clean build would not have yet. Code must not see those.
-    pub fn hides(&self, name: &str) -> bool {
+    pub fn hides(&self, name: &Name) -> bool {
         let Ok(progress) = self.progress.read() else { return false };
         match progress.planned.get(name) {
             Some(&index) => index >= progress.finished,
@@ -145,9 +146,12 @@ impl Outputs {
     }
 
     /// What the record has for `name`, if the file is still as the last build left it.
-    pub fn intact(&self, name: &str) -> Option<(Output, Option<Status>)> {
-        let Known { output, seen, .. } = self.known.get(name).filter(|known| known.output.content != 0)?;
-        if output.stamp != 0 && seen.load(Relaxed) == output.stamp && !self.is_prefetch_stale.load(Relaxed) {
+    pub fn intact(&self, name: &Name) -> Option<(Output, Option<Status>)> {
+        let Known { output, seen, .. } = self.known.get(name).filter(|known| known.output.content != Digest::NONE)?;
+        if output.stamp != Stamp::NONE
+            && seen.load(Relaxed) == output.stamp.0.bits()
+            && !self.is_prefetch_stale.load(Relaxed)
+        {
             return Some((*output, None));
         }
         match self.root.link_status(name) {
@@ -161,7 +165,7 @@ impl Outputs {
     }
 
     /// Keeps `name` if it is intact and was made and observed as `wanted` says, and tells whether it was.
-    pub fn keep_if_current(&self, name: &str, wanted: Output) -> bool {
+    pub fn keep_if_current(&self, name: &Name, wanted: Output) -> bool {
         let is_wanted = |output: &Output| (output.made, output.observed) == (wanted.made, wanted.observed);
         let intact = self.known.get(name).filter(|known| is_wanted(&known.output)).and_then(|_| self.intact(name));
         match intact {
@@ -173,28 +177,28 @@ impl Outputs {
     }
 
     /// Leaves `name` as it is, whatever that is.
-    pub fn keep(&self, name: &str) {
+    pub fn keep(&self, name: &Name) {
         self.known.get(name).into_iter().for_each(|known| known.is_kept.store(true, Relaxed));
     }
 
-    fn set(&self, name: &str, output: Output, status: Option<Status>) {
+    fn set(&self, name: &Name, output: Output, status: Option<Status>) {
         self.keep(name);
         let name = name.to_owned();
-        lock(&self.changes).insert(name, Change::Set(Output { stamp: 0, ..output }, status));
+        lock(&self.changes).insert(name, Change::Set(Output { stamp: Stamp::NONE, ..output }, status));
     }
 
     /// Records `name` as it now is, after a task or an observer has had it.
-    pub fn set_as_found(&self, name: &str, output: Output) {
+    pub fn set_as_found(&self, name: &Name, output: Output) {
         let status = self.root.link_status(name).ok();
-        let content = if status.is_some() { self.root.hash(name).unwrap_or(0) } else { REMOVED };
+        let content = if status.is_some() { self.root.hash(name).unwrap_or_default() } else { REMOVED };
         self.set(name, Output { content, ..output }, status);
     }
 
     /// Removes the known files in `folder` that this build has not kept, and that `is_stale` picks.
-    pub fn remove_unkept(&self, folder: &str, is_stale: impl Fn(&str, &Output) -> bool) -> Vec<(String, io::Error)> {
+    pub fn remove_unkept(&self, folder: &Name, is_stale: impl Fn(&Name, &Output) -> bool) -> Vec<(NameBuf, io::Error)> {
         let mut failures = Vec::new();
         for (name, known) in &self.known {
-            let is_claim = known.output.made == 0;
+            let is_claim = known.output.made == Digest::NONE;
             let is_stale = !known.is_kept.load(Relaxed) && is_stale(name, &known.output);
             if !(is_claim || is_stale) || !self.is_really_inside(folder, name) {
                 continue;
@@ -203,34 +207,34 @@ impl Outputs {
                 let _ = self.root.remove_file(&disk::temporary_name(name));
             }
             if is_stale && let Err(error) = self.remove(folder, name) {
-                failures.push((name.to_string(), error));
+                failures.push((name.clone(), error));
             }
         }
         failures
     }
 
     /// The record may come from anywhere, so its paths are not trusted to stay in `folder`.
-    fn is_really_inside(&self, folder: &str, name: &str) -> bool {
+    fn is_really_inside(&self, folder: &Name, name: &Name) -> bool {
         let Some(inside) = paths::below(folder, name) else { return false };
-        let mut folders = inside.match_indices('/').map(|(at, _)| &name[..name.len() - inside.len() + at]);
-        let is_link = |folder: &str| self.root.link_status(folder).is_ok_and(|status| status.kind.is_none());
+        let mut folders = inside.match_indices('/').map(|(at, _)| Name::new(&name[..name.len() - inside.len() + at]));
+        let is_link = |folder: &Name| self.root.link_status(folder).is_ok_and(|status| status.kind.is_none());
         inside.split('/').all(|part| !matches!(part, "" | "." | "..")) && !folders.any(is_link)
     }
 
-    fn remove(&self, folder: &str, name: &str) -> io::Result<()> {
+    fn remove(&self, folder: &Name, name: &Name) -> io::Result<()> {
         // A folder or a link in its place is someone else's.
         if self.root.link_status(name).is_ok_and(|status| status.kind == Some(FileKind::File)) {
             self.root.remove_file(name)?;
             self.removed.fetch_add(1, Relaxed);
         }
-        let parents = std::iter::successors(Some(paths::parent(name)), |inner| Some(paths::parent(inner)));
+        let parents = std::iter::successors(Some(name.parent()), |inner| Some(inner.parent()));
         for parent in parents.take_while(|parent| parent.len() > folder.len()) {
             if self.root.remove_empty_folder(parent).is_err_and(|error| error.kind() != io::ErrorKind::NotFound) {
                 break;
             }
         }
         self.keep(name);
-        lock(&self.changes).insert(name.into(), Change::Removed);
+        lock(&self.changes).insert(name.to_owned(), Change::Removed);
         Ok(())
     }
 
@@ -245,7 +249,8 @@ impl Outputs {
         let (changes, now) = (lock(&self.changes), disk::now());
         let current = |change: &Change| match change {
             Change::Set(output, status) => {
-                let stamp = status.filter(|status| status.is_settled_by(now)).map_or(0, |status| status.stamp);
+                let stamp =
+                    status.filter(|status| status.is_settled_by(now)).map_or(Stamp::NONE, |status| status.stamp);
                 Some(Output { stamp, ..*output })
             }
             Change::Removed => None,
@@ -256,7 +261,7 @@ impl Outputs {
             .iter()
             .filter(|(name, _)| !self.known.contains_key(&***name))
             .map(|(name, change)| (&**name, current(change)));
-        let entries: Vec<(&str, Output)> = old.chain(new).filter_map(|(name, output)| Some((name, output?))).collect();
+        let entries: Vec<(&Name, Output)> = old.chain(new).filter_map(|(name, output)| Some((name, output?))).collect();
         self.root.replace(record::FILE, |file| file.write_all(&record::encode(&entries))).map(|(file, ())| file)
     }
 }

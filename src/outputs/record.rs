@@ -7,9 +7,12 @@
 //! one. An empty frame ends a whole record; frames after it are a running build's claims on the files that it is about
 //! to write.
 
-use xxhash_rust::xxh3::xxh3_64;
+use plet_stdlib::base::Name;
+use plet_vm::Digest;
 
-pub const FILE: &str = ".plet-cache/outputs";
+use crate::system::disk::Stamp;
+
+pub const FILE: &Name = Name::new(".plet-cache/outputs");
 const HEADER: &[u8] = b"plet outputs 1\n";
 /// Damage costs at most the entries from its frame on.
 const ENTRIES_PER_FRAME: usize = 64;
@@ -17,33 +20,33 @@ const ENTRIES_PER_FRAME: usize = 64;
 /// The default is a claim: plet may have written anything there.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Output {
-    /// The file's stamp when `content` was true of it; 0 if that was too recent to trust.
-    pub stamp: u64,
+    /// The file's stamp when `content` was true of it; none if that was too recent to trust.
+    pub stamp: Stamp,
     /// The digest of the file as the build left it.
-    pub content: u64,
+    pub content: Digest,
     /// The digest of what plet wrote, before any observer changed it.
-    pub made: u64,
-    /// The digest of what the observers depended on; 0 if there were none.
-    pub observed: u64,
+    pub made: Digest,
+    /// The digest of what the observers depended on; none if there were none.
+    pub observed: Digest,
     /// A page linked to it. Such files are known to be stale only once every page is done.
     pub is_asset: bool,
 }
 
-pub fn frame(entries: &[(&str, Output)], out: &mut Vec<u8>) {
+pub fn frame(entries: &[(&Name, Output)], out: &mut Vec<u8>) {
     let start = out.len() + 12;
     out.resize(start, 0);
     for (path, output) in entries {
         out.extend((path.len() as u32).to_le_bytes());
         out.extend_from_slice(path.as_bytes());
-        out.extend([output.stamp, output.content, output.made, output.observed].map(u64::to_le_bytes).as_flattened());
+        out.extend([output.stamp.0, output.content, output.made, output.observed].map(Digest::to_bytes).as_flattened());
         out.push(output.is_asset.into());
     }
-    let (length, checksum) = ((out.len() - start) as u32, xxh3_64(&out[start..]));
+    let (length, checksum) = ((out.len() - start) as u32, Digest::of(&out[start..]));
     out[start - 12..start - 8].copy_from_slice(&length.to_le_bytes());
-    out[start - 8..start].copy_from_slice(&checksum.to_le_bytes());
+    out[start - 8..start].copy_from_slice(&checksum.to_bytes());
 }
 
-pub fn encode(entries: &[(&str, Output)]) -> Vec<u8> {
+pub fn encode(entries: &[(&Name, Output)]) -> Vec<u8> {
     let mut bytes = HEADER.to_vec();
     entries.chunks(ENTRIES_PER_FRAME).chain([&[][..]]).for_each(|entries| frame(entries, &mut bytes));
     bytes
@@ -54,19 +57,20 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
 }
 
 /// Gives each entry that can be read to `found`, and tells whether the record is whole and has no claims.
-pub fn decode<'a>(bytes: &'a [u8], mut found: impl FnMut(&'a str, Output)) -> bool {
+pub fn decode<'a>(bytes: &'a [u8], mut found: impl FnMut(&'a Name, Output)) -> bool {
     let mut read = || {
         let (mut rest, mut is_ended) = (bytes.strip_prefix(HEADER)?, false);
         while !rest.is_empty() {
             let (length, checksum) = (u32::from_le_bytes(take(&mut rest)?), u64::from_le_bytes(take(&mut rest)?));
-            let mut payload = rest.split_off(..length as usize).filter(|payload| xxh3_64(payload) == checksum)?;
+            let mut payload =
+                rest.split_off(..length as usize).filter(|payload| Digest::of(payload).bits() == checksum)?;
             is_ended = payload.is_empty();
             while !payload.is_empty() {
                 let length = u32::from_le_bytes(take(&mut payload)?) as usize;
                 let path = str::from_utf8(payload.split_off(..length)?).ok()?;
-                let mut digest = || take(&mut payload).map(u64::from_le_bytes);
-                let (stamp, content, made, observed) = (digest()?, digest()?, digest()?, digest()?);
-                found(path, Output { stamp, content, made, observed, is_asset: take(&mut payload)? == [1] });
+                let mut digest = || take(&mut payload).map(u64::from_le_bytes).map(Digest::from_bits);
+                let (stamp, content, made, observed) = (Stamp(digest()?), digest()?, digest()?, digest()?);
+                found(Name::new(path), Output { stamp, content, made, observed, is_asset: take(&mut payload)? == [1] });
             }
         }
         Some(is_ended)

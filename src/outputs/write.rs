@@ -5,23 +5,24 @@ use std::io::{self, ErrorKind, Write};
 use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::HashSet;
-use plet_stdlib::{FileKind, paths};
+use plet_stdlib::base::{AbsPath, FileKind, Name, NameBuf, paths};
+use plet_vm::Digest;
 
 use super::{Output, Outputs};
-use crate::disk::{self, Status};
+use crate::system::disk::{self, Status};
 
 pub enum Contents<'a> {
     Bytes(&'a [u8]),
     /// Those of the file at this path.
-    File(&'a str),
+    File(&'a AbsPath),
 }
 
 /// One thread's access to the output folder.
 pub struct Writer<'a> {
     outputs: &'a Outputs,
-    folder: &'a str,
+    folder: &'a Name,
     /// Folders that are known to exist and not to be symbolic links.
-    checked: HashSet<String>,
+    checked: HashSet<NameBuf>,
 }
 
 /// The old output of a task, moved out of the way so that the task starts as it would in a clean build.
@@ -32,16 +33,16 @@ pub struct SetAside {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(outputs: &'a Outputs, folder: &'a str) -> Writer<'a> {
+    pub fn new(outputs: &'a Outputs, folder: &'a Name) -> Writer<'a> {
         Writer { outputs, folder, checked: HashSet::default() }
     }
 
     /// Makes `folder`, and tells whether it is new.
-    fn make_folder(&mut self, folder: &str) -> io::Result<bool> {
+    fn make_folder(&mut self, folder: &Name) -> io::Result<bool> {
         if folder.len() <= self.folder.len() || self.checked.contains(folder) {
             return Ok(false);
         }
-        self.make_folder(paths::parent(folder))?;
+        self.make_folder(folder.parent())?;
         let root = &self.outputs.root;
         let is_new = match root.make_folder(folder) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => match root.link_status(folder)?.kind {
@@ -59,7 +60,7 @@ impl<'a> Writer<'a> {
         };
         // A new folder mostly holds one page. If it gets more, it is remembered then.
         if !is_new {
-            self.checked.insert(folder.into());
+            self.checked.insert(folder.to_owned());
         }
         Ok(is_new)
     }
@@ -68,7 +69,7 @@ impl<'a> Writer<'a> {
     /// file is written in any case, and is not current until the observers have had it.
     pub fn write(
         &mut self,
-        name: &str,
+        name: &Name,
         contents: &Contents<'_>,
         wanted: Output,
         is_observed: bool,
@@ -81,7 +82,7 @@ impl<'a> Writer<'a> {
                 return Err(error);
             }
             // A stale asset may be where a folder is now wanted, or the other way round.
-            let overlaps = |a: &str, b: &str| paths::below(a, b).is_some_and(|rest| !rest.is_empty());
+            let overlaps = |a: &Name, b: &Name| paths::below(a, b).is_some_and(|rest| !rest.is_empty());
             self.outputs.remove_unkept(self.folder, |old, output| {
                 output.is_asset && (overlaps(old, name) || overlaps(name, old))
             });
@@ -92,7 +93,7 @@ impl<'a> Writer<'a> {
 
     fn try_write(
         &mut self,
-        name: &str,
+        name: &Name,
         contents: &Contents<'_>,
         wanted: Output,
         is_observed: bool,
@@ -101,10 +102,10 @@ impl<'a> Writer<'a> {
         let fill = |file: &mut File| match contents {
             Contents::Bytes(bytes) => file.write_all(bytes).map(|()| wanted.made),
             // Hashed again on the way, in case the source has changed since.
-            Contents::File(path) => disk::copy_hashing(&mut root.reader(path)?, file),
+            Contents::File(path) => disk::copy_hashing(&mut root.reader(*path)?, file),
         };
         outputs.claim(name)?;
-        self.make_folder(paths::parent(name))?;
+        self.make_folder(name.parent())?;
         let (file, made) = match root.create_new(name) {
             Ok(mut file) => fill(&mut file).inspect_err(|_| _ = root.remove_file(name)).map(|made| (file, made))?,
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
@@ -127,19 +128,19 @@ impl<'a> Writer<'a> {
         };
         outputs.set(
             name,
-            Output { content: if is_observed { 0 } else { made }, made, ..wanted },
+            Output { content: if is_observed { Digest::NONE } else { made }, made, ..wanted },
             Status::of(&file).ok(),
         );
         outputs.written.fetch_add(1, Relaxed);
         Ok(true)
     }
 
-    pub fn before_task(&mut self, name: &str) -> io::Result<SetAside> {
+    pub fn before_task(&mut self, name: &Name) -> io::Result<SetAside> {
         let (outputs, root) = (self.outputs, &self.outputs.root);
         let recorded = outputs.intact(name).map(|(output, _)| output);
         let is_file = root.link_status(name).is_ok_and(|status| status.kind != Some(FileKind::Folder));
         outputs.claim(name)?;
-        self.make_folder(paths::parent(name))?;
+        self.make_folder(name.parent())?;
         if is_file {
             root.rename(name, &disk::temporary_name(name))?;
         }
@@ -147,13 +148,13 @@ impl<'a> Writer<'a> {
     }
 
     /// The digest of the file that a task has made, if it made one.
-    pub fn made_by_task(&self, name: &str) -> Option<u64> {
+    pub fn made_by_task(&self, name: &Name) -> Option<Digest> {
         self.outputs.root.status(name).ok().filter(|status| status.kind == Some(FileKind::File))?;
         self.outputs.root.hash(name).ok()
     }
 
     /// Puts the old output back, and drops whatever the task has left in its place.
-    pub fn undo_task(&mut self, name: &str, aside: SetAside) {
+    pub fn undo_task(&mut self, name: &Name, aside: SetAside) {
         let root = &self.outputs.root;
         let _ = if aside.was_there { root.rename(&disk::temporary_name(name), name) } else { root.remove_file(name) };
         if !aside.was_there {
@@ -165,12 +166,12 @@ impl<'a> Writer<'a> {
 
     /// Takes what a task has made, and tells whether it counts as written. If it is what was there before, the old file
     /// goes back, with its time.
-    pub fn after_task(&mut self, name: &str, aside: SetAside, wanted: Output, is_observed: bool) -> bool {
+    pub fn after_task(&mut self, name: &Name, aside: SetAside, wanted: Output, is_observed: bool) -> bool {
         let (outputs, root, old) = (self.outputs, &self.outputs.root, disk::temporary_name(name));
         let is_same = match aside.recorded {
             Some(recorded) => {
                 (recorded.made, recorded.observed) == (wanted.made, wanted.observed)
-                    && is_observed == (wanted.observed != 0)
+                    && is_observed == (wanted.observed != Digest::NONE)
             }
             None => !is_observed && root.hash(&old).ok() == Some(wanted.made),
         };
@@ -179,7 +180,7 @@ impl<'a> Writer<'a> {
             return false;
         }
         let _ = root.remove_file(&old);
-        let content = if is_observed { 0 } else { wanted.made };
+        let content = if is_observed { Digest::NONE } else { wanted.made };
         outputs.set(name, Output { content, ..wanted }, root.link_status(name).ok());
         outputs.written.fetch_add(1, Relaxed);
         true

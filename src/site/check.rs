@@ -7,15 +7,16 @@ use foldhash::{HashMap, HashSet};
 use lol_html::{HtmlRewriter, Settings, element};
 use percent_encoding::percent_decode_str;
 use plet_compiler::Diagnostic;
-use plet_stdlib::html::links;
-use plet_stdlib::sitemap::Action;
-use plet_stdlib::{FileKind, urls};
+use plet_stdlib::base::{Dest, FileKind, NameBuf};
+use plet_stdlib::language::urls;
+use plet_stdlib::site::links;
+use plet_stdlib::site::sitemap::Action;
 use plet_vm::{Value, Vm, symbol};
 
 use super::script::{Plan, new_vm};
 use super::{Listener, Site};
-use crate::parallel;
-use crate::sources::SiteHost;
+use crate::sources::JobHost;
+use crate::system::parallel;
 
 #[derive(Default)]
 struct Page {
@@ -36,12 +37,12 @@ impl Site {
     /// Checks the output of the last build, and tells `listener` of each broken link.
     pub fn check_links(&self, listener: &dyn Listener) -> Checked {
         let Some(plan) = &self.leftovers else { return Checked::default() };
-        let names: Vec<&str> =
+        let names: Vec<&Dest> =
             plan.entries.iter().map(|entry| &*entry.dest).filter(|dest| urls::is_html(dest)).collect();
         let threads = plan.sources.options.threads;
-        let read = |dest: &str| std::fs::read(plan.sources.path_of(&plan.output_name(dest))).ok();
+        let read = |dest: &Dest| std::fs::read(plan.sources.path_of(&plan.output_name(dest)).as_std()).ok();
         let scanned = parallel::map(&names, threads, || (), |(), dest| read(dest).map(|html| scan(&html)));
-        let pages: Vec<(&str, Page)> =
+        let pages: Vec<(&Dest, Page)> =
             names.into_iter().zip(scanned).filter_map(|(dest, page)| Some((dest, page?))).collect();
         let checker = Checker { plan, pages: pages.iter().map(|(dest, page)| (*dest, page)).collect() };
         let faults = parallel::map(&pages, threads, || (), |(), (dest, page)| checker.faults(dest, page));
@@ -80,13 +81,13 @@ fn scan(html: &[u8]) -> Page {
 
 struct Checker<'a> {
     plan: &'a Plan,
-    pages: HashMap<&'a str, &'a Page>,
+    pages: HashMap<&'a Dest, &'a Page>,
 }
 
 impl Checker<'_> {
     /// Each broken link of a page, once, with what is wrong.
-    fn faults(&self, dest: &str, page: &Page) -> Vec<(String, String)> {
-        let own = links::encode_path(&format!("{}/{dest}", self.plan.root_path));
+    fn faults(&self, dest: &Dest, page: &Page) -> Vec<(String, String)> {
+        let own = urls::encode_path(&format!("{}/{dest}", self.plan.root_path));
         let (base, mut seen) =
             (page.base.as_ref().map_or(own.clone(), |base| urls::absolute(&own, base)), HashSet::default());
         let links = page.links.iter().filter(|link| seen.insert(*link));
@@ -107,7 +108,7 @@ impl Checker<'_> {
             return Some(format!("is outside ROOT_PATH ({root})"));
         };
         let index = urls::index_of(&dest);
-        let exists = |dest: &&str| {
+        let exists = |dest: &&Dest| {
             let status = || self.plan.sources.root.status(&self.plan.output_name(dest));
             self.pages.contains_key(dest) || status().is_ok_and(|status| status.kind == Some(FileKind::File))
         };
@@ -128,7 +129,7 @@ struct Origins<'a> {
 
 impl<'a> Origins<'a> {
     fn new(plan: &'a Plan) -> Origins<'a> {
-        let host = Rc::new(SiteHost::new(plan.sources.clone()));
+        let host = Rc::new(JobHost::new(plan.sources.clone()));
         let mut vm = new_vm(Some(plan.frozen.clone()), host, &plan.sources.options, drop);
         let mut registered = HashMap::default();
         if let Some(Value::Object(reverse)) = vm.heap.raw_field(plan.exports, symbol!("REVERSE_PATHS")) {
@@ -140,7 +141,7 @@ impl<'a> Origins<'a> {
         Origins { plan, vm, registered }
     }
 
-    fn files_of(&mut self, dest: &str) -> Vec<String> {
+    fn files_of(&mut self, dest: &Dest) -> Vec<NameBuf> {
         let mut files = Vec::from_iter(self.registered.get(urls::without_index(dest)).cloned());
         let entry = self.plan.positions.get(&self.plan.output_name(dest)).map(|&index| &self.plan.entries[index]);
         match entry.map(|entry| (&entry.action, &entry.source)) {
@@ -155,14 +156,14 @@ impl<'a> Origins<'a> {
                     }
                 }
             }
-            Some((Action::Copy, source)) => files.push(source.clone()),
+            Some((Action::Copy, source)) => files.push(source.to_string()),
             _ => {}
         }
-        files.iter().map(|file| self.plan.sources.name_of(&self.plan.sources.path_of(file))).collect()
+        files.iter().map(|file| self.plan.sources.name_of(&self.plan.sources.root.path.join(file))).collect()
     }
 
-    fn describe(&mut self, dest: &str, link: &str, fault: &str) -> Diagnostic {
-        let (files, host) = (self.files_of(dest), SiteHost::new(self.plan.sources.clone()));
+    fn describe(&mut self, dest: &Dest, link: &str, fault: &str) -> Diagnostic {
+        let (files, host) = (self.files_of(dest), JobHost::new(self.plan.sources.clone()));
         // The build may have put ROOT_PATH before what the author wrote, or changed all but the anchor.
         let spellings = [Some(link), link.strip_prefix(&self.plan.root_path), link.find('#').map(|at| &link[at..])];
         let mut places = files.iter().flat_map(|file| spellings.iter().flatten().map(move |link| (file, link)));

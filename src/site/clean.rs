@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, ErrorKind};
 
 use plet_compiler::Diagnostic;
-use plet_stdlib::describe;
+use plet_stdlib::base::describe;
 
 use super::report::{Listener, Report, Reporter};
 use super::session::{Session, take_turn};
@@ -28,7 +28,7 @@ impl Site {
 
         let _turn = take_turn(&self.root, listener);
         for name in doomed {
-            if let Err(error) = remove(&plet_stdlib::paths::join(&self.root, &name)) {
+            if let Err(error) = remove(&self.root.join(&name)) {
                 reporter.emit(Diagnostic::error(format!("cannot remove {name}: {}", describe(&error))));
             }
         }
@@ -40,10 +40,16 @@ impl Site {
 fn remove(path: &str) -> io::Result<()> {
     match fs::symlink_metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-        Ok(link) if link.is_symlink() && !path.ends_with(cache::FOLDER) => fs::read_dir(path)?.try_for_each(|entry| {
-            let entry = entry?;
-            if entry.file_type()?.is_dir() { fs::remove_dir_all(entry.path()) } else { fs::remove_file(entry.path()) }
-        }),
+        Ok(link) if link.is_symlink() && !path.ends_with(cache::FOLDER.as_str()) => {
+            fs::read_dir(path)?.try_for_each(|entry| {
+                let entry = entry?;
+                if entry.file_type()?.is_dir() {
+                    fs::remove_dir_all(entry.path())
+                } else {
+                    fs::remove_file(entry.path())
+                }
+            })
+        }
         _ => fs::remove_dir_all(path),
     }
 }

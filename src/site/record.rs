@@ -5,23 +5,23 @@
 
 use bincode::{BorrowDecode, Encode};
 use plet_compiler::Diagnostic;
-use plet_stdlib::Asset;
+use plet_stdlib::site::host::Asset;
 use plet_vm::observe::{Difference, Replayer, explain};
-use plet_vm::{Value, symbol};
+use plet_vm::{Digest, Value, symbol};
 
 use super::script::Plan;
-use crate::sources::{Input, SiteHost};
+use crate::sources::{Input, JobHost};
 
 #[derive(Encode, BorrowDecode)]
 pub struct Record<'a> {
     /// The digest of the job's entry, and of the options that change results.
-    pub identity: u64,
+    pub identity: Digest,
     /// Why it can never be skipped.
     pub volatile: Option<&'a str>,
     pub trace: &'a [u8],
     pub inputs: Vec<Input<'a>>,
     /// The digest of its output; `None` if it gave none.
-    pub made: Option<u64>,
+    pub made: Option<Digest>,
     pub assets: Vec<Asset>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -31,9 +31,9 @@ impl Record<'_> {
     pub fn check(
         &self,
         plan: &Plan,
-        identity: u64,
+        identity: Digest,
         roots: &[Value],
-        host: &SiteHost,
+        host: &JobHost,
         replayer: &mut Replayer,
     ) -> Result<(), String> {
         let because =

@@ -8,14 +8,15 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 use plet_compiler::Diagnostic;
-use plet_stdlib::sitemap::{Action, Entry};
-use plet_stdlib::{Asset, describe};
+use plet_stdlib::base::{AbsPath, Dest, DestBuf, Name, describe};
+use plet_stdlib::site::host::Asset;
+use plet_stdlib::site::sitemap::{Action, Entry};
 
 use super::report::Reporter;
 use super::script::{Plan, show_compiler_warnings};
 use super::worker::{Done, Worker};
 use crate::outputs::Output;
-use crate::parallel;
+use crate::system::parallel;
 
 struct Schedule<'a, 'r> {
     plan: &'a Plan,
@@ -23,10 +24,10 @@ struct Schedule<'a, 'r> {
     /// Asked for, and not yet published.
     wanted: Vec<Asset>,
     /// By destination.
-    published: HashMap<String, Asset>,
-    unobserved: Vec<(String, Output)>,
+    published: HashMap<DestBuf, Asset>,
+    unobserved: Vec<(DestBuf, Output)>,
     /// By template: pages rendered, and their time.
-    times: HashMap<&'a str, (usize, Duration)>,
+    times: HashMap<&'a AbsPath, (usize, Duration)>,
 }
 
 pub fn is_task(entry: &Entry) -> bool {
@@ -49,7 +50,7 @@ pub fn produce(plan: &Plan, reporter: &mut Reporter<'_>) {
 pub fn produce_first(plan: &Plan, count: usize, reporter: &mut Reporter<'_>) -> bool {
     let (sources, outputs) = (&plan.sources, &plan.sources.outputs);
     reporter.report.counts.pages = plan.page_count();
-    if let Err(error) = std::fs::create_dir_all(sources.path_of(&plan.dist)) {
+    if let Err(error) = std::fs::create_dir_all(sources.path_of(&plan.dist).as_std()) {
         reporter.emit(Diagnostic::error(format!("cannot make the output folder {}: {}", plan.dist, describe(&error))));
         return false;
     }
@@ -71,13 +72,13 @@ pub fn produce_first(plan: &Plan, count: usize, reporter: &mut Reporter<'_>) -> 
         schedule.settle(finished);
     }
     let mut templates: Vec<_> =
-        schedule.times.iter().map(|(path, &(pages, time))| (sources.name_of(path), pages, time)).collect();
+        schedule.times.iter().map(|(path, &(pages, time))| (sources.name_of(path).into(), pages, time)).collect();
     templates.sort_by_key(|&(_, _, time)| std::cmp::Reverse(time));
     reporter.report.templates = templates;
     true
 }
 
-fn remove_stale(plan: &Plan, reporter: &mut Reporter<'_>, is_stale: impl Fn(&str, &Output) -> bool) {
+fn remove_stale(plan: &Plan, reporter: &mut Reporter<'_>, is_stale: impl Fn(&Name, &Output) -> bool) {
     let mut failures = plan.sources.outputs.remove_unkept(&plan.dist, is_stale);
     failures.sort_by(|a, b| a.0.cmp(&b.0));
     for (name, error) in failures {
@@ -103,7 +104,7 @@ impl<'a> Schedule<'a, '_> {
                 self.reporter
                     .report
                     .reasons
-                    .extend(plan.sources.options.explains.then(|| (entry.dest.clone(), reason)));
+                    .extend(plan.sources.options.explains.then(|| (entry.dest.to_string(), reason)));
                 if !is_task(entry) {
                     self.reporter.report.counts.rendered += 1;
                     let (pages, total) = self.times.entry(&entry.source).or_default();
@@ -115,9 +116,9 @@ impl<'a> Schedule<'a, '_> {
         self.reporter.end_phase(if stretch.iter().any(is_task) { "run tasks" } else { "pages and copies" });
     }
 
-    fn gather(&mut self, dest: &str, done: Done) {
+    fn gather(&mut self, dest: &Dest, done: Done) {
         self.wanted.extend(done.assets);
-        self.unobserved.extend(done.unobserved.map(|output| (dest.into(), output)));
+        self.unobserved.extend(done.unobserved.map(|output| (dest.to_owned(), output)));
         done.diagnostics.into_iter().for_each(|diagnostic| self.reporter.add_for(dest, diagnostic));
     }
 

@@ -7,15 +7,16 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::sitemap::{self, Action, Entry, SiteMap};
-use plet_stdlib::{Asset, Host, files, paths};
+use plet_stdlib::base::{AbsPath, Dest, Host, NameBuf, files};
+use plet_stdlib::site::host::{Asset, SiteHost};
+use plet_stdlib::site::sitemap::{self, Action, Entry, SiteMap};
 use plet_vm::{Array, Frozen, Object, Setup, Symbol, Vm};
 
 use super::report::Reporter;
 use super::{Options, SCRIPT};
-use crate::cache::{self, lock};
-use crate::sources::{Log, SiteHost, Sources};
-use crate::{disk, parallel};
+use crate::cache;
+use crate::sources::{JobHost, Log, Sources};
+use crate::system::{disk, lock, parallel};
 
 pub struct Plan {
     pub sources: Arc<Sources>,
@@ -23,12 +24,12 @@ pub struct Plan {
     /// The variables that every page sees.
     pub exports: Object,
     pub observers: Option<Array>,
-    /// The output folder, from the source root.
-    pub dist: String,
+    /// The output folder.
+    pub dist: NameBuf,
     /// No two have one destination.
     pub entries: Vec<Entry>,
     /// Where each output is in `entries`, by its name from the source root.
-    pub positions: Arc<HashMap<String, usize>>,
+    pub positions: Arc<HashMap<NameBuf, usize>>,
     /// Those that the script itself has linked to.
     pub assets: Vec<Asset>,
     /// `ROOT_PATH` as a decoded path from the top of its host, with no final slash.
@@ -41,19 +42,18 @@ impl Plan {
         self.entries.iter().filter(|entry| matches!(entry.action, Action::Page { .. })).count()
     }
 
-    /// The name from the source root of `dest`, which is from the output folder.
-    pub fn output_name(&self, dest: &str) -> String {
-        [&self.dist, "/", dest].concat()
+    pub fn output_name(&self, dest: &Dest) -> NameBuf {
+        self.dist.place(dest)
     }
 }
 
 pub fn new_vm(
     frozen: Option<Arc<Frozen>>,
-    host: Rc<SiteHost>,
+    host: Rc<JobHost>,
     options: &Options,
     reporter: impl FnMut(Diagnostic) + 'static,
 ) -> Vm {
-    let mut vm = plet_stdlib::new_vm(frozen, host, reporter);
+    let mut vm = plet_stdlib::new_extended_vm(frozen, host.clone(), host as Rc<dyn SiteHost>, reporter);
     (vm.is_lenient, vm.limits) = (options.is_lenient, options.limits.clone());
     vm
 }
@@ -89,7 +89,7 @@ pub fn run(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Option<Plan> 
 }
 
 fn evaluate(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Result<Plan, Vec<Diagnostic>> {
-    let host = Rc::new(SiteHost::new(sources.clone()));
+    let host = Rc::new(JobHost::new(sources.clone()));
     let (sender, reported) = mpsc::channel();
     let mut vm = new_vm(None, host.clone(), &sources.options, move |diagnostic| _ = sender.send(diagnostic));
     let result = site_map(&mut vm, &host);
@@ -105,7 +105,7 @@ fn evaluate(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Result<Plan,
                 .with_hint("set DIST_ROOT to a folder of its own"),
         ]
     })?;
-    sources.probes.iter().for_each(|probes| probes.set_output_folder(dist.clone()));
+    sources.witness.iter().for_each(|witness| witness.set_output_folder(&dist));
     let frozen = Arc::new(vm.freeze(format!("{}/", sources.root.path.trim_end_matches('/')).as_bytes()));
     let (dist, positions) = (sources.name_of(&dist), Arc::default());
     let mut plan = Plan {
@@ -124,9 +124,9 @@ fn evaluate(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Result<Plan,
     Ok(plan)
 }
 
-fn site_map(vm: &mut Vm, host: &SiteHost) -> plet_vm::Result<(SiteMap, Object)> {
+fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object)> {
     sitemap::define_globals(vm)?;
-    let module = host.module(&paths::join(host.root(), SCRIPT), Syntax::Script)?;
+    let module = host.module(&host.root().join(SCRIPT), Syntax::Script)?;
     let finished = files::run(vm, &module, Setup::default())?;
     let exports = vm.heap.object([]);
     for name in sitemap::SHARED_SETTINGS.map(Symbol::new) {
@@ -139,30 +139,30 @@ fn site_map(vm: &mut Vm, host: &SiteHost) -> plet_vm::Result<(SiteMap, Object)> 
 }
 
 /// Refuses a folder where building or cleaning would destroy sources.
-fn check_output_folder(sources: &Sources, dist: &str, entries: &[Entry], log: &Log) -> Result<(), String> {
+fn check_output_folder(sources: &Sources, dist: &AbsPath, entries: &[Entry], log: &Log) -> Result<(), String> {
     let real = disk::real_path(dist);
-    let holds = |path: &str| paths::below(&real, &disk::real_path(path)).is_some();
+    let holds = |path: &AbsPath| real.holds(&disk::real_path(path));
     if holds(&sources.root.path) {
         return Err("holds the site's sources".into());
     }
-    if paths::below(&disk::real_path(&sources.path_of(cache::FOLDER)), &real).is_some() {
+    if disk::real_path(&sources.path_of(cache::FOLDER)).holds(&real) {
         return Err("is inside the cache".into());
     }
     if sources.options.is_confined && !sources.is_inside_root(dist) {
         return Err("is outside the source root, and --no-exec is set".into());
     }
     // What the build itself makes is hidden by now, so anything that is found in there is a source.
-    let mut folders: Vec<(&str, &str)> =
-        entries.iter().map(|entry| (paths::parent(&entry.source), &*entry.source)).collect();
+    let mut folders: Vec<(&AbsPath, &AbsPath)> =
+        entries.iter().map(|entry| (entry.source.parent(), &*entry.source)).collect();
     folders.dedup_by_key(|(folder, _)| *folder);
     folders.sort_unstable();
     folders.dedup_by_key(|(folder, _)| *folder);
     let is_output =
-        |path: &str| paths::below(dist, path).is_some_and(|dest| entries.iter().any(|entry| entry.dest == dest));
+        |path: &AbsPath| dist.dest_of(path).is_some_and(|dest| entries.iter().any(|entry| *entry.dest == *dest));
     let replaces_its_source = |entry: &&Entry| {
-        !matches!(entry.action, Action::Task { .. }) && paths::below(dist, &entry.source) == Some(&entry.dest)
+        !matches!(entry.action, Action::Task { .. }) && dist.dest_of(&entry.source) == Some(&*entry.dest)
     };
-    let used = folders.into_iter().map(|(_, source)| source).chain(log.source_paths.iter().map(String::as_str));
+    let used = folders.into_iter().map(|(_, source)| source).chain(log.source_paths.iter().map(|path| &**path));
     let held = used.filter(|path| holds(path) && sources.kind(path).is_some() && !is_output(path)).min();
     match held.or_else(|| entries.iter().find(replaces_its_source).map(|entry| &*entry.source)) {
         Some(source) => Err(format!("holds {}, which is a source of the site", sources.name_of(source))),
@@ -172,7 +172,7 @@ fn check_output_folder(sources: &Sources, dist: &str, entries: &[Entry], log: &L
 
 /// Finds each entry's place. Of two with one destination, the last stays.
 fn index_entries(plan: &mut Plan, reporter: &mut Reporter<'_>) {
-    let index = |plan: &Plan| -> HashMap<String, usize> {
+    let index = |plan: &Plan| -> HashMap<NameBuf, usize> {
         plan.entries.iter().enumerate().map(|(index, entry)| (plan.output_name(&entry.dest), index)).collect()
     };
     let mut positions = index(plan);

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use plet_compiler::Diagnostic;
-use plet_stdlib::describe;
+use plet_stdlib::base::{AbsPath, describe};
 
 use super::Site;
 use super::report::{Listener, Reporter};
 use crate::cache::{self, Cache, Saved, Snapshot};
-use crate::disk::Root;
 use crate::outputs::Outputs;
-use crate::parallel;
 use crate::sources::Sources;
+use crate::system::disk::Root;
+use crate::system::{parallel, platform};
 
 pub struct Session {
     pub sources: Arc<Sources>,
@@ -23,8 +23,8 @@ pub struct Session {
 }
 
 /// Waits for other builds of the site. The lock is on the source root itself, so it needs no cache folder.
-pub fn take_turn(root: &str, listener: &dyn Listener) -> io::Result<File> {
-    let folder = File::open(root)?;
+pub fn take_turn(root: &AbsPath, listener: &dyn Listener) -> io::Result<File> {
+    let folder = platform::lockable(root)?;
     // A file system without locks is no reason not to build.
     if let Err(TryLockError::WouldBlock) = folder.try_lock() {
         listener.waiting();
@@ -58,7 +58,7 @@ impl Session {
         let cache = snapshot.map(|snapshot| Cache::open(&root, snapshot, is_writable)).unwrap_or_default();
         reporter.end_phase("load the cache");
         Some(Session {
-            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.probes.clone())),
+            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.witness.clone())),
             is_writable,
             _lock: lock,
         })

@@ -5,17 +5,18 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use plet_compiler::{Diagnostic, codec};
-use plet_stdlib::sitemap::{Action, Entry};
-use plet_stdlib::{Asset, Resize, describe, files, template};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, Dest, Name, NameBuf, describe, files};
+use plet_stdlib::language::template;
+use plet_stdlib::site::host::{Asset, Resize};
+use plet_stdlib::site::sitemap::{Action, Entry};
 use plet_vm::observe::Replayer;
-use plet_vm::{Completion, Error, Object, Setup, Value, Vm, symbol};
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use plet_vm::{Completion, Digest, Error, Object, Setup, Value, Vm, symbol};
 
 use super::record::Record;
 use super::script::{Plan, new_vm};
-use crate::cache::{Key, Topic, digest_of};
+use crate::cache::{Key, Topic};
 use crate::outputs::{Contents, Output, Writer};
-use crate::sources::{InputKind, Log, Role, SiteHost, Sources};
+use crate::sources::{InputKind, JobHost, Log, Role, Sources};
 
 /// What came of one output.
 #[derive(Default)]
@@ -38,26 +39,26 @@ impl Done {
 pub struct Worker<'a> {
     plan: &'a Plan,
     sources: &'a Sources,
-    host: Rc<SiteHost>,
+    host: Rc<JobHost>,
     pub vm: Vm,
     replayer: Replayer,
     writer: Writer<'a>,
     /// Of the options that change results.
-    options_digest: u64,
+    options_digest: Digest,
 }
 
-fn unwritable(name: &str, error: &io::Error) -> Error {
+fn unwritable(name: &Name, error: &io::Error) -> Error {
     Error::new(format!("cannot write {name}: {}", describe(error)))
 }
 
 impl<'a> Worker<'a> {
     pub fn new(plan: &'a Plan) -> Worker<'a> {
-        let (sources, host) = (&*plan.sources, Rc::new(SiteHost::new(plan.sources.clone())));
+        let (sources, host) = (&*plan.sources, Rc::new(JobHost::new(plan.sources.clone())));
         let (options, logger) = (&sources.options, host.clone());
         Worker {
             vm: new_vm(Some(plan.frozen.clone()), host.clone(), options, move |diagnostic| logger.report(diagnostic)),
             writer: Writer::new(&sources.outputs, &plan.dist),
-            options_digest: digest_of(&(
+            options_digest: Digest::of_value(&(
                 options.is_lenient,
                 options.is_confined,
                 options.limits.memory,
@@ -91,7 +92,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Does a job. If it fails, the last good output stays.
-    fn finishing(&mut self, dest: &str, job: impl FnOnce(&mut Self, &str, &mut Done) -> plet_vm::Result<()>) -> Done {
+    fn finishing(&mut self, dest: &Dest, job: impl FnOnce(&mut Self, &Name, &mut Done) -> plet_vm::Result<()>) -> Done {
         let (name, mut done) = (self.plan.output_name(dest), Done::default());
         if let Err(error) = job(self, &name, &mut done) {
             self.sources.outputs.keep(&name);
@@ -104,7 +105,7 @@ impl<'a> Worker<'a> {
     fn record<T>(
         &mut self,
         role: Role,
-        own_output: Option<String>,
+        own_output: Option<AbsPathBuf>,
         roots: [Value; 2],
         run: impl FnOnce(&mut Vm) -> T,
     ) -> (T, Log) {
@@ -116,7 +117,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Stores the record of what has just run, gives its digest, and moves the rest of the log to `done`.
-    fn remember(&mut self, key: Key, identity: u64, made: Option<u64>, mut log: Log, done: &mut Done) -> u64 {
+    fn remember(&mut self, key: Key, identity: Digest, made: Option<Digest>, mut log: Log, done: &mut Done) -> Digest {
         log.assets.sort();
         log.assets.dedup();
         let (assets, diagnostics) = (std::mem::take(&mut log.assets), std::mem::take(&mut log.diagnostics));
@@ -136,7 +137,7 @@ impl<'a> Worker<'a> {
             self.sources.cache.put(key, &bytes);
         }
         done.add(record.assets, record.diagnostics);
-        xxh3_64(&bytes)
+        Digest::of(&bytes)
     }
 
     fn roots(&self, own: Value) -> [Value; 2] {
@@ -144,8 +145,8 @@ impl<'a> Worker<'a> {
     }
 
     /// Skips a job if its record holds and its output is in place; otherwise gives the reason to run it.
-    fn skip(&mut self, name: &str, identity: u64, roots: [Value; 2], done: &mut Done) -> Result<(), String> {
-        let bytes = self.sources.cache.get(Key::new(Topic::JobRecord, name, 0));
+    fn skip(&mut self, name: &Name, identity: Digest, roots: [Value; 2], done: &mut Done) -> Result<(), String> {
+        let bytes = self.sources.cache.get(Key::new(Topic::JobRecord, name, Digest::NONE));
         let record: Record<'_> = bytes.as_deref().and_then(codec::decode_borrowed).ok_or("it is not in the cache")?;
         record.check(self.plan, identity, &roots, &self.host, &mut self.replayer)?;
         if let Some(made) = record.made {
@@ -155,18 +156,18 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    /// The digest of the observers' record for `name` if it still holds, with what they asked for; 0 if there are none.
-    fn observed(&mut self, name: &str) -> Option<(u64, Vec<Asset>, Vec<Diagnostic>)> {
+    /// The digest of the observers' record for `name` if it still holds, with what they asked for; none if there are none.
+    fn observed(&mut self, name: &Name) -> Option<(Digest, Vec<Asset>, Vec<Diagnostic>)> {
         let Some(observers) = self.plan.observers else { return Some(Default::default()) };
-        let bytes = self.sources.cache.get(Key::new(Topic::ObserverRecord, name, 0))?;
+        let bytes = self.sources.cache.get(Key::new(Topic::ObserverRecord, name, Digest::NONE))?;
         let record: Record<'_> = codec::decode_borrowed(&bytes)?;
         record
             .check(self.plan, self.options_digest, &self.roots(observers.into()), &self.host, &mut self.replayer)
             .ok()?;
-        Some((xxh3_64(&bytes), record.assets, record.diagnostics))
+        Some((Digest::of(&*bytes), record.assets, record.diagnostics))
     }
 
-    fn keep_if_current(&mut self, name: &str, wanted: Output, done: &mut Done) -> Result<(), &'static str> {
+    fn keep_if_current(&mut self, name: &Name, wanted: Output, done: &mut Done) -> Result<(), &'static str> {
         let (observed, assets, diagnostics) = self.observed(name).ok_or("an observer changed")?;
         if !self.sources.outputs.keep_if_current(name, Output { observed, ..wanted }) {
             return Err("its output is missing or was changed");
@@ -176,7 +177,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Makes `name` hold `contents`, whose digest is `wanted.made`.
-    fn put(&mut self, name: &str, contents: &Contents<'_>, wanted: Output, done: &mut Done) -> plet_vm::Result<()> {
+    fn put(&mut self, name: &Name, contents: &Contents<'_>, wanted: Output, done: &mut Done) -> plet_vm::Result<()> {
         if self.keep_if_current(name, wanted, done).is_err() {
             let is_observed = self.plan.observers.is_some();
             self.writer.write(name, contents, wanted, is_observed).map_err(|error| unwritable(name, &error))?;
@@ -185,17 +186,17 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn copy(&mut self, source: &str, name: &str, is_asset: bool, done: &mut Done) -> plet_vm::Result<()> {
+    fn copy(&mut self, source: &AbsPath, name: &Name, is_asset: bool, done: &mut Done) -> plet_vm::Result<()> {
         let file =
             self.sources.identify(source).map_err(|error| files::unreadable(&self.sources.name_of(source), &error))?;
         self.put(name, &Contents::File(source), Output { made: file.digest, is_asset, ..Output::default() }, done)
     }
 
-    fn resize(&mut self, source: &str, resize: Resize, name: &str, done: &mut Done) -> plet_vm::Result<()> {
+    fn resize(&mut self, source: &AbsPath, resize: Resize, name: &Name, done: &mut Done) -> plet_vm::Result<()> {
         let sources = self.sources;
         let failed =
             |error: io::Error| Error::new(format!("cannot resize {}: {}", sources.name_of(source), describe(&error)));
-        let wanted = |made: u64| Output { made, is_asset: true, ..Output::default() };
+        let wanted = |made: Digest| Output { made, is_asset: true, ..Output::default() };
         let mut file = sources.identify(source).map_err(failed)?;
         if sources
             .resized_digest(&file, resize)
@@ -204,11 +205,11 @@ impl<'a> Worker<'a> {
             return Ok(());
         }
         let bytes = sources.resized(source, &mut file, resize).map_err(failed)?;
-        self.put(name, &Contents::Bytes(&bytes), wanted(xxh3_64(&bytes)), done)
+        self.put(name, &Contents::Bytes(&bytes), wanted(Digest::of(&bytes)), done)
     }
 
     /// Renders a page into `vm.out`, and tells whether it gives a file.
-    pub fn render(&mut self, template: &str, web_path: &str, data: Option<Object>) -> (plet_vm::Result<bool>, Log) {
+    pub fn render(&mut self, template: &AbsPath, web_path: &str, data: Option<Object>) -> (plet_vm::Result<bool>, Log) {
         self.record(Role::Page, None, self.roots(data.map_or(Value::Nil, Value::Object)), |vm| {
             let variables = &[(symbol!("PATH"), vm.heap.string(web_path))];
             match template::render(vm, template::load(vm, template)?, Setup { data, variables, ..Setup::default() })? {
@@ -221,15 +222,14 @@ impl<'a> Worker<'a> {
 
     fn page(
         &mut self,
-        template: &str,
+        template: &AbsPath,
         web_path: &str,
         data: Option<Object>,
-        name: &str,
+        name: &Name,
         done: &mut Done,
     ) -> plet_vm::Result<()> {
         let parts = [self.sources.root.short(template), web_path];
-        let identity =
-            parts.iter().fold(self.options_digest, |digest, part| xxh3_64_with_seed(part.as_bytes(), digest));
+        let identity = parts.iter().fold(self.options_digest, Digest::and);
         let Err(reason) = self.skip(name, identity, self.roots(data.map_or(Value::Nil, Value::Object)), done) else {
             return Ok(());
         };
@@ -237,8 +237,8 @@ impl<'a> Worker<'a> {
         let (has_file, mut log) = self.render(template, web_path, data);
         done.ran = Some((reason, start.elapsed()));
         let has_file = has_file.inspect_err(|_| done.diagnostics.append(&mut log.diagnostics))?;
-        let made = has_file.then(|| xxh3_64(&self.vm.out));
-        self.remember(Key::new(Topic::JobRecord, name, 0), identity, made, log, done);
+        let made = has_file.then(|| Digest::of(&self.vm.out));
+        self.remember(Key::new(Topic::JobRecord, name, Digest::NONE), identity, made, log, done);
         let Some(made) = made else { return Ok(()) };
         let page = std::mem::take(&mut self.vm.out);
         let written = self.put(name, &Contents::Bytes(&page), Output { made, ..Output::default() }, done);
@@ -248,16 +248,16 @@ impl<'a> Worker<'a> {
 
     fn task(
         &mut self,
-        source: &str,
+        source: &AbsPath,
         handler: Value,
-        inputs: Option<&[String]>,
-        name: &str,
+        inputs: Option<&[AbsPathBuf]>,
+        name: &Name,
         done: &mut Done,
     ) -> plet_vm::Result<()> {
         let (sources, host) = (self.sources, self.host.clone());
-        let declared: Vec<&str> = inputs.into_iter().flatten().map(String::as_str).chain([source]).collect();
-        let names: Vec<String> = declared.iter().map(|path| sources.name_of(path)).collect();
-        let identity = digest_of(&(self.options_digest, inputs.is_some(), names));
+        let declared: Vec<&AbsPath> = inputs.into_iter().flatten().map(|path| &**path).chain([source]).collect();
+        let names: Vec<NameBuf> = declared.iter().map(|path| sources.name_of(path)).collect();
+        let identity = Digest::of_value(&(self.options_digest, inputs.is_some(), names));
         let Err(reason) = self.skip(name, identity, self.roots(handler), done) else { return Ok(()) };
 
         let (dest, start) = (sources.path_of(name), Instant::now());
@@ -284,12 +284,12 @@ impl<'a> Worker<'a> {
         result.inspect_err(|_| done.diagnostics.append(&mut log.diagnostics))?;
         log.volatile = log.volatile.or(inputs.is_none().then_some("it declares no inputs"));
         log.volatile = log.volatile.or(made.is_none().then_some("it made no file last time"));
-        self.remember(Key::new(Topic::JobRecord, name, 0), identity, made, log, done);
+        self.remember(Key::new(Topic::JobRecord, name, Digest::NONE), identity, made, log, done);
         Ok(())
     }
 
     /// Calls the observers with a file that has been written. Until they succeed, it does not count as current.
-    pub fn observe(&mut self, dest: &str, output: Output) -> Done {
+    pub fn observe(&mut self, dest: &Dest, output: Output) -> Done {
         self.finishing(dest, |this, name, done| {
             let Some(observers) = this.plan.observers else { return Ok(()) };
             let path = this.sources.path_of(name);
@@ -300,8 +300,13 @@ impl<'a> Worker<'a> {
                     vm.heap.items(observers).into_iter().try_for_each(|observer| vm.call(observer, &[path]).map(drop))
                 });
             result.inspect_err(|_| done.diagnostics.append(&mut log.diagnostics))?;
-            let observed =
-                this.remember(Key::new(Topic::ObserverRecord, name, 0), this.options_digest, None, log, done);
+            let observed = this.remember(
+                Key::new(Topic::ObserverRecord, name, Digest::NONE),
+                this.options_digest,
+                None,
+                log,
+                done,
+            );
             this.sources.outputs.set_as_found(name, Output { observed, ..output });
             Ok(())
         })

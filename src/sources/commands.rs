@@ -1,15 +1,13 @@
 //! Runs shell lines, and remembers those of `exec_cached`.
 
-use std::ffi::OsStr;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::process::{Command, Stdio};
-use std::sync::atomic::Ordering::Relaxed;
+use std::process::Stdio;
 
-use plet_stdlib::Ran;
+use plet_stdlib::base::Ran;
 
 use super::Sources;
 use crate::cache::Key;
+use crate::system::platform;
 
 impl Sources {
     /// With `key`, a result stored under it is given instead, and a new one is stored if the line succeeds.
@@ -17,12 +15,12 @@ impl Sources {
         if self.options.is_confined {
             return Err(io::Error::other("--no-exec is set"));
         }
-        self.probes.iter().for_each(|probes| probes.ran_commands.store(true, Relaxed));
+        self.witness.iter().for_each(|witness| witness.note_command());
         if let Some(stdout) = key.and_then(|key| self.cache.get_large(key)) {
             return Ok(Ran { stdout, failure: None });
         }
-        let mut shell = Command::new("sh");
-        shell.arg("-c").arg(OsStr::from_bytes(line)).current_dir(&self.root.path);
+        let mut shell = platform::shell(line);
+        shell.current_dir(self.root.path.as_std());
         let output = shell.stdin(Stdio::null()).stderr(Stdio::inherit()).output()?;
         self.disturb();
         self.outputs.forget_prefetched();

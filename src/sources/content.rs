@@ -5,13 +5,15 @@ use std::io;
 use std::sync::Arc;
 
 use plet_compiler::codec;
-use plet_stdlib::content::{self, Body, BodyLoader, Head, Markup};
+use plet_stdlib::base::AbsPath;
+use plet_stdlib::site::source::{self, Body, BodyLoader, Head, Markup};
+use plet_vm::Digest;
 
 use super::{Identified, Sources};
 use crate::cache::{Key, Topic};
 
 impl Sources {
-    pub fn content_head(&self, path: &str, file: &mut Identified) -> io::Result<Head> {
+    pub fn content_head(&self, path: &AbsPath, file: &mut Identified) -> io::Result<Head> {
         let markup = Markup::of(path);
         let key = |topic: Topic| Key::new(topic, [markup as u8], file.digest);
         let (head_key, body_key) = (key(Topic::ContentHead), key(Topic::ContentBody));
@@ -19,24 +21,24 @@ impl Sources {
             self.cache.keep(body_key);
             return Ok(head);
         }
-        let (head, body) = content::parse(&self.bytes_of(path, file)?, markup);
+        let (head, body) = source::parse(&self.bytes_of(path, file)?, markup);
         self.cache.put_large(body_key, &codec::encode(&body));
         self.cache.put(head_key, &codec::encode(&head));
         Ok(head)
     }
 
-    pub fn body_loader(self: &Arc<Self>, path: &str, digest: u64) -> BodyLoader {
+    pub fn body_loader(self: &Arc<Self>, path: &AbsPath, digest: Digest) -> BodyLoader {
         let (sources, path) = (self.clone(), path.to_owned());
         Box::new(move || sources.content_body(&path, digest))
     }
 
-    fn content_body(&self, path: &str, digest: u64) -> io::Result<Body> {
+    fn content_body(&self, path: &AbsPath, digest: Digest) -> io::Result<Body> {
         let markup = Markup::of(path);
         let key = Key::new(Topic::ContentBody, [markup as u8], digest);
         if let Some(body) = self.cache.get_large(key).and_then(|bytes| codec::decode(&bytes)) {
             return Ok(body);
         }
-        let (_, body) = content::parse(&self.read_unchanged(path, digest)?, markup);
+        let (_, body) = source::parse(&self.read_unchanged(path, digest)?, markup);
         self.cache.put_large(key, &codec::encode(&body));
         Ok(body)
     }

@@ -14,17 +14,17 @@ use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::content::{ContentFile, Usage};
-use plet_stdlib::{Asset, FileKind, Host, ImageInfo, Ran, files, paths};
-use plet_vm::Module;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, Name, NameBuf, Ran, files};
+use plet_stdlib::site::host::{Asset, ImageInfo, SiteHost};
+use plet_stdlib::site::source::{ContentFile, Usage};
+use plet_vm::{Digest, Module};
 
 use super::Sources;
-use super::input::{self, Input, InputKind, outcome_digest};
+use super::input::{self, Input, InputKind, flag, outcome_digest, presence};
 use super::listing::Reach;
 use super::modules::Compiled;
-use crate::cache::{Key, Topic, digest_of};
-use crate::parallel;
+use crate::cache::{Key, Topic};
+use crate::system::parallel;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Role {
@@ -39,16 +39,16 @@ pub enum Role {
 /// What a job has read and asked for.
 #[derive(Default)]
 pub struct Log {
-    inputs: Vec<(InputKind, String, u64)>,
-    logged: HashSet<(u64, u64)>,
+    inputs: Vec<(InputKind, String, Digest)>,
+    logged: HashSet<(Digest, Digest)>,
     /// Content files, each with its digest and time, which count only if they come to be read.
-    watched: Vec<(String, Arc<Usage>, u64, i64)>,
+    watched: Vec<(NameBuf, Arc<Usage>, Digest, i64)>,
     pub assets: Vec<Asset>,
     pub diagnostics: Vec<Diagnostic>,
     /// Why the job must run in every build.
     pub volatile: Option<&'static str>,
     /// For the script: its code, and the folders of its content.
-    pub source_paths: HashSet<String>,
+    pub source_paths: HashSet<AbsPathBuf>,
 }
 
 impl Log {
@@ -56,44 +56,44 @@ impl Log {
         self.inputs.iter().map(|(kind, name, digest)| Input { kind: *kind, name, digest: *digest }).collect()
     }
 
-    fn add(&mut self, kind: InputKind, name: &str, digest: u64) {
+    fn add(&mut self, kind: InputKind, name: &str, digest: Digest) {
         if self.logged.insert((identity(kind, name), digest)) {
             self.inputs.push((kind, name.into(), digest));
         }
     }
 }
 
-fn identity(kind: InputKind, name: &str) -> u64 {
-    xxh3_64_with_seed(name.as_bytes(), FixedState::default().hash_one(kind))
+fn identity(kind: InputKind, name: &str) -> Digest {
+    Digest::from_bits(FixedState::default().hash_one(kind)).and(name)
 }
 
 /// Answers that hold until something disturbs the files.
 #[derive(Default)]
 struct Memo {
     disturbances: u64,
-    digests: HashMap<u64, u64>,
-    modules: HashMap<u64, (Arc<Compiled>, u64)>,
-    revived: HashSet<u64>,
-    generated: HashSet<u64>,
+    digests: HashMap<Digest, Digest>,
+    modules: HashMap<Digest, (Arc<Compiled>, Digest)>,
+    revived: HashSet<Digest>,
+    generated: HashSet<Digest>,
 }
 
-pub struct SiteHost {
+pub struct JobHost {
     sources: Arc<Sources>,
     role: Cell<Role>,
     /// The output that the running task or observer is there to write. It may read that freely.
-    own_output: RefCell<Option<String>>,
+    own_output: RefCell<Option<AbsPathBuf>>,
     log: RefCell<Log>,
     memo: RefCell<Memo>,
-    zones: RefCell<HashMap<String, (TimeZone, u64)>>,
+    zones: RefCell<HashMap<String, (TimeZone, Digest)>>,
 }
 
-impl SiteHost {
-    pub fn new(sources: Arc<Sources>) -> SiteHost {
+impl JobHost {
+    pub fn new(sources: Arc<Sources>) -> JobHost {
         let (role, own_output, log, memo, zones) = Default::default();
-        SiteHost { sources, role, own_output, log, memo, zones }
+        JobHost { sources, role, own_output, log, memo, zones }
     }
 
-    pub fn begin(&self, role: Role, own_output: Option<String>) {
+    pub fn begin(&self, role: Role, own_output: Option<AbsPathBuf>) {
         self.role.set(role);
         self.own_output.replace(own_output);
         self.log.take();
@@ -107,14 +107,14 @@ impl SiteHost {
         // A warning is shown again with its line number, so the page depends on all of each file that it names.
         let places: HashSet<String> =
             self.log.borrow().diagnostics.iter().flat_map(Diagnostic::locations).map(|at| at.path.clone()).collect();
-        places.iter().for_each(|name| _ = self.depend_on(InputKind::File, &self.sources.path_of(name)));
+        places.iter().for_each(|name| _ = self.depend_on(InputKind::File, &self.sources.root.path.join(name)));
         let mut log = self.log.take();
         for (name, usage, digest, modified) in std::mem::take(&mut log.watched) {
             if usage.body.load(Relaxed) {
                 log.add(InputKind::File, &name, digest);
             }
             if usage.modified.load(Relaxed) {
-                log.add(InputKind::Modified, &name, modified as u64);
+                log.add(InputKind::Modified, &name, Digest::of_value(&modified));
             }
         }
         log
@@ -128,7 +128,7 @@ impl SiteHost {
         memo
     }
 
-    pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
+    pub fn current_digest(&self, kind: InputKind, name: &str) -> Digest {
         *self.memo().digests.entry(identity(kind, name)).or_insert_with(|| self.sources.current_digest(kind, name))
     }
 
@@ -138,32 +138,32 @@ impl SiteHost {
             if let InputKind::Code(syntax) = input.kind
                 && self.memo().revived.insert(identity(input.kind, input.name))
             {
-                let path = self.sources.path_of(input.name);
+                let path = self.sources.root.path.join(input.name);
                 let _ = self.sources.identify(&path).map(|file| self.sources.module(&path, file, syntax));
             }
         }
     }
 
     /// Calls `with` on the name of `path`, without allocating in the usual case.
-    fn named<T>(&self, path: &str, with: impl FnOnce(&str) -> T) -> T {
-        match paths::below(&self.sources.root.path, path) {
-            Some(name) if !name.is_empty() => with(name),
-            _ => with(&self.sources.name_of(path)),
+    fn named<T>(&self, path: &AbsPath, with: impl FnOnce(&Name) -> T) -> T {
+        match self.sources.root.path.name_inside(path) {
+            Some(name) => with(name),
+            None => with(&self.sources.name_of(path)),
         }
     }
 
-    fn note(&self, kind: InputKind, name: &str, digest: u64) {
+    fn note(&self, kind: InputKind, name: &str, digest: Digest) {
         if self.role.get() != Role::Script {
             self.log.borrow_mut().add(kind, name, digest);
         }
     }
 
-    fn note_path(&self, kind: InputKind, path: &str, digest: u64) {
+    fn note_path(&self, kind: InputKind, path: &AbsPath, digest: Digest) {
         self.named(path, |name| self.note(kind, name, digest));
     }
 
     /// Logs an input as it is now, and gives its digest.
-    pub fn depend_on(&self, kind: InputKind, path: &str) -> u64 {
+    pub fn depend_on(&self, kind: InputKind, path: &AbsPath) -> Digest {
         self.named(path, |name| {
             let digest = self.current_digest(kind, name);
             self.note(kind, name, digest);
@@ -171,13 +171,13 @@ impl SiteHost {
         })
     }
 
-    fn note_source(&self, path: &str) {
+    fn note_source(&self, path: &AbsPath) {
         if self.role.get() == Role::Script && !self.log.borrow().source_paths.contains(path) {
-            self.log.borrow_mut().source_paths.insert(path.into());
+            self.log.borrow_mut().source_paths.insert(path.to_owned());
         }
     }
 
-    fn is_own_output(&self, path: &str) -> bool {
+    fn is_own_output(&self, path: &AbsPath) -> bool {
         self.own_output.borrow().as_deref() == Some(path)
     }
 
@@ -185,61 +185,62 @@ impl SiteHost {
         self.log.borrow_mut().volatile.get_or_insert(reason);
     }
 
-    fn watched_content(&self, path: &str) -> io::Result<ContentFile> {
+    fn watched_content(&self, path: &AbsPath) -> io::Result<ContentFile> {
         let (sources, name) = (&self.sources, self.sources.name_of(path));
         let read = sources.identify(path).and_then(|mut file| Ok((sources.content_head(path, &mut file)?, file)));
         self.note(InputKind::ContentHead, &name, outcome_digest(&read, |(head, _)| head.digest()));
         let ((head, file), usage) = (read?, Arc::new(Usage::default()));
-        self.log.borrow_mut().watched.push((name.clone(), usage.clone(), file.digest, file.status.modified));
+        self.log.borrow_mut().watched.push((name.clone(), usage.clone(), file.digest, file.status.modified()));
         Ok(ContentFile::new(
             path,
             name,
             head,
-            file.status.modified,
+            file.status.modified(),
             sources.body_loader(path, file.digest),
             Some(usage),
+            plet_stdlib::library(),
         ))
     }
 }
 
-impl Host for SiteHost {
-    fn root(&self) -> &str {
+impl Host for JobHost {
+    fn root(&self) -> &AbsPath {
         &self.sources.root.path
     }
 
-    fn read(&self, path: &str) -> io::Result<Vec<u8>> {
+    fn read(&self, path: &AbsPath) -> io::Result<Vec<u8>> {
         if self.is_own_output(path) {
-            return std::fs::read(path);
+            return std::fs::read(path.as_std());
         }
         let bytes = self.sources.read(path);
-        self.note_path(InputKind::File, path, outcome_digest(&bytes, |bytes| xxh3_64(bytes)));
+        self.note_path(InputKind::File, path, outcome_digest(&bytes, |bytes| Digest::of(bytes)));
         bytes
     }
 
-    fn kind(&self, path: &str) -> Option<FileKind> {
+    fn kind(&self, path: &AbsPath) -> Option<FileKind> {
         if self.is_own_output(path) {
             return self.sources.root.status(path).ok()?.kind;
         }
         let digest = self.depend_on(InputKind::Presence, path);
-        [FileKind::File, FileKind::Folder].into_iter().find(|&kind| kind as u64 + 1 == digest)
+        [FileKind::File, FileKind::Folder].into_iter().find(|&kind| presence(Some(kind)) == digest)
     }
 
-    fn is_inside_root(&self, path: &str) -> bool {
-        self.depend_on(InputKind::IsInsideRoot, path) != 0
+    fn is_inside_root(&self, path: &AbsPath) -> bool {
+        self.depend_on(InputKind::IsInsideRoot, path) == flag(true)
     }
 
-    fn list(&self, folder: &str, recursive: bool) -> io::Result<Vec<String>> {
+    fn list(&self, folder: &AbsPath, recursive: bool) -> io::Result<Vec<String>> {
         let (kind, reach) =
             if recursive { (InputKind::Listing, Reach::Visible) } else { (InputKind::TopListing, Reach::Top) };
         let names = self.sources.list(folder, reach);
         self.note_source(folder);
         if self.role.get() != Role::Script {
-            self.note_path(kind, folder, outcome_digest(&names, digest_of));
+            self.note_path(kind, folder, outcome_digest(&names, Digest::of_value));
         }
         names
     }
 
-    fn module(&self, path: &str, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
+    fn module(&self, path: &AbsPath, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {
         let (kind, key) = (InputKind::Code(syntax), identity(InputKind::Code(syntax), path));
         let remembered = self.memo().modules.get(&key).cloned();
         let (compiled, digest) = match remembered {
@@ -260,59 +261,25 @@ impl Host for SiteHost {
         compiled.module.clone().map_err(plet_vm::Error::in_file)
     }
 
-    fn content(&self, paths: &[String], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
-        if self.role.get() != Role::Script {
-            let _ = paths.iter().try_for_each(|path| take(self.watched_content(path)));
-            return;
-        }
-        if let [only] = paths {
-            self.note_source(only);
-        }
-        let sources = &self.sources;
-        let load = |path: &String| {
-            let mut file = sources.identify(path)?;
-            let (head, body) = (sources.content_head(path, &mut file)?, sources.body_loader(path, file.digest));
-            Ok(ContentFile::new(path, sources.name_of(path), head, file.status.modified, body, None))
-        };
-        parallel::stream(paths, sources.options.threads, &sources.busy_helpers, load, take);
-    }
-
-    fn image_info(&self, path: &str) -> io::Result<Option<ImageInfo>> {
-        let info = self.sources.image_info(path);
-        self.note_path(InputKind::ImageSize, path, outcome_digest(&info, digest_of));
-        info
-    }
-
-    fn publish(&self, asset: Asset) {
-        self.log.borrow_mut().assets.push(asset);
-    }
-
-    fn digest(&self, path: &str) -> io::Result<u64> {
+    fn digest(&self, path: &AbsPath) -> io::Result<Digest> {
         let file = self.sources.identify(path);
         self.note_path(InputKind::File, path, outcome_digest(&file, |file| file.digest));
         Ok(file?.digest)
     }
 
-    fn keep_generated(&self, digest: u64, bytes: &[u8]) {
-        if self.memo().generated.insert(digest) && self.sources.generated(digest).is_err() {
-            self.sources.cache.put_large(Key::new(Topic::Generated, "", digest), bytes);
-        }
-        self.note(InputKind::Generated, &digest.to_string(), 1);
-    }
-
-    fn recall(&self, key: u64) -> Option<Vec<u8>> {
+    fn recall(&self, key: Digest) -> Option<Vec<u8>> {
         let key = Key::new(Topic::Result, "", key);
-        self.note(InputKind::Cached, &key.0.to_string(), 0);
+        self.note(InputKind::Cached, &key.0.to_string(), Digest::NONE);
         self.sources.cache.get_large(key)
     }
 
-    fn remember(&self, key: u64, bytes: &[u8]) {
+    fn remember(&self, key: Digest, bytes: &[u8]) {
         self.sources.cache.put_large(Key::new(Topic::Result, "", key), bytes);
     }
 
     fn env(&self, name: &str) -> Option<Vec<u8>> {
         let value = self.sources.variable(name);
-        self.note(InputKind::Variable, name, digest_of(&value));
+        self.note(InputKind::Variable, name, Digest::of_value(&value));
         value
     }
 
@@ -327,17 +294,18 @@ impl Host for SiteHost {
             self.note(InputKind::TimeZone, name, *digest);
             return Ok(zone.clone());
         }
-        let digest = if self.role.get() == Role::Script { 0 } else { self.current_digest(InputKind::TimeZone, name) };
+        let digest =
+            if self.role.get() == Role::Script { Digest::NONE } else { self.current_digest(InputKind::TimeZone, name) };
         self.note(InputKind::TimeZone, name, digest);
         input::time_zone(name).inspect(|zone| _ = zones.insert(name.into(), (zone.clone(), digest)))
     }
 
-    fn exec(&self, line: &[u8], inputs: Option<&[String]>) -> io::Result<Ran> {
+    fn exec(&self, line: &[u8], inputs: Option<&[AbsPathBuf]>) -> io::Result<Ran> {
         // A task or an observer runs commands for their effect on its file, which a remembered result would not have.
         let key = inputs.filter(|inputs| !inputs.iter().any(|path| self.is_own_output(path))).map(|inputs| {
-            let digests: Vec<u64> = inputs.iter().map(|path| self.depend_on(InputKind::Tree, path)).collect();
-            let key = Key::new(Topic::CommandOutput, line, digest_of(&digests));
-            self.note(InputKind::Cached, &key.0.to_string(), 0);
+            let digests: Vec<Digest> = inputs.iter().map(|path| self.depend_on(InputKind::Tree, path)).collect();
+            let key = Key::new(Topic::CommandOutput, line, Digest::of_value(&digests));
+            self.note(InputKind::Cached, &key.0.to_string(), Digest::NONE);
             key
         });
         if key.is_none() && self.role.get() == Role::Page {
@@ -348,5 +316,49 @@ impl Host for SiteHost {
             self.make_volatile("a command failed last time");
         }
         ran
+    }
+}
+
+impl SiteHost for JobHost {
+    fn content(&self, paths: &[AbsPathBuf], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
+        if self.role.get() != Role::Script {
+            let _ = paths.iter().try_for_each(|path| take(self.watched_content(path)));
+            return;
+        }
+        if let [only] = paths {
+            self.note_source(only);
+        }
+        let sources = &self.sources;
+        let load = |path: &AbsPathBuf| {
+            let mut file = sources.identify(path)?;
+            let (head, body) = (sources.content_head(path, &mut file)?, sources.body_loader(path, file.digest));
+            Ok(ContentFile::new(
+                path,
+                sources.name_of(path),
+                head,
+                file.status.modified(),
+                body,
+                None,
+                plet_stdlib::library(),
+            ))
+        };
+        parallel::stream(paths, sources.options.threads, &sources.busy_helpers, load, take);
+    }
+
+    fn image_info(&self, path: &AbsPath) -> io::Result<Option<ImageInfo>> {
+        let info = self.sources.image_info(path);
+        self.note_path(InputKind::ImageSize, path, outcome_digest(&info, Digest::of_value));
+        info
+    }
+
+    fn publish(&self, asset: Asset) {
+        self.log.borrow_mut().assets.push(asset);
+    }
+
+    fn keep_generated(&self, digest: Digest, bytes: &[u8]) {
+        if self.memo().generated.insert(digest) && self.sources.generated(digest).is_err() {
+            self.sources.cache.put_large(Key::new(Topic::Generated, "", digest), bytes);
+        }
+        self.note(InputKind::Generated, &digest.to_string(), flag(true));
     }
 }

@@ -10,8 +10,9 @@ use image::codecs::webp::{WebPDecoder, WebPEncoder};
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageEncoder, ImageResult, RgbaImage};
 use plet_compiler::codec;
-use plet_stdlib::{ImageFormat, ImageInfo, Resize};
-use xxhash_rust::xxh3::xxh3_64;
+use plet_stdlib::base::AbsPath;
+use plet_stdlib::site::host::{ImageFormat, ImageInfo, Resize};
+use plet_vm::Digest;
 
 use super::{Identified, Sources};
 use crate::cache::{Key, Topic};
@@ -20,7 +21,7 @@ use crate::cache::{Key, Topic};
 const MAX_PIXELS: u64 = 200_000_000;
 
 impl Sources {
-    pub fn image_info(&self, path: &str) -> io::Result<Option<ImageInfo>> {
+    pub fn image_info(&self, path: &AbsPath) -> io::Result<Option<ImageInfo>> {
         let mut file = self.identify(path)?;
         let key = Key::new(Topic::ImageInfo, "", file.digest);
         if let Some(info) = self.cache.get(key).and_then(|bytes| codec::decode(&bytes)) {
@@ -32,19 +33,19 @@ impl Sources {
     }
 
     /// The digest of a resized copy, if one has been made before.
-    pub fn resized_digest(&self, file: &Identified, resize: Resize) -> Option<u64> {
+    pub fn resized_digest(&self, file: &Identified, resize: Resize) -> Option<Digest> {
         let (image, digest) = keys(file, resize);
         self.cache.keep(image);
         codec::decode(&self.cache.get(digest)?)
     }
 
-    pub fn resized(&self, path: &str, file: &mut Identified, resize: Resize) -> io::Result<Vec<u8>> {
+    pub fn resized(&self, path: &AbsPath, file: &mut Identified, resize: Resize) -> io::Result<Vec<u8>> {
         let (image, digest) = keys(file, resize);
         let bytes = self.cache.get_large(image).map_or_else(
             || resized(&self.bytes_of(path, file)?, resize).inspect(|bytes| self.cache.put_large(image, bytes)),
             Ok,
         )?;
-        self.cache.put(digest, &codec::encode(&xxh3_64(&bytes)));
+        self.cache.put(digest, &codec::encode(&Digest::of(&bytes)));
         Ok(bytes)
     }
 }

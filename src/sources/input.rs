@@ -6,11 +6,12 @@ use bincode::{BorrowDecode, Decode, Encode};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
-use plet_stdlib::{Host, Sealed};
+use plet_stdlib::base::{FileKind, Host, Sealed};
+use plet_vm::Digest;
 
 use super::Sources;
 use super::listing::Reach;
-use crate::cache::{Key, digest_of};
+use crate::cache::Key;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Encode, Decode)]
 pub enum InputKind {
@@ -44,7 +45,7 @@ pub struct Input<'a> {
     pub kind: InputKind,
     /// For most kinds, a path from the source root.
     pub name: &'a str,
-    pub digest: u64,
+    pub digest: Digest,
 }
 
 impl Input<'_> {
@@ -64,8 +65,16 @@ impl Input<'_> {
 }
 
 /// Failed reads count too, since mending the cause may change the page.
-pub fn outcome_digest<T>(outcome: &io::Result<T>, digest: impl FnOnce(&T) -> u64) -> u64 {
-    outcome.as_ref().map_or_else(|error| digest_of(&error.to_string()), digest)
+pub fn outcome_digest<T>(outcome: &io::Result<T>, digest: impl FnOnce(&T) -> Digest) -> Digest {
+    outcome.as_ref().map_or_else(|error| Digest::of_value(&error.to_string()), digest)
+}
+
+pub fn flag(holds: bool) -> Digest {
+    Digest::from_bits(holds.into())
+}
+
+pub fn presence(kind: Option<FileKind>) -> Digest {
+    Digest::from_bits(kind.map_or(0, |kind| kind as u64 + 1))
 }
 
 pub fn time_zone(name: &str) -> io::Result<TimeZone> {
@@ -73,13 +82,13 @@ pub fn time_zone(name: &str) -> io::Result<TimeZone> {
 }
 
 /// Covers a zone's rules, which get updated, and not its name, which no code can learn.
-fn zone_digest(zone: &TimeZone) -> u64 {
+fn zone_digest(zone: &TimeZone) -> Digest {
     const YEAR_2100: i64 = 4_102_444_800;
     let first = zone.to_offset_info(Timestamp::UNIX_EPOCH);
-    let start = digest_of(&(first.offset().seconds(), first.abbreviation()));
+    let start = Digest::of_value(&(first.offset().seconds(), first.abbreviation()));
     let changes = zone.following(Timestamp::MIN).take_while(|change| change.timestamp().as_second() < YEAR_2100);
     changes.fold(start, |digest, change| {
-        digest_of(&(digest, change.timestamp().as_second(), change.offset().seconds(), change.abbreviation()))
+        Digest::of_value(&(digest, change.timestamp().as_second(), change.offset().seconds(), change.abbreviation()))
     })
 }
 
@@ -89,29 +98,29 @@ impl Sources {
     }
 
     /// What the host would record for this input now.
-    pub fn current_digest(&self, kind: InputKind, name: &str) -> u64 {
-        let path = &self.path_of(name);
+    pub fn current_digest(&self, kind: InputKind, name: &str) -> Digest {
+        let path = &self.root.path.join(name);
         match kind {
             InputKind::File | InputKind::Code(_) => outcome_digest(&self.identify(path), |file| file.digest),
-            InputKind::Presence => self.kind(path).map_or(0, |kind| kind as u64 + 1),
-            InputKind::IsInsideRoot => self.is_inside_root(path).into(),
-            InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), digest_of),
-            InputKind::Listing => outcome_digest(&self.list(path, Reach::Visible), digest_of),
+            InputKind::Presence => presence(self.kind(path)),
+            InputKind::IsInsideRoot => flag(self.is_inside_root(path)),
+            InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), Digest::of_value),
+            InputKind::Listing => outcome_digest(&self.list(path, Reach::Visible), Digest::of_value),
             InputKind::ContentHead => {
                 outcome_digest(&self.identify(path).and_then(|mut file| self.content_head(path, &mut file)), |head| {
                     head.digest()
                 })
             }
-            InputKind::Modified => outcome_digest(&self.status(path), |status| status.modified as u64),
-            InputKind::ImageSize => outcome_digest(&self.image_info(path), digest_of),
+            InputKind::Modified => outcome_digest(&self.status(path), |status| Digest::of_value(&status.modified())),
+            InputKind::ImageSize => outcome_digest(&self.image_info(path), Digest::of_value),
             InputKind::Tree => outcome_digest(&self.tree_digest(path), |digest| *digest),
             InputKind::TimeZone => outcome_digest(&time_zone(name), zone_digest),
-            InputKind::Generated => name.parse().is_ok_and(|digest| self.generated(digest).is_ok()).into(),
-            InputKind::Variable => digest_of(&self.variable(name)),
+            InputKind::Generated => flag(Digest::parse(name).is_some_and(|digest| self.generated(digest).is_ok())),
+            InputKind::Variable => Digest::of_value(&self.variable(name)),
             InputKind::Cached => {
                 // Its loss alone changes nothing.
-                let _ = name.parse().map(|key| self.cache.keep(Key(key)));
-                0
+                let _ = Digest::parse(name).map(|key| self.cache.keep(Key(key)));
+                Digest::NONE
             }
         }
     }

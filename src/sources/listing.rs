@@ -2,10 +2,12 @@
 
 use std::io;
 
-use plet_stdlib::{FileKind, paths};
+use plet_stdlib::base::{AbsPath, FileKind};
+use plet_vm::Digest;
 
 use super::Sources;
 use crate::cache;
+use crate::system::platform::Identity;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reach {
@@ -19,15 +21,15 @@ pub enum Reach {
 
 struct Walk<'a> {
     sources: &'a Sources,
-    top: &'a str,
+    top: &'a AbsPath,
     reach: Reach,
-    ancestors: Vec<(u64, u64)>,
+    ancestors: Vec<Identity>,
     files: Vec<String>,
 }
 
 impl Sources {
     /// The files in `folder`, as sorted paths from it.
-    pub fn list(&self, folder: &str, reach: Reach) -> io::Result<Vec<String>> {
+    pub fn list(&self, folder: &AbsPath, reach: Reach) -> io::Result<Vec<String>> {
         let mut walk = Walk { sources: self, top: folder, reach, ancestors: Vec::new(), files: Vec::new() };
         walk.enter("")?;
         walk.files.sort_unstable();
@@ -35,13 +37,15 @@ impl Sources {
     }
 
     /// The digest of a file, or of the names and contents of all files in a folder.
-    pub fn tree_digest(&self, path: &str) -> io::Result<u64> {
+    pub fn tree_digest(&self, path: &AbsPath) -> io::Result<Digest> {
         match self.kind(path) {
-            None => Ok(0),
+            None => Ok(Digest::NONE),
             Some(FileKind::File) => Ok(self.identify(path)?.digest),
-            Some(FileKind::Folder) => self.list(path, Reach::Everything)?.iter().try_fold(1, |digest, name| {
-                Ok(cache::digest_of(&(digest, name, self.identify(&paths::join(path, name))?.digest)))
-            }),
+            Some(FileKind::Folder) => {
+                self.list(path, Reach::Everything)?.iter().try_fold(Digest::of(""), |digest, name| {
+                    Ok(Digest::of_value(&(digest, name, self.identify(&path.join(name))?.digest)))
+                })
+            }
         }
     }
 }
@@ -49,28 +53,30 @@ impl Sources {
 impl Walk<'_> {
     /// `prefix` is the folder's path from the top, with a final slash.
     fn enter(&mut self, prefix: &str) -> io::Result<()> {
-        let folder = paths::join(self.top, prefix);
+        let folder = self.top.join(prefix);
         let identity = self.sources.status(&folder)?.identity;
         if self.ancestors.contains(&identity) {
             return Ok(());
         }
         self.ancestors.push(identity);
-        self.sources.probes.iter().for_each(|probes| probes.note_listing(&folder));
+        self.sources.witness.iter().for_each(|witness| witness.note_listing(&folder));
         let mut path = String::new();
-        for entry in std::fs::read_dir(&folder)? {
+        for entry in std::fs::read_dir(folder.as_std())? {
             let entry = entry?;
             let name = entry
                 .file_name()
                 .into_string()
                 .map_err(|name| io::Error::other(format!("the name {name:?} is not valid UTF-8")))?;
-            if name.starts_with('.') && (self.reach != Reach::Everything || name == ".git" || name == cache::FOLDER) {
+            if name.starts_with('.')
+                && (self.reach != Reach::Everything || name == ".git" || name == cache::FOLDER.as_str())
+            {
                 continue;
             }
             path.clear();
             path.extend([folder.trim_end_matches('/'), "/", &name]);
             let kind = match entry.file_type()? {
-                kind if kind.is_file() => (!self.sources.is_hidden(&path)).then_some(FileKind::File),
-                _ => self.sources.kind(&path),
+                kind if kind.is_file() => (!self.sources.is_hidden(AbsPath::new(&path))).then_some(FileKind::File),
+                _ => self.sources.kind(AbsPath::new(&path)),
             };
             match kind {
                 Some(FileKind::File) => {

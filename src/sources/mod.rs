@@ -10,23 +10,25 @@ mod images;
 mod input;
 mod listing;
 mod modules;
-mod probes;
+mod options;
+mod witness;
 
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use plet_compiler::Diagnostic;
-use plet_stdlib::{FileKind, paths};
-use xxhash_rust::xxh3::xxh3_64;
+use plet_compiler::{Diagnostic, codec};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Name, NameBuf};
+use plet_vm::Digest;
 
 use crate::cache::{Cache, Key, Topic};
-use crate::disk::{self, Moment, Root, Status};
 use crate::outputs::Outputs;
-use crate::site::Options;
-pub use host::{Log, Role, SiteHost};
+use crate::system::disk::{self, Root, Status};
+use crate::system::platform::Moment;
+pub use host::{JobHost, Log, Role};
 pub use input::{Input, InputKind};
-pub use probes::Probes;
+pub use options::Options;
+pub use witness::Witness;
 
 pub struct Sources {
     pub root: Arc<Root>,
@@ -40,17 +42,17 @@ pub struct Sources {
     /// Threads that are loading content for the script.
     pub busy_helpers: AtomicUsize,
     /// Present while the site is being watched.
-    pub probes: Option<Arc<Probes>>,
+    pub witness: Option<Arc<dyn Witness>>,
     modules: modules::Modules,
     started: Moment,
-    real_root: std::sync::OnceLock<String>,
+    real_root: std::sync::OnceLock<AbsPathBuf>,
     /// Counts the times that files may have been changed by the build itself.
     disturbances: AtomicU64,
 }
 
 /// The digest of a file, and its bytes if they had to be read for that.
 pub struct Identified {
-    pub digest: u64,
+    pub digest: Digest,
     pub status: Status,
     bytes: Option<Vec<u8>>,
 }
@@ -65,10 +67,10 @@ impl Sources {
         cache: Cache,
         outputs: Outputs,
         options: Options,
-        probes: Option<Arc<Probes>>,
+        witness: Option<Arc<dyn Witness>>,
     ) -> Sources {
         Sources {
-            probes,
+            witness,
             root,
             cache,
             outputs,
@@ -83,20 +85,13 @@ impl Sources {
         }
     }
 
-    /// Sources that remember nothing between runs.
-    pub fn uncached(root: Root, options: Options) -> Sources {
-        let root = Arc::new(root);
-        Sources::new(root.clone(), Cache::default(), Outputs::unrecorded(root), options, None)
-    }
-
     /// What diagnostics and records call `path`.
-    pub fn name_of(&self, path: &str) -> String {
-        let inside = paths::below(&self.root.path, path).filter(|name| !name.is_empty());
-        inside.map_or_else(|| paths::relative(&self.root.path, path), String::from)
+    pub fn name_of(&self, path: &AbsPath) -> NameBuf {
+        self.root.path.name_of(path)
     }
 
-    pub fn path_of(&self, name: &str) -> String {
-        paths::join(&self.root.path, name)
+    pub fn path_of(&self, name: &Name) -> AbsPathBuf {
+        self.root.path.join(name)
     }
 
     /// Notes that a process has run, or that outputs have appeared, so that nothing is assumed of files from before.
@@ -104,19 +99,19 @@ impl Sources {
         self.disturbances.fetch_add(1, Relaxed);
     }
 
-    pub fn is_inside_root(&self, path: &str) -> bool {
-        paths::below(self.real_root.get_or_init(|| disk::real_path(&self.root.path)), &disk::real_path(path)).is_some()
+    pub fn is_inside_root(&self, path: &AbsPath) -> bool {
+        self.real_root.get_or_init(|| disk::real_path(&self.root.path)).holds(&disk::real_path(path))
     }
 
-    fn is_hidden(&self, path: &str) -> bool {
-        match paths::below(&self.root.path, path) {
+    fn is_hidden(&self, path: &AbsPath) -> bool {
+        match self.root.path.name_inside(path) {
             Some(name) => self.outputs.hides(name),
             None => self.outputs.hides(&self.name_of(path)),
         }
     }
 
     /// Every read starts here.
-    pub fn status(&self, path: &str) -> io::Result<Status> {
+    pub fn status(&self, path: &AbsPath) -> io::Result<Status> {
         if self.is_hidden(path) {
             return Err(io::Error::new(io::ErrorKind::NotFound, "the build has not made it yet"));
         }
@@ -127,23 +122,23 @@ impl Sources {
             ));
         }
         let status = self.root.status(path);
-        self.probes.iter().for_each(|probes| probes.note(&self.root, path, status.as_ref().ok().copied()));
+        self.witness.iter().for_each(|witness| witness.note(&self.root, path, status.as_ref().ok().copied()));
         status
     }
 
-    pub fn kind(&self, path: &str) -> Option<FileKind> {
+    pub fn kind(&self, path: &AbsPath) -> Option<FileKind> {
         self.status(path).ok()?.kind
     }
 
-    pub fn read(&self, path: &str) -> io::Result<Vec<u8>> {
+    pub fn read(&self, path: &AbsPath) -> io::Result<Vec<u8>> {
         self.read_sized(path, self.status(path)?.size)
     }
 
     /// An editor may empty a file and then fill it. A watched site is read at just such times, so it waits that out.
-    fn read_sized(&self, path: &str, mut size: u64) -> io::Result<Vec<u8>> {
+    fn read_sized(&self, path: &AbsPath, mut size: u64) -> io::Result<Vec<u8>> {
         for _ in 0..SAVE_MILLISECONDS {
             let bytes = self.read_once(path, size)?;
-            if self.probes.is_none() || (bytes.len() as u64 == size && size > 0) {
+            if self.witness.is_none() || (bytes.len() as u64 == size && size > 0) {
                 return Ok(bytes);
             }
             let status = self.root.status(path)?;
@@ -156,7 +151,7 @@ impl Sources {
         self.read_once(path, size)
     }
 
-    fn read_once(&self, path: &str, size: u64) -> io::Result<Vec<u8>> {
+    fn read_once(&self, path: &AbsPath, size: u64) -> io::Result<Vec<u8>> {
         let limit = self.options.limits.memory as u64;
         let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, "it is larger than the memory limit");
         let mut bytes = (size <= limit).then(|| vec![0; size as usize + 1]).ok_or_else(too_large)?;
@@ -170,35 +165,35 @@ impl Sources {
         if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
     }
 
-    pub fn identify(&self, path: &str) -> io::Result<Identified> {
+    pub fn identify(&self, path: &AbsPath) -> io::Result<Identified> {
         let status = self.status(path)?;
-        let key = Key::new(Topic::FileDigest, self.root.short(path), status.stamp);
-        if let Some(digest) = self.cache.get(key).and_then(|digest| Some(u64::from_le_bytes(*digest.first_chunk()?))) {
+        let key = Key::new(Topic::FileDigest, self.root.short(path), status.stamp.0);
+        if let Some(digest) = self.cache.get(key).and_then(|digest| codec::decode(&digest)) {
             return Ok(Identified { digest, status, bytes: None });
         }
         let bytes = (status.size <= SMALL_FILE).then(|| self.read_sized(path, status.size)).transpose()?;
-        let digest = bytes.as_deref().map_or_else(|| self.root.hash(path), |bytes| Ok(xxh3_64(bytes)))?;
+        let digest = bytes.as_deref().map_or_else(|| self.root.hash(path), |bytes| Ok(Digest::of(bytes)))?;
         if status.kind == Some(FileKind::File) && status.is_settled_by(self.started) {
-            self.cache.put(key, &digest.to_le_bytes());
+            self.cache.put(key, &digest.to_bytes());
         }
         Ok(Identified { digest, status, bytes })
     }
 
     /// Text that a page has had published, by its digest.
-    pub fn generated(&self, digest: u64) -> io::Result<Vec<u8>> {
+    pub fn generated(&self, digest: Digest) -> io::Result<Vec<u8>> {
         self.cache
             .get_large(Key::new(Topic::Generated, "", digest))
             .ok_or_else(|| io::Error::other("the cache has lost it"))
     }
 
     /// The bytes that `file` has identified. Anything else under its digest would poison the cache.
-    fn bytes_of(&self, path: &str, file: &mut Identified) -> io::Result<Vec<u8>> {
+    fn bytes_of(&self, path: &AbsPath, file: &mut Identified) -> io::Result<Vec<u8>> {
         file.bytes.take().map_or_else(|| self.read_unchanged(path, file.digest), Ok)
     }
 
-    fn read_unchanged(&self, path: &str, digest: u64) -> io::Result<Vec<u8>> {
+    fn read_unchanged(&self, path: &AbsPath, digest: Digest) -> io::Result<Vec<u8>> {
         Some(self.read(path)?)
-            .filter(|bytes| xxh3_64(bytes) == digest)
+            .filter(|bytes| Digest::of(bytes) == digest)
             .ok_or_else(|| io::Error::other("it changed during the build"))
     }
 }

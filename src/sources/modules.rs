@@ -5,16 +5,16 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Program, Syntax, codec};
-use plet_stdlib::files;
-use plet_vm::{Error, Module};
-use xxhash_rust::xxh3::xxh3_64;
+use plet_stdlib::base::{AbsPath, AbsPathBuf, Name, NameBuf, files};
+use plet_vm::{Digest, Error, Module};
 
 use super::input::outcome_digest;
 use super::{Identified, InputKind, Sources};
-use crate::cache::{Key, Topic, lock};
+use crate::cache::{Key, Topic};
+use crate::system::lock;
 
 /// The name and digest of each file that was compiled in, or that could not be.
-type Includes = Vec<(String, u64)>;
+type Includes = Vec<(NameBuf, Digest)>;
 
 pub struct Compiled {
     pub module: Result<Arc<Module>, Vec<Diagnostic>>,
@@ -23,20 +23,23 @@ pub struct Compiled {
 
 /// By path and the key of the program.
 #[derive(Default)]
-pub struct Modules(Mutex<HashMap<(String, Key), Arc<Compiled>>>);
+pub struct Modules(Mutex<HashMap<(AbsPathBuf, Key), Arc<Compiled>>>);
 
 impl Sources {
-    pub fn module(&self, path: &str, mut file: Identified, syntax: Syntax) -> Arc<Compiled> {
+    pub fn module(&self, path: &AbsPath, mut file: Identified, syntax: Syntax) -> Arc<Compiled> {
         let name = self.name_of(path);
         // What an include means depends on where the file is.
-        let key =
-            Key::new(Topic::Program, codec::encode(&(syntax, if syntax.is_plet() { "" } else { &name })), file.digest);
+        let key = Key::new(
+            Topic::Program,
+            codec::encode(&(syntax, if syntax.is_plet() { "" } else { name.as_str() })),
+            file.digest,
+        );
         let is_current = |includes: &Includes| {
             includes.iter().all(|(name, digest)| self.current_digest(InputKind::File, name) == *digest)
         };
         // Held while compiling, so that threads which all want one template compile it once.
         let mut modules = lock(&self.modules.0);
-        if let Some(compiled) = modules.get(&(path.into(), key)).filter(|compiled| is_current(&compiled.includes)) {
+        if let Some(compiled) = modules.get(&(path.to_owned(), key)).filter(|compiled| is_current(&compiled.includes)) {
             return compiled.clone();
         }
         let cached = self.cache.get(key).and_then(|bytes| {
@@ -45,15 +48,17 @@ impl Sources {
             Some((Ok(Program::from_bytes(program).ok()?), includes))
         });
         let (program, includes) = cached.unwrap_or_else(|| self.compile(path, &name, &mut file, syntax, key));
-        let module = program.map(|program| files::link(program, path, &name)).map_err(Error::into_diagnostics);
+        let module = program
+            .map(|program| files::link(program, path, &name, plet_stdlib::library()))
+            .map_err(Error::into_diagnostics);
         lock(&self.warnings).extend(module.iter().flat_map(|module| files::warnings(module)));
-        modules.entry((path.into(), key)).insert_entry(Arc::new(Compiled { module, includes })).get().clone()
+        modules.entry((path.to_owned(), key)).insert_entry(Arc::new(Compiled { module, includes })).get().clone()
     }
 
     fn compile(
         &self,
-        path: &str,
-        name: &str,
+        path: &AbsPath,
+        name: &Name,
         file: &mut Identified,
         syntax: Syntax,
         key: Key,
@@ -62,8 +67,9 @@ impl Sources {
         let program = self.bytes_of(path, file).map_err(|error| files::unreadable(name, &error)).and_then(|bytes| {
             self.compiled.fetch_add((syntax != Syntax::Expression).into(), Relaxed);
             files::compile(&bytes, syntax, name, |included| {
-                let bytes = self.read(&self.path_of(included));
-                includes.push((self.name_of(&self.path_of(included)), outcome_digest(&bytes, |bytes| xxh3_64(bytes))));
+                let path = self.root.path.join(included);
+                let bytes = self.read(&path);
+                includes.push((self.name_of(&path), outcome_digest(&bytes, |bytes| Digest::of(bytes))));
                 bytes
             })
         });

@@ -1,98 +1,54 @@
 //! The built-in functions of Plet.
 //!
+//! The folders are layers, and each uses only those before it: `base`, `datetime`, `data`, `html`, `markdown`,
+//! `language`, `syntaxes`, `site`. This file gathers their natives into one library.
+//!
 //! Invariant: nothing here touches files, the clock or processes except through [`Host`]. A host can therefore record
 //! all that a page depends on, or refuse it.
+//!
+//! This crate is internal to `plet`, and any release may change it. Depend on `plet`, whose API is kept.
 
-// Helpers that only the site's modules use are not worth a condition each.
-#![cfg_attr(not(feature = "site"), allow(dead_code))]
-
-#[cfg(feature = "site")]
-mod assets;
-mod collections;
-#[cfg(feature = "site")]
-pub mod content;
-mod core;
+pub mod base;
 pub mod data;
 pub mod datetime;
-mod exec;
-pub mod files;
-mod host;
 pub mod html;
-mod inspect;
-mod json;
-mod native;
-mod numbers;
-pub mod paths;
-mod patterns;
-#[cfg(feature = "site")]
-mod publish;
+pub mod language;
+pub mod markdown;
 pub mod reference;
 #[cfg(feature = "site")]
-pub mod sitemap;
-mod sorting;
-mod strings;
-mod syntaxes;
-pub mod tea;
-pub mod template;
-pub mod text;
-pub mod urls;
+pub mod site;
+pub mod syntaxes;
 
+/// Without the feature, the folder has no natives to give.
+#[cfg(not(feature = "site"))]
+mod site {
+    pub static GROUPS: &[crate::base::native::Group] = &[];
+}
+
+use std::any::Any;
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
-pub use host::{Asset, FileKind, Host, ImageFormat, ImageInfo, Ran, Resize, Sealed, describe};
-pub use inspect::inspect;
-pub use json::write_json;
-use native::Builtin;
+use base::native::Group;
+use base::{Host, Hosts, host};
 use plet_compiler::Diagnostic;
 use plet_vm::{Frozen, Library, Native, Outcome, Symbol, Vm};
 
-/// The modules of the library, in the order that the reference lists them.
-static MODULES: &[(&str, &[&[Builtin]])] = &[
-    ("core", &[core::BUILTINS]),
-    ("strings", &[strings::BUILTINS, patterns::BUILTINS, json::BUILTINS]),
-    ("numbers", &[numbers::BUILTINS]),
-    ("collections", &[collections::BUILTINS, sorting::BUILTINS]),
-    ("datetime", &[datetime::BUILTINS]),
-    ("template", &[template::BUILTINS, urls::BUILTINS]),
-    (
-        "html",
-        &[
-            html::escape::BUILTINS,
-            #[cfg(feature = "site")]
-            html::transforms::BUILTINS,
-            #[cfg(feature = "site")]
-            html::select::BUILTINS,
-            #[cfg(feature = "site")]
-            html::prose::BUILTINS,
-            #[cfg(feature = "site")]
-            html::highlight::BUILTINS,
-            #[cfg(feature = "site")]
-            html::math::BUILTINS,
-        ],
-    ),
-    ("markdown", &[html::markdown::BUILTINS]),
-    #[cfg(feature = "site")]
-    ("images", &[html::images::BUILTINS, html::responsive::BUILTINS]),
-    #[cfg(feature = "site")]
-    ("assets", &[assets::BUILTINS]),
-    #[cfg(feature = "site")]
-    ("feeds", &[publish::feed::BUILTINS, publish::search::BUILTINS]),
-    #[cfg(feature = "site")]
-    ("sitemap", &[sitemap::BUILTINS]),
-    #[cfg(feature = "site")]
-    ("contentmap", &[content::BUILTINS]),
-    ("exec", &[exec::BUILTINS]),
-];
+static GROUPS: &[Group] =
+    &[("datetime", datetime::BUILTINS), ("html", html::escape::BUILTINS), ("markdown", markdown::BUILTINS)];
 
-/// The natives that only a front end can name, as in `wl.add`.
-static SYNTAXES: &[(&str, &[Builtin])] = &[
-    ("wl", syntaxes::wl::BUILTINS),
-    ("diet", syntaxes::diet::BUILTINS),
-    ("tea", tea::expressions::BUILTINS),
-    ("tea", tea::statements::BUILTINS),
-    ("tea", tea::blocks::BUILTINS),
-];
+/// The natives that scripts can name.
+fn groups() -> impl Iterator<Item = &'static Group> {
+    [language::GROUPS, GROUPS, site::GROUPS].into_iter().flatten()
+}
+
+/// The built-ins of Plet 0.1. This list never grows: see [`Library::with_original`].
+const ORIGINAL: &str = "add_page add_reverse add_static add_task asset_link bool contains copy date delete drop embed \
+    ends_with error exclude exec filter filter_content flat_map group_by h href html image_info images import info \
+    is_current iso8601 json keys length link links list_content lower map map_keys markdown no_title now page_link \
+    page_list paginate parse_html pop push push_all read read_content read_more replace rfc2822 shell_escape shift \
+    sort sort_by sort_by_desc sort_with starts_with string symbol take text_content time title type unshift upper url \
+    urls values warning";
 
 static HOST_FUNCTION: Native = Native {
     name: "a function of the host",
@@ -103,24 +59,32 @@ static HOST_FUNCTION: Native = Native {
 
 pub fn library() -> &'static Library {
     static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-        let builtins = MODULES.iter().flat_map(|(_, groups)| groups.iter().copied().flatten());
+        let builtins = groups().flat_map(|(_, builtins)| *builtins);
         let named = builtins.map(|builtin| (Symbol::new(builtin.native.name), &builtin.native));
-        let hidden = SYNTAXES.iter().flat_map(|(prefix, builtins)| {
+        let hidden = syntaxes::GROUPS.iter().flat_map(|(prefix, builtins)| {
             builtins
                 .iter()
                 .map(move |builtin| (Symbol::new([prefix, ".", builtin.native.name].concat()), &builtin.native))
         });
         Library::new(named.chain(hidden).collect(), datetime::write_time, &HOST_FUNCTION)
             .with_filter(Symbol::new("h"), html::escape::attribute)
+            .with_original(ORIGINAL.split(' ').map(Symbol::new))
     });
     &LIBRARY
 }
 
 /// A VM whose natives reach the world through `host`, resting on `frozen` if there is one.
 pub fn new_vm(frozen: Option<Arc<Frozen>>, host: Rc<dyn Host>, reporter: impl FnMut(Diagnostic) + 'static) -> Vm {
-    Vm::new(frozen.unwrap_or_else(|| Arc::new(Frozen::empty(library()))), Rc::new(host), Box::new(reporter))
+    new_extended_vm(frozen, host, (), reporter)
 }
 
-fn host(vm: &Vm) -> Rc<dyn Host> {
-    vm.context::<Rc<dyn Host>>().map_or_else(|| Rc::new(Sealed) as Rc<dyn Host>, |host| Rc::clone(&host))
+/// Like [`new_vm`], with more for a higher layer to reach: an `Rc<dyn SiteHost>`, or StaticTea's `Rc<dyn Console>`.
+pub fn new_extended_vm(
+    frozen: Option<Arc<Frozen>>,
+    host: Rc<dyn Host>,
+    extension: impl Any,
+    reporter: impl FnMut(Diagnostic) + 'static,
+) -> Vm {
+    let hosts = Hosts { host, extension: Box::new(extension) };
+    Vm::new(frozen.unwrap_or_else(|| Arc::new(Frozen::empty(library()))), Rc::new(hosts), Box::new(reporter))
 }

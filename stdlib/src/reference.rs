@@ -1,7 +1,8 @@
 //! The library's reference, made from the declarations of its natives.
 
-use crate::MODULES;
-use crate::native::{Arity, Builtin};
+use crate::base::native::{Arity, Builtin};
+use crate::groups;
+use crate::language::MODULES;
 
 pub struct Entry {
     pub module: &'static str,
@@ -14,7 +15,8 @@ pub struct Entry {
 }
 
 pub fn entries() -> impl Iterator<Item = Entry> {
-    MODULES.iter().flat_map(|(module, groups)| groups.iter().copied().flatten().map(|builtin| entry(module, builtin)))
+    let in_order = MODULES.iter().flat_map(|wanted| groups().filter(move |(module, _)| module == wanted));
+    in_order.flat_map(|(module, builtins)| builtins.iter().map(|builtin| entry(module, builtin)))
 }
 
 fn entry(module: &'static str, builtin: &Builtin) -> Entry {
@@ -50,7 +52,7 @@ impl Entry {
 pub fn markdown() -> String {
     let mut index = String::from("| Module | Functions |\n|---|---|\n");
     let mut sections = String::new();
-    for (module, _) in MODULES {
+    for module in MODULES {
         let members: Vec<Entry> = entries().filter(|entry| entry.module == *module).collect();
         let links: Vec<String> = members.iter().map(|entry| format!("[{0}](#{0})", entry.name)).collect();
         index += &format!("| {module} | {} |\n", links.join(", "));

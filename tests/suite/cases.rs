@@ -102,12 +102,13 @@ impl Case {
 }
 
 fn run_folder(folder: &str) {
+    let word = std::env::var("PLET_CASES").unwrap_or_default();
     let (mut count, mut failures) = (0, Vec::new());
     for name in names(&project(folder)) {
         let file: File = toml::from_str(&std::fs::read_to_string(project(folder).join(&name)).unwrap()).unwrap();
         count += file.case.len();
-        failures
-            .extend(file.case.iter().filter_map(|case| Some(format!("{name}: {}: {}", case.name, case.run().err()?))));
+        let picked = file.case.iter().filter(|case| name.contains(&word) || case.name.contains(&word));
+        failures.extend(picked.filter_map(|case| Some(format!("{name}: {}: {}", case.name, case.run().err()?))));
     }
     assert!(count > 0, "no cases in {folder}");
     assert!(failures.is_empty(), "{} of {count} failed:\n{}", failures.len(), failures.join("\n"));

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use plet_compiler::{Program, Syntax};
-use plet_stdlib::{Sealed, library};
+use plet_stdlib::base::Sealed;
+use plet_stdlib::library;
 use plet_vm::{Completion, Module, Setup};
 
 struct Generator {
@@ -101,7 +102,7 @@ fn run(
     let result =
         vm.run(&Arc::new(link(program, "/t".into(), "t".into(), library())), Setup::default()).and_then(|finished| {
             match finished.completion {
-                Completion::Returned(value) => plet_stdlib::write_json(&mut vm, value),
+                Completion::Returned(value) => plet_stdlib::language::json::write_json(&mut vm, value),
                 Completion::Text(_) => Ok(()),
             }
         });

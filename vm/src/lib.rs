@@ -2,7 +2,10 @@
 //!
 //! A [`Vm`] runs [`Module`]s and calls the natives of a [`Library`]. Its heap can be turned into a [`Frozen`] one,
 //! which any number of other VMs then share, each recording what it reads there ([`observe`]).
+//!
+//! This crate is internal to `plet`, and any release may change it. Depend on `plet`, whose API is kept.
 
+mod digest;
 mod error;
 mod heap;
 mod library;
@@ -14,6 +17,7 @@ mod symbol;
 mod text;
 mod value;
 
+pub use digest::Digest;
 pub use error::{Error, Result, closest_name};
 pub use heap::{Deferred, Frozen, Heap, Keys, ScopeId};
 pub use library::{Arguments, Filter, Library, Native, Outcome, Steps};

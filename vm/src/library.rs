@@ -85,6 +85,8 @@ pub struct Library {
     natives: Vec<&'static Native>,
     by_name: HashMap<Symbol, NativeId>,
     filters: Vec<(NativeId, Filter)>,
+    /// Those that `name?` finds even where it is not called.
+    original: NativeSet,
     /// Stands for every function of the host.
     dispatcher: &'static Native,
     /// Writes the text of a time, which takes a time zone that the VM knows nothing of.
@@ -105,6 +107,7 @@ impl Library {
             natives: named.into_iter().map(|(_, native)| native).collect(),
             by_name,
             filters: Vec::new(),
+            original: NativeSet::default(),
             dispatcher,
             write_time,
         }
@@ -114,6 +117,18 @@ impl Library {
     pub fn with_filter(mut self, name: Symbol, filter: Filter) -> Library {
         self.filters.extend(self.id(name).map(|id| (id, filter)));
         self
+    }
+
+    /// Names the natives that the language has always had. A template may use any other name for a variable that it
+    /// tests with `name?`, so a native that was added later must not answer that test.
+    pub fn with_original(mut self, names: impl IntoIterator<Item = Symbol>) -> Library {
+        self.original = self.shadowed_by(names);
+        self
+    }
+
+    /// Like [`Library::get`], for the original natives only.
+    pub(crate) fn get_original(&self, name: Symbol) -> Option<Value> {
+        self.id(name).filter(|&id| self.original.contains(id)).map(Value::Native)
     }
 
     pub(crate) fn filter(&self, id: NativeId) -> Option<Filter> {

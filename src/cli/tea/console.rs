@@ -5,8 +5,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Stdout, Write};
 use std::path::PathBuf;
 
-use plet_stdlib::Host;
-use plet_stdlib::tea::{Arguments, Console, Stream, message};
+use plet_stdlib::syntaxes::tea::{Arguments, Console, Stream, message};
 
 use super::NO_FILE;
 
@@ -92,12 +91,6 @@ impl Terminal {
         self.failure.take().into_iter().for_each(|_| self.warn(NO_FILE, 0, &message(19, "stdout")));
         self.log("statictea", 0, format!("Warnings: {}", self.warnings.get()).as_bytes());
         self.is_clean()
-    }
-}
-
-impl Host for Terminal {
-    fn console(&self) -> Option<&dyn Console> {
-        Some(self)
     }
 }
 

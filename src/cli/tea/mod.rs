@@ -5,17 +5,18 @@ mod options;
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, Read, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use plet_compiler::tea::{DEFAULT_MARKERS, Markers};
 use plet_compiler::{Diagnostic, Program};
-use plet_stdlib::tea::{Arguments, Console, Environment, Stream, VERSION, message};
-use plet_stdlib::{files, paths};
-use plet_vm::{Limits, Vm};
+use plet_stdlib::base::{AbsPath, Name, Sealed, files, paths};
+use plet_stdlib::syntaxes::tea::{Arguments, Console, Environment, Stream, VERSION, message};
+use plet_vm::{Limits, Module, Vm};
 
 use super::{Failure, Outcome, terminal};
-use crate::disk::{self, Root};
+use crate::system::disk::{self, Root};
+use crate::system::platform::ownership;
 use console::{Destination, Terminal};
 
 /// Where a warning is said to be that belongs to no file.
@@ -66,7 +67,8 @@ fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result
         Arguments { update: true, result, .. } if !result.is_empty() => return refuse(176),
         _ => {}
     }
-    let mut vm = plet_stdlib::new_vm(None, terminal.clone(), |note| terminal::show(&note));
+    let console: Rc<dyn Console> = terminal.clone();
+    let mut vm = plet_stdlib::new_extended_vm(None, Rc::new(Sealed), console, |note| terminal::show(&note));
     vm.limits = limits;
     let environment = Environment::new(&mut vm, arguments);
     for name in &arguments.servers {
@@ -77,8 +79,9 @@ fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result
     for name in &arguments.code_files {
         match fs::read(name) {
             Ok(code) => {
-                let program = files::compile(&code, plet_compiler::Syntax::TeaCode, name, |_| Ok(Vec::new()))?;
-                environment.run(&mut vm, &files::link(program, name, name))?;
+                let program =
+                    files::compile(&code, plet_compiler::Syntax::TeaCode, Name::new(name), |_| Ok(Vec::new()))?;
+                environment.run(&mut vm, &link(program, name))?;
             }
             Err(error) => terminal.warn(NO_FILE, 0, &unreadable(name, &error)),
         }
@@ -91,6 +94,10 @@ fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result
     // The process is about to end, which frees a large heap faster than dropping it would.
     std::mem::forget(vm);
     outcome
+}
+
+fn link(program: Program, name: &str) -> Arc<Module> {
+    files::link(program, &AbsPath::TOP.join(name), Name::new(name), plet_stdlib::library())
 }
 
 fn compile(arguments: &Arguments) -> Result<Program, Stop> {
@@ -111,10 +118,9 @@ fn render(vm: &mut Vm, environment: Environment, arguments: &Arguments, terminal
     let unwritable = |name: &str| Stop::Warning(message(19, name));
     let original = (template != "stdin").then(|| fs::metadata(template).ok()).flatten();
     let updated = original.as_ref().filter(|_| arguments.update);
-    let is_template =
-        |other: fs::Metadata| original.as_ref().is_some_and(|own| (own.dev(), own.ino()) == (other.dev(), other.ino()));
+    let is_template = |other: fs::Metadata| original.as_ref().is_some_and(|own| ownership::is_same_file(own, &other));
     match updated {
-        Some(original) if original.permissions().mode() & 0o222 == 0 => return Err(Stop::Warning(message(178, ""))),
+        Some(original) if original.permissions().readonly() => return Err(Stop::Warning(message(178, ""))),
         Some(_) => terminal.send_result_to(Destination::Memory(Vec::new())),
         None if result.is_empty() => {}
         None if fs::metadata(result).is_ok_and(is_template) => {
@@ -124,7 +130,7 @@ fn render(vm: &mut Vm, environment: Environment, arguments: &Arguments, terminal
             File::create(result).map_err(|_| unwritable(result))?,
         ))),
     }
-    environment.run(vm, &files::link(program, template, template))?;
+    environment.run(vm, &link(program, template))?;
     match (terminal.take_result().map_err(|_| unwritable(result))?, updated) {
         (Destination::Memory(text), Some(original)) if terminal.is_clean() => {
             replace(template, &text, original).map_err(|_| unwritable(template))
@@ -135,14 +141,13 @@ fn render(vm: &mut Vm, environment: Environment, arguments: &Arguments, terminal
 
 /// Replaces a file in one step, behind any symbolic link.
 fn replace(name: &str, text: &[u8], original: &fs::Metadata) -> io::Result<()> {
-    let path = disk::real_path(name);
+    let path = disk::real_path(AbsPath::new(&std::path::absolute(name)?.to_string_lossy()));
     let fill = |file: &mut File| {
-        // Only root may give a file away, and anyone else's is theirs already.
-        let _ = std::os::unix::fs::fchown(&*file, Some(original.uid()), Some(original.gid()));
+        ownership::copy_owner(original, file);
         file.set_permissions(original.permissions())?;
         file.write_all(text).and_then(|()| file.sync_all())
     };
-    Root::open(paths::parent(&path))?.replace(&path, fill).map(drop)
+    Root::open(path.parent())?.replace(Name::new(paths::file_name(&path)), fill).map(drop)
 }
 
 fn repl(vm: &mut Vm, environment: Environment, terminal: &Terminal) -> Result<(), Stop> {

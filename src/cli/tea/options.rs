@@ -1,6 +1,6 @@
 //! StaticTea's options. They are read here and not by clap, since a fault in them is one of its numbered warnings.
 
-use plet_stdlib::tea::{Arguments, message};
+use plet_stdlib::syntaxes::tea::{Arguments, message};
 
 pub const HELP: &str = "Fill in a StaticTea template
 

@@ -4,6 +4,7 @@
 //! outdated before the answer is ready, it is answered from the next.
 
 mod pages;
+mod preview;
 mod reply;
 mod route;
 
@@ -17,13 +18,15 @@ use hyper::Request;
 use hyper::server::conn::http1;
 use hyper_util::rt::TokioIo;
 use plet_compiler::Diagnostic;
-use plet_stdlib::paths;
+use plet_stdlib::base::{AbsPathBuf, paths};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 
-use crate::cache::lock;
-use crate::parallel::STACK_BYTES;
-use crate::site::{Listener, Preview};
+use crate::site::Listener;
+use crate::system::lock;
+use crate::system::parallel::STACK_BYTES;
+use preview::Preview;
+pub use preview::Previewer;
 
 type Outcome = Result<Arc<Preview>, Vec<Diagnostic>>;
 
@@ -61,7 +64,7 @@ impl Server {
         host: &str,
         listener: Arc<dyn Listener + Send>,
     ) -> io::Result<Arc<Server>> {
-        let number = (crate::disk::now() / 1000) as u64;
+        let number = (crate::system::disk::now() / 1000) as u64;
         let server = Arc::new(Server {
             current: watch::Sender::new(Version { number, reloaded: number, outcome: None }),
             loopback_name: socket.local_addr()?.ip().is_loopback().then(|| host.to_lowercase()),
@@ -78,8 +81,8 @@ impl Server {
     }
 
     /// Serves a new version, and tells the open pages. `changed` are the files that led to it.
-    pub fn publish(&self, outcome: Outcome, changed: &[String]) {
-        let is_style = |path: &String| matches!(&*paths::extension(path), "css" | "scss" | "sass" | "less");
+    pub fn publish(&self, outcome: Outcome, changed: &[AbsPathBuf]) {
+        let is_style = |path: &AbsPathBuf| matches!(&*paths::extension(path), "css" | "scss" | "sass" | "less");
         let before = self.current.borrow().clone();
         let is_restyled = changed.iter().all(is_style) && outcome.is_ok() && matches!(before.outcome, Some(Ok(_)));
         let number = before.number + 1;

@@ -8,7 +8,7 @@ use lol_html::{HtmlRewriter, Settings, element, end_tag};
 use plet_compiler::{Diagnostic, Location};
 use plet_stdlib::html::escape;
 
-use crate::site::Content;
+use super::preview::Content;
 
 fn script(version: u64, is_error: bool) -> String {
     format!("<script data-plet=\"{version}\" data-error=\"{is_error}\">{}</script>", include_str!("reload.js"))

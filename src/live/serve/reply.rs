@@ -1,16 +1,16 @@
 //! Replies: their types, validators and byte ranges. hyper leaves the body out of a reply to `HEAD`.
 
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use http_body_util::{Channel, Either, Full};
 use hyper::body::Bytes;
 use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Method, Response, StatusCode};
-use xxhash_rust::xxh3::xxh3_64;
+use plet_vm::Digest;
 
-use crate::site::Content;
+use super::preview::Content;
+use crate::system::platform;
 
 pub type Reply = Response<Either<Full<Bytes>, Channel<Bytes>>>;
 
@@ -57,10 +57,10 @@ fn range(header: &str, size: u64) -> Option<Range<u64>> {
 
 pub fn file(request: &Parts, name: &str, content: Content) -> Reply {
     let (digest, size) = match &content {
-        Content::Bytes(bytes) => (xxh3_64(bytes), bytes.len() as u64),
-        Content::File(_, status) => (status.stamp, status.size),
+        Content::Bytes(bytes) => (Digest::of(bytes), bytes.len() as u64),
+        Content::File(_, status) => (status.stamp.0, status.size),
     };
-    let (tag, kind) = (format!("\"{digest:016x}\""), media_type(name));
+    let (tag, kind) = (format!("\"{digest}\""), media_type(name));
     let asked = |name: HeaderName| request.headers.get(name).and_then(|value| value.to_str().ok());
     let is_known = |known: &str| [&*tag, "*"].contains(&known.trim().trim_start_matches("W/"));
     if asked(header::IF_NONE_MATCH).is_some_and(|tags| tags.split(',').any(is_known)) {
@@ -77,7 +77,7 @@ pub fn file(request: &Parts, name: &str, content: Content) -> Reply {
         Content::File(..) if request.method == Method::HEAD => Bytes::new(),
         Content::File(file, _) => {
             let mut bytes = vec![0; (end - start) as usize];
-            if file.read_exact_at(&mut bytes, start).is_err() {
+            if platform::read_at(&file, &mut bytes, start).is_err() {
                 return plain(StatusCode::SERVICE_UNAVAILABLE, "The file is being written.\n");
             }
             bytes.into()

@@ -11,13 +11,15 @@ use hyper::http::uri::Authority;
 use hyper::{Method, StatusCode, header};
 use percent_encoding::percent_decode_str;
 use plet_compiler::Diagnostic;
-use plet_stdlib::html::links::encode_path;
-use plet_stdlib::urls;
+use plet_stdlib::base::{Dest, DestBuf};
+use plet_stdlib::language::urls;
+use plet_stdlib::language::urls::encode_path;
 use tokio::time::timeout;
 
+use super::preview::{Content, Preview};
 use super::reply::{self, Reply};
 use super::{Outcome, Server, Version, pages};
-use crate::site::{Content, Listener, Preview};
+use crate::site::Listener;
 
 const EVENTS: &str = "/.plet/events";
 /// A failure may come of a save that is under way. This long is allowed for the next version to turn up.
@@ -104,7 +106,7 @@ fn find(site: &Preview, request: &Parts, version: u64, server: &Server) -> Resul
     }
     let root = site.root_path();
     let Some(dest) = urls::within_root(root, &path) else {
-        return match urls::within_root("", &path).as_deref() {
+        return match urls::within_root("", &path).as_deref().map(Dest::as_str) {
             Some("") => Ok(reply::with(reply::plain(StatusCode::FOUND, ""), header::LOCATION, encode_path(root) + "/")),
             _ => not_found(site, &path, version, server),
         };
@@ -113,7 +115,7 @@ fn find(site: &Preview, request: &Parts, version: u64, server: &Server) -> Resul
     let names = match dest.is_empty() || path.ends_with('/') {
         true => vec![index],
         false if site.lists(&index) => vec![index],
-        false => vec![dest.clone(), index, format!("{dest}.html")],
+        false => vec![dest.clone(), index, DestBuf::new(format!("{dest}.html"))],
     };
     for name in names {
         if let Some(content) = site.find(&name, server)? {
@@ -125,6 +127,6 @@ fn find(site: &Preview, request: &Parts, version: u64, server: &Server) -> Resul
 }
 
 fn not_found(site: &Preview, path: &str, version: u64, server: &Server) -> Result<Reply, Vec<Diagnostic>> {
-    let own = site.find("404.html", server)?.unwrap_or_else(|| Content::Bytes(pages::missing(path)));
+    let own = site.find(Dest::new("404.html"), server)?.unwrap_or_else(|| Content::Bytes(pages::missing(path)));
     Ok(reply::page(StatusCode::NOT_FOUND, pages::live(own, version)))
 }

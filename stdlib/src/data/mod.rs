@@ -1,22 +1,22 @@
 //! Data files and data front matter. Each format is read into [`Data`], which can be cached, and from there to values.
 
 #[cfg(feature = "site")]
-mod csv;
+pub mod formats;
 mod json;
-#[cfg(feature = "site")]
-mod toml;
-#[cfg(feature = "site")]
-mod yaml;
+
+/// Without the feature, JSON is the only format.
+#[cfg(not(feature = "site"))]
+mod formats {
+    pub const ALL: &[crate::data::Format] = &[];
+}
 
 use bincode::{Decode, Encode};
 use plet_compiler::Problem;
 use plet_vm::{Error, Keys, Result, Symbol, Value, Vm};
 
-use crate::datetime::{self, Reading};
-use crate::text;
-
-/// How deep arrays and objects may nest. The JSON and TOML parsers have limits of their own, near this one.
-const MAX_DEPTH: usize = 128;
+use crate::base::text;
+use crate::datetime;
+use crate::datetime::Reading;
 
 #[derive(Clone, Debug, PartialEq, Encode, Decode)]
 pub enum Data {
@@ -31,42 +31,23 @@ pub enum Data {
     Object(Vec<(String, Data)>),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Format {
-    Json,
-    #[cfg(feature = "site")]
-    Yaml,
-    #[cfg(feature = "site")]
-    Toml,
-    #[cfg(feature = "site")]
-    Csv,
+#[derive(Clone, Copy)]
+pub struct Format {
+    /// In lower case.
+    extensions: &'static [&'static str],
+    parse: fn(&str) -> Result<Data, Problem>,
 }
+
+pub const JSON: Format = Format { extensions: &["json"], parse: json::parse };
 
 impl Format {
     /// The format that a lower-case extension stands for.
     pub fn of(extension: &str) -> Option<Format> {
-        Some(match extension {
-            "json" => Format::Json,
-            #[cfg(feature = "site")]
-            "yaml" | "yml" => Format::Yaml,
-            #[cfg(feature = "site")]
-            "toml" => Format::Toml,
-            #[cfg(feature = "site")]
-            "csv" | "tsv" => Format::Csv,
-            _ => return None,
-        })
+        formats::ALL.iter().copied().chain([JSON]).find(|format| format.extensions.contains(&extension))
     }
 
     pub fn parse(self, text: &str) -> Result<Data, Problem> {
-        match self {
-            Format::Json => json::parse(text),
-            #[cfg(feature = "site")]
-            Format::Yaml => yaml::parse(text),
-            #[cfg(feature = "site")]
-            Format::Toml => toml::parse(text),
-            #[cfg(feature = "site")]
-            Format::Csv => csv::parse(text),
-        }
+        (self.parse)(text)
     }
 }
 

@@ -8,8 +8,8 @@ use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
 use jiff::tz::TimeZone;
 use plet_vm::{Error, Result, Str, Value, Vm, symbol};
 
-use crate::native::{Moment, Time, Written, natives, setting};
-use crate::{describe, host};
+use crate::base::native::{Moment, Time, Written, natives, setting};
+use crate::base::{describe, host};
 pub use parse::{Reading, parse};
 
 natives!(

@@ -2,7 +2,7 @@
 
 use plet_vm::{Result, Value, Vm};
 
-use crate::native::{Written, natives};
+use crate::base::native::{Written, natives};
 
 natives!(
     /// The text of a value with `& < > " '` escaped. Nothing is escaped unless you ask.

@@ -1,12 +1,23 @@
 //! The run-time rules of the other syntaxes, as natives that their front ends call. Each has a dot in its name, so no
 //! script can reach or shadow one.
 
-pub mod diet;
-mod diet_format;
-pub mod wl;
+mod diet;
+pub mod tea;
+mod wl;
 
 use plet_compiler::bytecode::Opcode;
 use plet_vm::{Error, Keys, Object, Result, Symbol, Value, Vm};
+
+use crate::base::native::Group;
+
+/// Each with the prefix of its names, as in `wl.add`.
+pub(crate) static GROUPS: &[Group] = &[
+    ("wl", wl::BUILTINS),
+    ("diet", diet::BUILTINS),
+    ("tea", tea::expressions::BUILTINS),
+    ("tea", tea::statements::BUILTINS),
+    ("tea", tea::blocks::BUILTINS),
+];
 
 /// How deep a value may be nested and still be printed. One that contains itself gets there at once.
 const MAX_DEPTH: usize = 1000;
@@ -68,7 +79,7 @@ fn out_of_range(index: i64, length: usize) -> Error {
 fn item(vm: &mut Vm, collection: Value, key: Value) -> Result<Value> {
     match lookup(vm, collection, key)? {
         Some(item) => Ok(item),
-        None => Err(Error::new(format!("there is no key {:?}", crate::native::display(vm, key)?))),
+        None => Err(Error::new(format!("there is no key {:?}", crate::base::native::display(vm, key)?))),
     }
 }
 

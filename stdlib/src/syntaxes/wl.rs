@@ -4,7 +4,7 @@ use plet_compiler::bytecode::Opcode;
 use plet_vm::{Array, Error, Object, Result, Value, Vm, compare_numbers};
 
 use super::{descend, item, map_of, numbers, set_item, without_symbol, wrapping};
-use crate::native::{Rest, Written, natives};
+use crate::base::native::{Rest, Written, natives};
 
 natives!(
     fn text(vm: &mut Vm, value: Value) -> Result<Written> {

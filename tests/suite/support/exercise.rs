@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use plet_compiler::{Program, Syntax};
-use plet_stdlib::{Sealed, files};
+use plet_stdlib::base::{AbsPath, Name, Sealed, files};
 
 pub fn source(bytes: &[u8], syntax: Syntax) {
     match plet_compiler::compile(bytes, syntax) {
@@ -26,5 +26,8 @@ fn run(program: Program) {
     // Going on after errors reaches more of the code, and is the only way through a StaticTea file with a fault.
     vm.is_lenient = !program.instruction_count().is_multiple_of(4);
     (vm.limits.steps, vm.limits.memory, vm.limits.depth, vm.limits.nesting) = (2000, 4 << 20, 200, 40);
-    let _ = vm.run(&files::link(program, "/input", "input"), plet_vm::Setup::default());
+    let _ = vm.run(
+        &files::link(program, AbsPath::new("/input"), Name::new("input"), vm.library()),
+        plet_vm::Setup::default(),
+    );
 }

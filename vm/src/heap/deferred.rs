@@ -7,14 +7,14 @@ use super::slab::Cell;
 use super::{CELL_BYTES, Heap};
 use crate::observe::Query;
 use crate::value::Pending;
-use crate::{Result, Value};
+use crate::{Digest, Result, Value};
 
 /// The source of one or more deferred values, told apart by `part`.
 pub trait Deferred: Any + Send + Sync {
     fn compute(&self, part: u8, heap: &mut Heap) -> Result<Value>;
 
     /// Changes whenever the computed value would, and is the same in every process.
-    fn digest(&self, part: u8) -> u64;
+    fn digest(&self, part: u8) -> Digest;
 
     /// The memory that it holds, which counts towards the next collection.
     fn bytes(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The full meaning of each instruction, one at a time.
 
-use plet_compiler::Number;
 use plet_compiler::bytecode::{Instruction, LOOP_STATE, Opcode};
+use plet_compiler::{Number, Program};
 
 use super::{Frame, Loaded, Vm};
 use crate::heap::Code;
@@ -117,7 +117,7 @@ impl Vm {
             },
             Opcode::LoadOuter => self.require(module.symbols[program.outer_name(function, instruction)])?,
             Opcode::LoadName => self.require(name())?,
-            Opcode::LoadOptional => self.lookup(name())?.unwrap_or(Value::Nil),
+            Opcode::LoadOptional => self.optional(name(), || is_optional_call(program, at))?,
 
             Opcode::Field | Opcode::FieldOptional => {
                 let subject = self.pop();
@@ -236,4 +236,12 @@ impl Vm {
         }
         Ok(())
     }
+}
+
+/// Whether the name that is loaded at `at` stands in `name?(…)`: a jump follows, over the arguments and the call. It is
+/// read off the code, and has no opcode of its own, so that it holds for stored programs too.
+fn is_optional_call(program: &Program, at: usize) -> bool {
+    let next = program.instruction(at + 1);
+    let last_skipped = || next.target(at + 1).checked_sub(1).map(|last| program.instruction(last).opcode());
+    next.opcode() == Opcode::JumpIfNil && last_skipped() == Some(Opcode::Call)
 }

@@ -63,6 +63,14 @@ impl Vm {
         self.forced(found)
     }
 
+    /// What `name?` gives.
+    pub(super) fn optional(&mut self, name: Symbol, is_called: impl FnOnce() -> bool) -> Result<Value> {
+        let library = self.library;
+        let native = || library.get_original(name).or_else(|| library.get(name).filter(|_| is_called()));
+        let found = self.lexical(name).or_else(native);
+        Ok(self.forced(found)?.unwrap_or(Value::Nil))
+    }
+
     /// A variable as seen from `scope`.
     pub fn variable(&mut self, scope: ScopeId, name: Symbol) -> Result<Option<Value>> {
         let found = self.outwards(Some(scope), name);

@@ -153,7 +153,7 @@ impl Numbering {
                 let cell = cells.deferred.at(pending.index());
                 cell.source
                     .as_ref()
-                    .map_or_else(|| self.digest(frozen, Some(cell.value)), |source| source.digest(cell.part))
+                    .map_or_else(|| self.digest(frozen, Some(cell.value)), |source| source.digest(cell.part).bits())
             }
             (Subject::Scope(scope), Query::Variable(name)) => self.digest(frozen, frozen.lookup(Some(scope), name)),
             _ => return None,

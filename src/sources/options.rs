@@ -1,0 +1,46 @@
+//! The options of a build.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use plet_vm::Limits;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub threads: usize,
+    /// Without it, nothing from earlier builds is used, and no cache folder is made.
+    pub uses_cache: bool,
+    /// Run-time errors become warnings.
+    pub is_lenient: bool,
+    /// No processes, no environment variables and no files outside the source root.
+    pub is_confined: bool,
+    /// For the script, and for each page.
+    pub limits: Limits,
+    /// Fills in [`Report::reasons`](crate::site::Report::reasons).
+    pub explains: bool,
+}
+
+impl Options {
+    /// The defaults, but for the number of threads.
+    pub fn with_threads(threads: usize) -> Options {
+        Options {
+            threads,
+            uses_cache: true,
+            is_lenient: false,
+            is_confined: false,
+            limits: Limits::default(),
+            explains: false,
+        }
+    }
+
+    /// Whether the flag in the limits has been raised.
+    pub fn is_cancelled(&self) -> bool {
+        self.limits.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed))
+    }
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options::with_threads(std::thread::available_parallelism().map_or(1, usize::from))
+    }
+}

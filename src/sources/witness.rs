@@ -1,0 +1,18 @@
+//! What a watcher is told of a build, so that it knows when another is due.
+
+use plet_stdlib::base::AbsPath;
+
+use crate::system::disk::{Root, Status};
+
+pub trait Witness: Send + Sync {
+    /// Called before a file is read. `status` is `None` if there is nothing there.
+    fn note(&self, root: &Root, path: &AbsPath, status: Option<Status>);
+
+    /// Called before a folder is listed.
+    fn note_listing(&self, path: &AbsPath);
+
+    /// Called before a command runs, which may read or write any file.
+    fn note_command(&self);
+
+    fn set_output_folder(&self, dist: &AbsPath);
+}

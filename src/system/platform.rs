@@ -1,0 +1,151 @@
+//! Every call that only Unix has. Another system needs its own version of this file, and of no other.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::process::Command;
+
+use plet_stdlib::base::{AbsPath, FileKind};
+use rustix::fs::{Access, AtFlags, FileType, Mode, OFlags, Stat};
+
+/// Nanoseconds of Unix time.
+pub type Moment = i128;
+
+pub const SECOND: Moment = 1_000_000_000;
+
+/// Tells files and folders apart, however they are reached.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Identity {
+    pub device: u64,
+    pub number: u64,
+}
+
+/// What the system says of a file.
+pub struct Metadata {
+    /// `None` for a device, a pipe or an unfollowed link.
+    pub kind: Option<FileKind>,
+    pub size: u64,
+    pub identity: Identity,
+    /// Of its content. Programs can set this.
+    pub modified: Moment,
+    /// Of anything about it. Programs cannot.
+    pub changed: Moment,
+}
+
+#[allow(clippy::unnecessary_cast, reason = "the field types differ between systems")]
+fn metadata(stat: Stat) -> Metadata {
+    Metadata {
+        kind: match FileType::from_raw_mode(stat.st_mode) {
+            FileType::RegularFile => Some(FileKind::File),
+            FileType::Directory => Some(FileKind::Folder),
+            _ => None,
+        },
+        size: stat.st_size as u64,
+        identity: Identity { device: stat.st_dev as u64, number: stat.st_ino as u64 },
+        modified: Moment::from(stat.st_mtime) * SECOND + stat.st_mtime_nsec as Moment,
+        changed: Moment::from(stat.st_ctime) * SECOND + stat.st_ctime_nsec as Moment,
+    }
+}
+
+pub fn metadata_of(file: &File) -> io::Result<Metadata> {
+    Ok(metadata(rustix::fs::fstat(file)?))
+}
+
+#[derive(Clone, Copy)]
+pub enum Opening {
+    Read,
+    /// Fails if anything is there already, a symbolic link included.
+    Create,
+    /// Reads and writes an existing file. A symbolic link is refused.
+    Update,
+}
+
+/// An open folder. A path that is not absolute starts here, which spares the system the walk from `/`.
+pub struct Folder(File);
+
+impl Folder {
+    pub fn open(path: &AbsPath) -> io::Result<Folder> {
+        File::open(path.as_std()).map(Folder)
+    }
+
+    pub fn metadata(&self, path: &str) -> io::Result<Metadata> {
+        Ok(metadata(rustix::fs::statat(&self.0, path, AtFlags::empty())?))
+    }
+
+    /// Like [`Folder::metadata`], of a symbolic link itself.
+    pub fn link_metadata(&self, path: &str) -> io::Result<Metadata> {
+        Ok(metadata(rustix::fs::statat(&self.0, path, AtFlags::SYMLINK_NOFOLLOW)?))
+    }
+
+    pub fn open_file(&self, path: &str, opening: Opening) -> io::Result<File> {
+        let flags = match opening {
+            Opening::Read => OFlags::RDONLY,
+            Opening::Create => OFlags::RDWR | OFlags::CREATE | OFlags::EXCL,
+            Opening::Update => OFlags::RDWR | OFlags::NOFOLLOW,
+        };
+        Ok(rustix::fs::openat(&self.0, path, flags | OFlags::CLOEXEC, Mode::from_raw_mode(0o666))?.into())
+    }
+
+    pub fn check_writable(&self, path: &str) -> io::Result<()> {
+        Ok(rustix::fs::accessat(&self.0, path, Access::WRITE_OK, AtFlags::empty())?)
+    }
+
+    pub fn make_folder(&self, path: &str) -> io::Result<()> {
+        Ok(rustix::fs::mkdirat(&self.0, path, Mode::from_raw_mode(0o777))?)
+    }
+
+    pub fn remove_file(&self, path: &str) -> io::Result<()> {
+        Ok(rustix::fs::unlinkat(&self.0, path, AtFlags::empty())?)
+    }
+
+    pub fn remove_empty_folder(&self, path: &str) -> io::Result<()> {
+        Ok(rustix::fs::unlinkat(&self.0, path, AtFlags::REMOVEDIR)?)
+    }
+
+    pub fn rename(&self, from: &str, to: &str) -> io::Result<()> {
+        Ok(rustix::fs::renameat(&self.0, from, &self.0, to)?)
+    }
+}
+
+/// The file whose lock stands for `folder`. Here that is the folder itself, so locking it writes nothing.
+pub fn lockable(folder: &AbsPath) -> io::Result<File> {
+    File::open(folder.as_std())
+}
+
+/// Any number of threads may read and write one file in this way at once.
+pub fn read_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+    file.read_exact_at(bytes, offset)
+}
+
+pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
+    file.write_all_at(bytes, offset)
+}
+
+/// The running program. Linux keeps its first name valid even when the program is replaced while it runs.
+pub fn program_file() -> io::Result<File> {
+    File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))
+}
+
+pub fn shell(line: &[u8]) -> Command {
+    let mut shell = Command::new("sh");
+    shell.arg("-c").arg(OsStr::from_bytes(line));
+    shell
+}
+
+/// What only the command line needs.
+#[cfg(feature = "cli")]
+pub mod ownership {
+    use std::fs::{File, Metadata};
+    use std::os::unix::fs::{MetadataExt, fchown};
+
+    pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+        (a.dev(), a.ino()) == (b.dev(), b.ino())
+    }
+
+    /// Only root may give a file away, and anyone else's is theirs already, so this cannot fail.
+    pub fn copy_owner(original: &Metadata, file: &File) {
+        let _ = fchown(file, Some(original.uid()), Some(original.gid()));
+    }
+}

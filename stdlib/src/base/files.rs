@@ -1,0 +1,102 @@
+//! Finds, reads and runs files on behalf of the code that names them.
+
+use std::io;
+use std::sync::Arc;
+
+use plet_compiler::{Program, Syntax};
+use plet_vm::{Error, Finished, Library, Module, Result, Setup, Value, Vm, symbol};
+
+use super::{AbsPath, AbsPathBuf, Name, NameBuf, describe, host, text};
+
+/// The absolute path that `path` means to the running code, which is relative to that code's own file.
+pub fn resolve(vm: &mut Vm, path: &str) -> AbsPathBuf {
+    if path.starts_with('/') {
+        vm.heap.observe_prefix();
+    }
+    match vm.current_module() {
+        Some(module) => path_of(module).parent().join(path),
+        None => host(vm).root().join(path),
+    }
+}
+
+/// Where a module was read from.
+pub fn path_of(module: &Module) -> &AbsPath {
+    AbsPath::new(module.path())
+}
+
+/// What diagnostics call the file at `path`.
+pub fn name_of(vm: &Vm, path: &AbsPath) -> NameBuf {
+    host(vm).root().name_of(path)
+}
+
+/// An absolute path as a value. The code that gets it now knows where the site is.
+pub fn path_value(vm: &mut Vm, path: &AbsPath) -> Value {
+    vm.heap.observe_prefix();
+    vm.heap.string(path)
+}
+
+pub fn unreadable(name: &Name, error: &io::Error) -> Error {
+    Error::new(format!("cannot read {name}: {}", describe(error)))
+}
+
+pub fn read(vm: &Vm, path: &AbsPath) -> Result<Vec<u8>> {
+    host(vm).read(path).map_err(|error| unreadable(&name_of(vm, path), &error))
+}
+
+/// Compiles the bytes of the file `name`. `read` gives those of a file that it includes, named in the same way.
+pub fn compile(
+    bytes: &[u8],
+    syntax: Syntax,
+    name: &Name,
+    mut read: impl FnMut(&str) -> io::Result<Vec<u8>>,
+) -> Result<Program> {
+    let mut loader =
+        |name: &str| read(name).map(|bytes| text::code(&bytes).into_owned()).map_err(|error| describe(&error));
+    // A `.tson` file is data, and is decoded as such.
+    let source = if syntax == Syntax::Expression {
+        text::decode(bytes).text.as_bytes().to_vec().into()
+    } else {
+        text::code(bytes)
+    };
+    plet_compiler::compile_file(name, &source, syntax, &mut loader).map_err(Error::in_file)
+}
+
+pub fn link(program: Program, path: &AbsPath, name: &Name, library: &Library) -> Arc<Module> {
+    Arc::new(Module::link(program, path.as_str().into(), name.as_str().into(), library))
+}
+
+/// The compiler's warnings about `module`.
+pub fn warnings(module: &Module) -> impl Iterator<Item = plet_compiler::Diagnostic> {
+    module.program().warnings().iter().map(|problem| module.program().source().locate(module.name(), problem))
+}
+
+/// Calls `run` with `FILE` and `DIR` added to `setup`, for a module that uses them.
+pub fn with_own_path<T>(
+    vm: &mut Vm,
+    module: &Module,
+    setup: Setup<'_>,
+    run: impl FnOnce(&mut Vm, Setup<'_>) -> T,
+) -> T {
+    if !module.mentions(symbol!("FILE")) && !module.mentions(symbol!("DIR")) {
+        return run(vm, setup);
+    }
+    let file = (symbol!("FILE"), path_value(vm, path_of(module)));
+    let folder = (symbol!("DIR"), path_value(vm, path_of(module).parent()));
+    run(vm, Setup { variables: &[setup.variables, &[file, folder]].concat(), ..setup })
+}
+
+pub fn run(vm: &mut Vm, module: &Arc<Module>, setup: Setup<'_>) -> Result<Finished> {
+    with_own_path(vm, module, setup, |vm, setup| vm.run(module, setup))
+}
+
+/// The names that a finished file exports, with their values as they now stand.
+pub fn exports(vm: &mut Vm, module: &Module, finished: &Finished) -> Result<Vec<(plet_vm::Symbol, Value)>> {
+    let mut exports = Vec::new();
+    for &name in &finished.exports {
+        match vm.variable(finished.scope, name)?.or_else(|| vm.library().get(name)) {
+            Some(value) => exports.push((name, value)),
+            None => vm.warn(format!("{} exports `{name}`, but never assigns it", module.name())),
+        }
+    }
+    Ok(exports)
+}

@@ -1,0 +1,15 @@
+//! What all natives are built from: their declaration, the host, paths, and the reading and running of files. There
+//! are no natives here.
+
+pub mod files;
+mod host;
+pub mod native;
+pub mod paths;
+mod places;
+mod slug;
+pub mod text;
+
+pub(crate) use host::Hosts;
+pub use host::{FileKind, Host, Ran, Sealed, cached, describe, extension, host, refused};
+pub use places::{AbsPath, AbsPathBuf, Dest, DestBuf, Name, NameBuf};
+pub use slug::slug;

@@ -1,0 +1,30 @@
+//! The natives that every script and template has, with or without a site.
+
+pub mod collections;
+mod core;
+mod exec;
+mod inspect;
+pub mod json;
+mod numbers;
+pub mod patterns;
+mod sorting;
+pub mod strings;
+pub mod template;
+pub mod urls;
+
+pub use self::core::MODULES;
+use crate::base::native::Group;
+pub use inspect::inspect;
+
+pub(crate) static GROUPS: &[Group] = &[
+    ("core", core::BUILTINS),
+    ("strings", strings::BUILTINS),
+    ("strings", patterns::BUILTINS),
+    ("strings", json::BUILTINS),
+    ("numbers", numbers::BUILTINS),
+    ("collections", collections::BUILTINS),
+    ("collections", sorting::BUILTINS),
+    ("template", template::BUILTINS),
+    ("template", urls::BUILTINS),
+    ("exec", exec::BUILTINS),
+];

@@ -1,0 +1,34 @@
+//! The natives that only a site has. Each part uses only those before it: `guard`, `trees`, `tex`, `code`, `source`,
+//! `host`, `links`, `select`, `content`, `sitemap`, `images`, `assets`, `publish`.
+
+mod assets;
+mod code;
+mod content;
+mod guard;
+pub mod host;
+mod images;
+pub mod links;
+mod publish;
+mod select;
+pub mod sitemap;
+pub mod source;
+mod tex;
+mod trees;
+
+use crate::base::native::Group;
+
+pub(crate) static GROUPS: &[Group] = &[
+    ("html", links::BUILTINS),
+    ("html", trees::transforms::BUILTINS),
+    ("html", select::BUILTINS),
+    ("html", trees::prose::BUILTINS),
+    ("html", code::BUILTINS),
+    ("html", tex::BUILTINS),
+    ("images", images::BUILTINS),
+    ("images", images::responsive::BUILTINS),
+    ("assets", assets::BUILTINS),
+    ("feeds", publish::feed::BUILTINS),
+    ("feeds", publish::search::BUILTINS),
+    ("sitemap", sitemap::BUILTINS),
+    ("contentmap", content::BUILTINS),
+];

@@ -1,0 +1,73 @@
+//! Finds the front matter of a content file, and parses or compiles it.
+
+use bincode::{Decode, Encode};
+use plet_compiler::{Problem, Span, Syntax};
+
+use crate::data::Data;
+use crate::data::formats::{TOML, YAML};
+
+#[derive(Clone, Debug, Encode, Decode)]
+pub(crate) enum FrontMatter {
+    None,
+    /// Bytecode, as it is stored.
+    Plet(Vec<u8>),
+    Data(Data),
+    /// With as much of the file as it takes to show the problems.
+    Invalid(String, Vec<Problem>),
+}
+
+/// The front matter of a file, and the body after it.
+pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
+    let start = text.len() - text.trim_start().len();
+    if text[start..].starts_with('{') && !text[start..].starts_with("{#") {
+        // If it is never closed, compiling all of the file will say why.
+        let end = plet_compiler::object_length(&text.as_bytes()[start..]).map_or(text.len(), |length| start + length);
+        let front_matter = match plet_compiler::compile(&text.as_bytes()[..end], Syntax::Expression) {
+            Ok(program) => FrontMatter::Plet(program.to_bytes()),
+            Err(problems) => FrontMatter::Invalid(text[..end].into(), problems),
+        };
+        return (front_matter, &text[end..]);
+    }
+    let mut lines = text[start..].split_inclusive('\n');
+    let opening = lines.next().unwrap_or_default();
+    let (fence, format) = match opening.trim_end() {
+        fence @ "---" => (fence, YAML),
+        fence @ "+++" => (fence, TOML),
+        _ => return (FrontMatter::None, text),
+    };
+    let invalid = |problem: Problem| {
+        let at = text.floor_char_boundary(problem.span.start as usize);
+        let line_end = text[at..].find('\n').map_or(text.len(), |length| at + length);
+        (FrontMatter::Invalid(text[..line_end].into(), vec![problem]), "")
+    };
+    // In Markdown, `---` may also be a rule. It opens front matter if a key follows.
+    let first =
+        lines.clone().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
+    let has_key = first.split_once(':').is_some_and(|(key, _)| !key.contains(' '));
+    let is_certain = fence == "+++" || has_key;
+
+    let inner_start = start + opening.len();
+    let is_closing = |line: &str| line.trim_end() == fence || (fence == "---" && line.trim_end() == "...");
+    let inner_end = inner_start + lines.take_while(|line| !is_closing(line)).map(str::len).sum::<usize>();
+    let Some(closing) = text[inner_end..].split_inclusive('\n').next() else {
+        let unclosed = Problem::error(
+            Span::new(start, start + 3),
+            format!("this front matter is never closed: expected a line `{fence}`"),
+        );
+        return if is_certain { invalid(unclosed) } else { (FrontMatter::None, text) };
+    };
+    let body = &text[inner_end + closing.len()..];
+    match format.parse(&text[inner_start..inner_end]) {
+        Ok(data @ Data::Object(_)) => (FrontMatter::Data(data), body),
+        Ok(Data::Nil) => (FrontMatter::None, body),
+        Ok(_) if is_certain => invalid(
+            Problem::error(Span::new(inner_start, inner_start), "front matter must be keys with values")
+                .with_hint("put a space after each colon"),
+        ),
+        Ok(_) => (FrontMatter::None, text),
+        Err(problem) => {
+            let span = Span::new(inner_start + problem.span.start as usize, inner_start + problem.span.end as usize);
+            invalid(Problem { span, ..problem })
+        }
+    }
+}

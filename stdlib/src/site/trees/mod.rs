@@ -1,0 +1,9 @@
+//! HTML trees as scripts have them: parsing, nodes, prose and simple transformations.
+
+#[cfg(test)]
+mod agreement;
+pub mod marks;
+pub mod nodes;
+pub mod parse;
+pub mod prose;
+pub mod transforms;
