@@ -15,6 +15,7 @@ use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
 use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, Name, NameBuf, Ran, files};
+use plet_stdlib::markdown::Dialect;
 use plet_stdlib::site::host::{Asset, ImageInfo, SiteHost};
 use plet_stdlib::site::source::{ContentFile, Usage};
 use plet_vm::{Digest, Module};
@@ -185,10 +186,11 @@ impl JobHost {
         self.log.borrow_mut().volatile.get_or_insert(reason);
     }
 
-    fn watched_content(&self, path: &AbsPath) -> io::Result<ContentFile> {
+    fn watched_content(&self, path: &AbsPath, dialect: Dialect) -> io::Result<ContentFile> {
         let (sources, name) = (&self.sources, self.sources.name_of(path));
-        let read = sources.identify(path).and_then(|mut file| Ok((sources.content_head(path, &mut file)?, file)));
-        self.note(InputKind::ContentHead, &name, outcome_digest(&read, |(head, _)| head.digest()));
+        let read =
+            sources.identify(path).and_then(|mut file| Ok((sources.content_head(path, &mut file, dialect)?, file)));
+        self.note(InputKind::ContentHead(dialect), &name, outcome_digest(&read, |(head, _)| head.digest()));
         let ((head, file), usage) = (read?, Arc::new(Usage::default()));
         self.log.borrow_mut().watched.push((name.clone(), usage.clone(), file.digest, file.status.modified()));
         Ok(ContentFile::new(
@@ -196,7 +198,7 @@ impl JobHost {
             name,
             head,
             file.status.modified(),
-            sources.body_loader(path, file.digest),
+            sources.body_loader(path, file.digest, dialect),
             Some(usage),
             plet_stdlib::library(),
         ))
@@ -320,9 +322,14 @@ impl Host for JobHost {
 }
 
 impl SiteHost for JobHost {
-    fn content(&self, paths: &[AbsPathBuf], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
+    fn content(
+        &self,
+        paths: &[AbsPathBuf],
+        dialect: Dialect,
+        take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>,
+    ) {
         if self.role.get() != Role::Script {
-            let _ = paths.iter().try_for_each(|path| take(self.watched_content(path)));
+            let _ = paths.iter().try_for_each(|path| take(self.watched_content(path, dialect)));
             return;
         }
         if let [only] = paths {
@@ -331,7 +338,8 @@ impl SiteHost for JobHost {
         let sources = &self.sources;
         let load = |path: &AbsPathBuf| {
             let mut file = sources.identify(path)?;
-            let (head, body) = (sources.content_head(path, &mut file)?, sources.body_loader(path, file.digest));
+            let (head, body) =
+                (sources.content_head(path, &mut file, dialect)?, sources.body_loader(path, file.digest, dialect));
             Ok(ContentFile::new(
                 path,
                 sources.name_of(path),

@@ -7,6 +7,7 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
 use plet_stdlib::base::{FileKind, Host, Sealed};
+use plet_stdlib::markdown::Dialect;
 use plet_vm::Digest;
 
 use super::Sources;
@@ -25,7 +26,7 @@ pub enum InputKind {
     TopListing,
     Listing,
     /// A content file's front matter and title.
-    ContentHead,
+    ContentHead(Dialect),
     Modified,
     ImageSize,
     /// A file's bytes, or those of all files in a folder.
@@ -54,7 +55,7 @@ impl Input<'_> {
         match self.kind {
             InputKind::Presence => format!("{name} appeared or went away"),
             InputKind::TopListing | InputKind::Listing => format!("the list of files in {name} changed"),
-            InputKind::ContentHead => format!("{name}: front matter or title changed"),
+            InputKind::ContentHead(_) => format!("{name}: front matter or title changed"),
             InputKind::Modified => format!("{name}: modified changed"),
             InputKind::TimeZone => "the time zone changed".into(),
             InputKind::Variable => format!("the environment variable {name} changed"),
@@ -106,11 +107,10 @@ impl Sources {
             InputKind::IsInsideRoot => flag(self.is_inside_root(path)),
             InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), Digest::of_value),
             InputKind::Listing => outcome_digest(&self.list(path, Reach::Visible), Digest::of_value),
-            InputKind::ContentHead => {
-                outcome_digest(&self.identify(path).and_then(|mut file| self.content_head(path, &mut file)), |head| {
-                    head.digest()
-                })
-            }
+            InputKind::ContentHead(dialect) => outcome_digest(
+                &self.identify(path).and_then(|mut file| self.content_head(path, &mut file, dialect)),
+                |head| head.digest(),
+            ),
             InputKind::Modified => outcome_digest(&self.status(path), |status| Digest::of_value(&status.modified())),
             InputKind::ImageSize => outcome_digest(&self.image_info(path), Digest::of_value),
             InputKind::Tree => outcome_digest(&self.tree_digest(path), |digest| *digest),

@@ -3,6 +3,7 @@
 //! The markup and its line breaks are those of Plet 0.1, so that sites come out the same.
 
 mod autolink;
+mod dialect;
 
 use foldhash::HashMap;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
@@ -13,6 +14,7 @@ use crate::base::native::{Written, natives};
 use crate::base::slug;
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
+pub use dialect::Dialect;
 
 natives!(
     /// Markdown as HTML: CommonMark, with GitHub's tables, strikethrough, task lists, bare links, footnotes and alerts.

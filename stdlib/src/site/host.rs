@@ -9,6 +9,7 @@ use plet_vm::{Digest, Vm};
 
 use super::source::ContentFile;
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, Host, NameBuf, Sealed, extension, refused};
+use crate::markdown::Dialect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
 pub enum ImageFormat {
@@ -48,7 +49,12 @@ pub struct Asset {
 pub trait SiteHost: Host {
     /// Reads and parses content files, as many at once as the host likes, and hands them to `take` in order until it
     /// breaks off.
-    fn content(&self, paths: &[AbsPathBuf], take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>) {
+    fn content(
+        &self,
+        paths: &[AbsPathBuf],
+        _dialect: Dialect,
+        take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>,
+    ) {
         let _ = paths.iter().try_for_each(|_| take(refused()));
     }
 

@@ -13,6 +13,7 @@ use crate::base::native::{Moment, Parameter, field, natives, setting};
 use crate::base::{AbsPath, AbsPathBuf, FileKind, files, host, paths, text};
 use crate::datetime;
 use crate::html::tree::Tree;
+use crate::markdown::Dialect;
 
 const MAX_INCLUDE_DEPTH: usize = 64;
 const MAX_INCLUDES: usize = 10_000;
@@ -67,14 +68,18 @@ pub(crate) fn default_handlers(vm: &mut Vm) -> Result<Object> {
     let handlers = vm.heap.empty_object(Keys::Distinct, 0);
     for extension in ["md", "markdown", "html", "htm", "txt"] {
         let key = vm.heap.string(extension);
-        vm.heap.set(handlers, key, default_handler(vm, Markup::of(&format!("file.{extension}"))))?;
+        vm.heap.set(
+            handlers,
+            key,
+            default_handler(vm, Markup::of(&format!("file.{extension}"), Dialect::default())),
+        )?;
     }
     Ok(handlers)
 }
 
 fn default_handler(vm: &Vm, markup: Markup) -> Value {
     let name = match markup {
-        Markup::Markdown => symbol!("markdown"),
+        Markup::Markdown(_) => symbol!("markdown"),
         Markup::Html => symbol!("string"),
         Markup::Text => symbol!("h"),
     };
@@ -89,7 +94,8 @@ fn load(
 ) -> Result<()> {
     const MOST_REPORTED: usize = 20;
     let (mut index, mut faults, mut result) = (0, Vec::new(), Ok(()));
-    site_host(vm).content(paths, &mut |file| {
+    let dialect = Dialect::of_setting(vm)?;
+    site_host(vm).content(paths, dialect, &mut |file| {
         result = file.map_err(|error| files::unreadable(&files::name_of(vm, &paths[index]), &error)).and_then(|file| {
             if file.head.is_legacy {
                 vm.report(text::legacy_warning(&file.name));
@@ -148,7 +154,7 @@ fn custom_body(
     let in_file = |fault: &String| Error::new(format!("{}: {fault}", file.name));
     let found =
         handler(vm, kind)?.map_or_else(|| handler(vm, paths::split_extension(path).1), |found| Ok(Some(found)))?;
-    let body = match found.filter(|&handler| handler != default_handler(vm, Markup::of(path))) {
+    let body = match found.filter(|&handler| handler != default_handler(vm, Markup::of(path, Dialect::default()))) {
         Some(handler) => {
             let bytes = files::read(vm, path)?;
             let source = vm.heap.string(source::split(&text::decode(&bytes).text).1);
@@ -205,6 +211,7 @@ fn include(vm: &mut Vm, from: &AbsPath, written: &str, tree: &mut Tree, includin
 
 fn heading_options(vm: &mut Vm, front: Option<Object>) -> Result<headings::Options> {
     Ok(headings::Options {
+        dialect: Dialect::of_setting(vm)?,
         toc_depth: field(vm, front, symbol!("toc_depth"))?.unwrap_or(6),
         numbered_headings: field(vm, front, symbol!("numbered_headings"))?.unwrap_or(0),
         nested_id_sep: field(vm, front, symbol!("nested_id_sep"))?,

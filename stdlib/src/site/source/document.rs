@@ -63,9 +63,6 @@ impl Deferred for Document {
             TOC => (self.digests.outline, ""),
             _ => (self.digests.body, self.name.as_str()),
         };
-        let Options { toc_depth, numbered_headings, nested_id_sep } = &self.options;
-        let separator = nested_id_sep.as_ref().map_or(0, |separator| Digest::of(separator).bits());
-        let words = [part.into(), *toc_depth as u64, *numbered_headings as u64, separator];
-        source.and(words.map(u64::to_le_bytes).as_flattened()).and(name)
+        Digest::of_value(&(part, source, name, &self.options))
     }
 }

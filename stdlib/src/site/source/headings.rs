@@ -5,10 +5,13 @@ use plet_vm::{Digest, Heap, Value, symbol};
 
 use crate::base::{Name, slug};
 use crate::html::tree::{Token, Tokens, Tree, text_of};
+use crate::markdown::Dialect;
 use crate::site::trees::marks::written_in;
 
 /// What front matter may say about headings.
+#[derive(bincode::Encode, bincode::Decode)]
 pub struct Options {
+    pub dialect: Dialect,
     pub toc_depth: i64,
     pub numbered_headings: i64,
     pub nested_id_sep: Option<String>,

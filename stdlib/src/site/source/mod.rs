@@ -17,24 +17,24 @@ use crate::base::{paths, text};
 use crate::html::escape;
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
-use crate::markdown;
+use crate::markdown::{self, Dialect};
 pub use document::{BodyLoader, Usage};
 pub use file::ContentFile;
 pub(crate) use front_matter::{FrontMatter, split};
 
 /// How a body becomes HTML when the script has no handler of its own for it.
-#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Encode, Decode)]
 pub enum Markup {
-    Markdown,
+    Markdown(Dialect),
     Html,
     Text,
 }
 
 impl Markup {
-    pub fn of(path: &str) -> Markup {
+    pub fn of(path: &str, dialect: Dialect) -> Markup {
         let is = |name: &str| paths::split_extension(path).1.eq_ignore_ascii_case(name);
         match (is("md") || is("markdown"), is("txt")) {
-            (true, _) => Markup::Markdown,
+            (true, _) => Markup::Markdown(dialect),
             (_, true) => Markup::Text,
             _ => Markup::Html,
         }
@@ -85,7 +85,7 @@ impl Body {
 
     fn new(text: &str, markup: Markup) -> Result<Body, String> {
         let body = Body::unmarked(text, markup)?;
-        let marked = matches!(markup, Markup::Markdown).then(|| tex::render_marked(text)).flatten();
+        let marked = matches!(markup, Markup::Markdown(_)).then(|| tex::render_marked(text)).flatten();
         let Some(marked) = marked else { return Ok(body) };
         let written = |tree: &Tree| {
             let mut html = Vec::new();
@@ -103,7 +103,7 @@ impl Body {
     fn unmarked(text: &str, markup: Markup) -> Result<Body, String> {
         let mut html = Vec::new();
         match markup {
-            Markup::Markdown => match markdown::render(text) {
+            Markup::Markdown(_) => match markdown::render(text) {
                 rendered if rendered.needs_parsing => _ = serialize(&mut html, &rendered.tree, Style::Markdown),
                 rendered => return Ok(Body { tree: rendered.tree, html: None }),
             },
