@@ -1,4 +1,4 @@
-//! What one build remembers for the next: values by 64-bit key, in two files.
+//! What one build remembers for the next: values by key.
 //!
 //! `state` holds the small values and is read whole. `blobs` holds the large ones, which are read one at a time. A
 //! value that a build neither reads nor stores is dead, and a file is written anew once enough of it is.
@@ -6,6 +6,7 @@
 //! Invariant: the cache is only a speed-up. Every value is checksummed, a miss is never an error, and all of it is
 //! discarded when the program that wrote it is not this one.
 
+mod annex;
 mod pack;
 mod snapshot;
 
@@ -21,6 +22,7 @@ use plet_vm::Digest;
 
 use crate::system::disk::Root;
 use crate::system::lock;
+pub use annex::Annex;
 use pack::{Locator, Pack};
 pub use snapshot::{Saved, Snapshot, program_digest};
 
@@ -44,6 +46,17 @@ pub enum Topic {
     Result,
     /// Text that is published as an asset.
     Generated,
+    /// What a handler or shortcodes made of a content file, with all that they read.
+    Conversion,
+    /// That body itself. Only code can make it again, so it is kept in `state`, where it is known to be whole.
+    ConvertedBody,
+    /// Inputs that many jobs share.
+    InputGroup,
+    /// The output folder of the last build.
+    OutputFolder,
+    /// The plan that the facts are about.
+    PlanOfFacts,
+    Annex,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

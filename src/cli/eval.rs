@@ -14,11 +14,9 @@ use plet_vm::{Completion, Module, Object, Setup, Value, Vm};
 
 use super::arguments::Shared;
 use super::{Failure, Outcome, terminal};
-use crate::cache::Cache;
 use crate::embed::portable::{self, Fault};
 use crate::outputs::Outputs;
-use crate::site::script::new_vm;
-use crate::sources::{JobHost, Sources};
+use crate::sources::{JobHost, Sources, new_vm};
 use crate::system::disk::{self, Root};
 use crate::system::lock;
 
@@ -37,7 +35,7 @@ pub fn working_folder(shared: &Shared) -> Outcome<Arc<Sources>> {
     let root = Root::open(AbsPath::new(path)).map_err(|error| Failure::io("open", path, &error))?;
     let root = Arc::new(root);
     let outputs = Outputs::unrecorded(root.clone());
-    Ok(Arc::new(Sources::new(root, Cache::default(), outputs, shared.options_for_one_file(), None)))
+    Ok(Arc::new(Sources::new(root, Arc::default(), outputs.into(), shared.options_for_one_file(), None)))
 }
 
 fn read(file: &str) -> Outcome<Vec<u8>> {
@@ -83,7 +81,7 @@ impl SourceFile {
 
 /// A VM with the global variables of a site.
 pub fn standalone_vm(sources: &Arc<Sources>, reporter: impl FnMut(Diagnostic) + 'static) -> Outcome<Vm> {
-    let mut vm = new_vm(None, Rc::new(JobHost::new(sources.clone())), &sources.options, reporter);
+    let mut vm = new_vm(None, Rc::new(JobHost::new(sources.clone())), reporter);
     sitemap::define_globals(&mut vm)?;
     Ok(vm)
 }

@@ -64,7 +64,7 @@ pub fn serve(shared: &Shared, flags: &ServeFlags) -> Outcome {
     let (mut announced, mut opens, mut previewer) = (None, flags.open, Previewer::default());
     follow(site, flags.poll, move |site, changed| {
         let options = site.options.clone();
-        previewer.preview(site, &Cancellable(Display::new(), options.clone()), |outcome, report| {
+        previewer.preview(site, changed, &Cancellable(Display::new(), options.clone()), |outcome, report| {
             if options.is_cancelled() {
                 return;
             }

@@ -216,7 +216,7 @@ impl Engine {
             vm.define(scope, *name, value);
             vm.heap.set_field(globals, *name, value);
         }
-        Ok((Arc::new(vm.freeze(b"")), globals))
+        Ok((Arc::new(vm.freeze(b"", scope)), globals))
     }
 
     fn run(&self, program: &Program, data: &impl Serialize, drain: Option<Drain<'_>>) -> Result<Vec<u8>, Error> {

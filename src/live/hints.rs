@@ -1,71 +1,64 @@
 //! File system events, as hints at which paths to look at. One that is lost or false costs only time.
 //!
-//! hotwatch can only watch a folder with all that is in it. So it gets each folder of sources, and the root, which
-//! holds the output and `.git`, is watched without its folders through the `notify` that hotwatch is built on.
+//! Each folder is watched by itself, which leaves out the output and `.git`. Events are passed on as they come: a library
+//! that merges them wakes hundreds of times a second to do so, even when there are none.
 
-use std::path::PathBuf;
 use std::sync::mpsc::Sender;
-use std::time::Duration;
 
 use foldhash::HashMap;
-use hotwatch::Hotwatch;
-use hotwatch::notify::{self, RecommendedWatcher, RecursiveMode, Watcher};
-use plet_stdlib::base::{AbsPathBuf, paths};
+use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind};
 
 use super::probes::Probes;
 use super::watcher::Wake;
 use crate::system::disk::Root;
 use crate::system::platform::Identity;
 
-/// How long hotwatch holds an event back, to merge it with those of the same save.
-const DELAY: Duration = Duration::from_millis(8);
-
 pub struct Hints {
-    deep: Hotwatch,
-    shallow: RecommendedWatcher,
+    watcher: RecommendedWatcher,
     /// Each with its identity, since a folder that is made anew must be watched anew.
     watched: HashMap<AbsPathBuf, Identity>,
-    wake: Sender<Wake>,
-}
-
-fn hint(changed: &[PathBuf]) -> Wake {
-    let changed = changed.iter().filter_map(|path| path.to_str());
-    Wake::Hint(changed.flat_map(|path| [path, paths::parent(path)]).map(AbsPathBuf::new).collect())
 }
 
 impl Hints {
-    pub fn new(wake: Sender<Wake>) -> Result<Hints, hotwatch::Error> {
-        let sender = wake.clone();
-        let shallow = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-            let _ = event.map(|event| sender.send(hint(&event.paths)));
-        })?;
-        Ok(Hints { deep: Hotwatch::new_with_custom_delay(DELAY)?, shallow, watched: HashMap::default(), wake })
+    pub fn new(wake: Sender<Wake>) -> notify::Result<Hints> {
+        let pass_on = move |event: notify::Result<Event>| {
+            let _ = wake.send(match event {
+                Ok(event) if !event.need_rescan() => {
+                    Wake::Hint(event.paths.iter().filter_map(|path| path.to_str()).map(AbsPathBuf::new).collect())
+                }
+                _ => Wake::Lost,
+            });
+        };
+        // Reads are left out, or a build's own would flood the queue.
+        let watcher = RecommendedWatcher::new(pass_on, Config::default().with_event_kinds(EventKindMask::CORE))?;
+        Ok(Hints { watcher, watched: HashMap::default() })
+    }
+
+    /// Whether `path` is a folder that was being watched. If it has been made anew, it must be again.
+    pub fn forget(&mut self, path: &AbsPath) -> bool {
+        self.watched.remove(path).is_some()
     }
 
     /// Watches the folders of all that has been looked at, and tells whether any is new.
-    pub fn cover(&mut self, root: &Root, probes: &Probes) -> Result<bool, hotwatch::Error> {
+    pub fn cover(&mut self, root: &Root, probes: &Probes) -> notify::Result<bool> {
         let mut has_grown = false;
-        for folder in probes.folders() {
-            let top = paths::below(&root.path, &folder).and_then(|inside| inside.split('/').next());
-            let top = top.map(|name| root.path.join(name)).filter(|top| {
-                // Events come with real paths, which would not be those of the files behind a link.
-                *top != root.path && !probes.holds_output(top) && !top.as_std().is_symlink()
+        for wanted in probes.folders() {
+            // For a folder that is not there, the one in which it would appear.
+            let mut outwards = std::iter::successors(Some(&*wanted), |inner| (inner.len() > 1).then(|| inner.parent()));
+            let existing = outwards.find_map(|folder| {
+                Some((
+                    folder,
+                    root.status(folder).ok().filter(|status| status.kind == Some(FileKind::Folder))?.identity,
+                ))
             });
-            let (is_deep, folder) = (top.is_some(), top.unwrap_or(folder));
-            let Ok(status) = root.status(&folder) else { continue };
-            if self.watched.insert(folder.clone(), status.identity) == Some(status.identity) {
+            let Some((folder, identity)) = existing else { continue };
+            if self.watched.insert(folder.to_owned(), identity) == Some(identity) {
                 continue;
             }
-            let wake = self.wake.clone();
-            let watching = match is_deep {
-                true => self.deep.watch(folder.as_std(), move |event| _ = wake.send(hint(&event.paths))),
-                false => self.shallow.watch(folder.as_std(), RecursiveMode::NonRecursive).map_err(Into::into),
-            };
-            match watching {
-                Err(hotwatch::Error::Notify(error)) if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) => {
-                    return Err(hotwatch::Error::Notify(error));
-                }
-                // It has just gone, or cannot be read. The periodic look still covers it.
+            match self.watcher.watch(folder.as_std(), RecursiveMode::NonRecursive) {
+                Err(error) if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) => return Err(error),
+                // If it has just gone, or cannot be read, the periodic look still covers it.
                 _ => has_grown = true,
             }
         }

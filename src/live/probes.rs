@@ -1,43 +1,56 @@
 //! The files and folders that builds have looked at, and how they were then. A watcher asks which have changed since.
 
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::Sender;
 
 use foldhash::HashMap;
 use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind};
 use plet_vm::Digest;
 
+use super::watcher::Wake;
 use crate::cache;
 use crate::sources::Witness;
 use crate::system::disk::{self, Root, Stamp, Status};
 use crate::system::lock;
+use crate::system::platform::{Moment, SECOND};
 
 /// A larger file is not hashed, however recently it changed.
-const LARGEST_HASHED: u64 = 1 << 20;
+pub const LARGEST_HASHED: u64 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Seen {
     Nothing,
     /// With its digest, while its stamp is too recent to trust.
     File(Stamp, Option<Digest>),
-    /// With the digest of the names in it, if it was listed. A swap file changes its stamp, but not that.
+    /// With the digest of the names and kinds in it, if it was listed. A swap file changes its stamp, but not that.
     Folder(Option<Digest>),
 }
 
 #[derive(Default)]
+struct Commands {
+    running: usize,
+    /// The latest times at which any was running. One that goes on has no end.
+    spans: VecDeque<Range<Moment>>,
+    has_noted_tree: bool,
+}
+
 pub struct Probes {
+    wake: Sender<Wake>,
+    is_building: AtomicBool,
     /// By absolute path, each with the round in which it was seen.
     seen: Mutex<HashMap<AbsPathBuf, (Seen, u64)>>,
     round: AtomicU64,
-    is_building: AtomicBool,
-    /// The latest build ran a command, so it may have read or written any file.
-    pub ran_commands: AtomicBool,
+    is_replacing: AtomicBool,
+    commands: Mutex<Commands>,
     /// The output folder, where nothing counts.
     dist: Mutex<Option<AbsPathBuf>>,
 }
 
 /// Whether a name belongs to version control, the cache, or an editor at work.
-pub fn is_scratch(name: &str) -> bool {
+fn is_scratch(name: &str) -> bool {
     let suffixes = ["~", ".swp", ".swo", ".swx", ".kate-swp", "___jb_tmp___", "___jb_old___"];
     matches!(name, ".git" | ".hg" | ".jj" | ".DS_Store" | "4913")
         || name == cache::FOLDER.as_str()
@@ -46,34 +59,68 @@ pub fn is_scratch(name: &str) -> bool {
         || suffixes.iter().any(|suffix| name.ends_with(suffix))
 }
 
+/// Whether a folder is taken to be the same with and without a file of this name.
+pub fn is_unlisted(name: &str) -> bool {
+    name.starts_with('.') || is_scratch(name)
+}
+
 impl Probes {
-    /// During a build, its first look at a file replaces what was seen before. Between builds, the earlier look stands.
+    pub fn new(wake: Sender<Wake>) -> Probes {
+        let (is_building, seen, round, is_replacing, commands, dist) = Default::default();
+        Probes { wake, is_building, seen, round, is_replacing, commands, dist }
+    }
+
+    /// During a build that starts afresh, the first look at a file replaces what was seen before. At other times the
+    /// earlier look stands, so that the watcher is still told of a change.
     pub fn set_building(&self, is_building: bool) {
-        self.round.fetch_add(is_building.into(), Relaxed);
-        self.ran_commands.fetch_and(!is_building, Relaxed);
         self.is_building.store(is_building, Relaxed);
+        self.is_replacing.store(false, Relaxed);
+        if is_building {
+            lock(&self.commands).has_noted_tree = false;
+        }
+    }
+
+    pub fn has_run_commands(&self) -> bool {
+        lock(&self.commands).has_noted_tree
+    }
+
+    /// Whether `path` was a file when it was last seen, and is one now.
+    pub fn is_still_file(&self, root: &Root, path: &AbsPath) -> bool {
+        let was_file = matches!(lock(&self.seen).get(path), Some((Seen::File(..), _)));
+        was_file && root.status(path).is_ok_and(|status| status.kind == Some(FileKind::File))
+    }
+
+    /// Whether a command was running at `moment`, give or take a tick of the file system's clock.
+    pub fn was_command_running(&self, moment: Moment) -> bool {
+        const TICK: Moment = SECOND / 50;
+        let (commands, is_coarse) = (lock(&self.commands), moment % SECOND == 0);
+        let tick = if is_coarse { 2 * SECOND } else { TICK };
+        commands.spans.iter().any(|span| span.start - tick <= moment && moment <= span.end)
     }
 
     pub fn is_output(&self, path: &AbsPath) -> bool {
         lock(&self.dist).as_ref().is_some_and(|dist| dist.holds(path))
     }
 
-    pub fn holds_output(&self, folder: &AbsPath) -> bool {
+    fn holds_output(&self, folder: &AbsPath) -> bool {
         lock(&self.dist).as_ref().is_some_and(|dist| folder.holds(dist))
     }
 
     fn is_new(&self, path: &AbsPath, is_enough: impl Fn(Seen) -> bool) -> bool {
-        let is_old = |round: u64| self.is_building.load(Relaxed) && round != self.round.load(Relaxed);
+        let is_old = |round: u64| self.is_replacing.load(Relaxed) && round != self.round.load(Relaxed);
         let known = lock(&self.seen).get(path).copied();
         known.is_none_or(|(seen, round)| is_old(round) || !is_enough(seen)) && !self.is_output(path)
     }
 
     fn put(&self, path: &AbsPath, seen: Seen) {
-        lock(&self.seen).insert(path.to_owned(), (seen, self.round.load(Relaxed)));
+        let is_new = lock(&self.seen).insert(path.to_owned(), (seen, self.round.load(Relaxed))).is_none();
+        if is_new && !self.is_building.load(Relaxed) {
+            let _ = self.wake.send(Wake::Probed);
+        }
     }
 
     /// Notes all that is in a folder, for builds whose reads cannot be followed.
-    pub fn note_tree(&self, root: &Root, folder: &AbsPath) {
+    fn note_tree(&self, root: &Root, folder: &AbsPath) {
         self.note_listing(folder);
         for entry in std::fs::read_dir(folder.as_std()).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
@@ -90,11 +137,14 @@ impl Probes {
 
     fn listing(&self, folder: &AbsPath) -> Digest {
         let has_output = self.holds_output(folder);
-        let names = std::fs::read_dir(folder.as_std()).into_iter().flatten().flatten().map(|entry| entry.file_name());
-        let sum = names.fold(0, |sum: u64, name| match &*name.to_string_lossy() {
-            name if name.starts_with('.') || is_scratch(name) => sum,
+        let names = std::fs::read_dir(folder.as_std()).into_iter().flatten().flatten();
+        let sum = names.fold(0, |sum: u64, entry| match &*entry.file_name().to_string_lossy() {
+            name if is_unlisted(name) => sum,
             name if has_output && self.is_output(&folder.join(name)) => sum,
-            name => sum.wrapping_add(Digest::of(name).bits()),
+            name => {
+                let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
+                sum.wrapping_add(Digest::of(name).and([is_folder.into()]).bits())
+            }
         });
         Digest::from_bits(sum)
     }
@@ -149,6 +199,11 @@ impl Probes {
 }
 
 impl Witness for Probes {
+    fn note_fresh_start(&self) {
+        self.round.fetch_add(1, Relaxed);
+        self.is_replacing.store(true, Relaxed);
+    }
+
     fn note(&self, root: &Root, path: &AbsPath, status: Option<Status>) {
         if self.is_new(path, |_| true) {
             self.put(path, self.look(root, path, status, false));
@@ -167,7 +222,24 @@ impl Witness for Probes {
         }
     }
 
-    fn note_command(&self) {
-        self.ran_commands.store(true, Relaxed);
+    fn note_command(&self, root: &Root) {
+        const SPANS_KEPT: usize = 4096;
+        let mut commands = lock(&self.commands);
+        if !std::mem::replace(&mut commands.has_noted_tree, true) {
+            self.note_tree(root, &root.path);
+        }
+        commands.running += 1;
+        if commands.running == 1 {
+            commands.spans.push_front(disk::now()..Moment::MAX);
+            commands.spans.truncate(SPANS_KEPT);
+        }
+    }
+
+    fn note_end_of_command(&self) {
+        let mut commands = lock(&self.commands);
+        commands.running -= 1;
+        if let (0, Some(latest)) = (commands.running, commands.spans.front_mut()) {
+            latest.end = disk::now();
+        }
     }
 }

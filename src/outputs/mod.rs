@@ -6,6 +6,7 @@
 //! Files are named from the source root, as in `dist/index.html`.
 
 mod record;
+mod view;
 mod write;
 
 use std::fs::File;
@@ -14,7 +15,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, RwLock};
 
 use foldhash::fast::RandomState;
-use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 use plet_stdlib::base::{FileKind, Name, NameBuf, paths};
 use plet_vm::Digest;
@@ -22,6 +22,8 @@ use plet_vm::Digest;
 use crate::system::disk::{self, Root, Stamp, Status};
 use crate::system::lock;
 pub use record::Output;
+pub use view::Positions;
+use view::Progress;
 pub use write::{Contents, Writer};
 
 /// The content digest of a file that an observer has removed.
@@ -53,16 +55,9 @@ pub struct Outputs {
     /// Something outside plet has run since the stamps were prefetched.
     is_prefetch_stale: AtomicBool,
     has_claims: AtomicBool,
+    has_found_altered: AtomicBool,
     pub written: AtomicUsize,
     pub removed: AtomicUsize,
-}
-
-#[derive(Default)]
-struct Progress {
-    planned: Arc<HashMap<NameBuf, usize>>,
-    /// Planned entries below this index are finished.
-    finished: usize,
-    finished_assets: HashSet<NameBuf>,
 }
 
 impl Outputs {
@@ -76,7 +71,9 @@ impl Outputs {
         let is_whole = record::decode(&bytes, |name, output| {
             known.insert(name.to_owned(), Known { output, seen: 0.into(), is_kept: false.into() });
         });
-        (Outputs { known, ..Outputs::unrecorded(root) }, is_whole)
+        // The last build was cut short, perhaps between restoring a file and running the task that changes it.
+        let has_found_altered = known.values().any(|known: &Known| known.output.made == Digest::NONE).into();
+        (Outputs { known, has_found_altered, ..Outputs::unrecorded(root) }, is_whole)
     }
 
     pub fn unrecorded(root: Arc<Root>) -> Outputs {
@@ -88,6 +85,7 @@ impl Outputs {
             progress: RwLock::default(),
             is_prefetch_stale: false.into(),
             has_claims: false.into(),
+            has_found_altered: false.into(),
             written: 0.into(),
             removed: 0.into(),
         }
@@ -119,49 +117,28 @@ impl Outputs {
         self.is_prefetch_stale.store(true, Relaxed);
     }
 
-    /// Says which files the build will write, each with its place in the site map.
-    pub fn plan(&self, planned: Arc<HashMap<NameBuf, usize>>) {
-        self.update_progress(|progress| progress.planned = planned);
-    }
-
-    /// Says that the entries before `index`, and these assets, are in place.
-    pub fn advance(&self, index: usize, assets: impl IntoIterator<Item = NameBuf>) {
-        self.update_progress(|progress| {
-            progress.finished = index;
-            progress.finished_assets.extend(assets);
-        });
-    }
-
-    fn update_progress(&self, update: impl FnOnce(&mut Progress)) {
-        update(&mut self.progress.write().unwrap_or_else(std::sync::PoisonError::into_inner));
-    }
-
-    /// Whether `name` is an output that a clean build would not have yet. Code must not see those.
-    pub fn hides(&self, name: &Name) -> bool {
-        let Ok(progress) = self.progress.read() else { return false };
-        match progress.planned.get(name) {
-            Some(&index) => index >= progress.finished,
-            None => self.known.contains_key(name) && !progress.finished_assets.contains(name),
-        }
-    }
-
     /// What the record has for `name`, if the file is still as the last build left it.
     pub fn intact(&self, name: &Name) -> Option<(Output, Option<Status>)> {
-        let Known { output, seen, .. } = self.known.get(name).filter(|known| known.output.content != Digest::NONE)?;
+        let Known { output, seen, .. } = self.known.get(name)?;
         if output.stamp != Stamp::NONE
             && seen.load(Relaxed) == output.stamp.0.bits()
             && !self.is_prefetch_stale.load(Relaxed)
         {
             return Some((*output, None));
         }
-        match self.root.link_status(name) {
+        let intact = match self.root.link_status(name) {
+            _ if output.content == Digest::NONE => None,
             Ok(status) if status.stamp == output.stamp => Some((*output, None)),
-            Ok(status) if status.kind == Some(FileKind::File) => {
-                (self.root.hash(name).ok()? == output.content).then_some((*output, Some(status)))
-            }
-            Ok(_) => None,
+            Ok(status) => (self.root.hash_entry(name).ok() == Some(output.content)).then_some((*output, Some(status))),
             Err(_) => (output.content == REMOVED).then_some((*output, None)),
-        }
+        };
+        self.has_found_altered.fetch_or(intact.is_none(), Relaxed);
+        intact
+    }
+
+    /// Whether this build has had to restore a file. A task may have been what changed it.
+    pub fn has_found_altered(&self) -> bool {
+        self.has_found_altered.load(Relaxed)
     }
 
     /// Keeps `name` if it is intact and was made and observed as `wanted` says, and tells whether it was.
@@ -190,7 +167,7 @@ impl Outputs {
     /// Records `name` as it now is, after a task or an observer has had it.
     pub fn set_as_found(&self, name: &Name, output: Output) {
         let status = self.root.link_status(name).ok();
-        let content = if status.is_some() { self.root.hash(name).unwrap_or_default() } else { REMOVED };
+        let content = if status.is_some() { self.root.hash_entry(name).unwrap_or_default() } else { REMOVED };
         self.set(name, Output { content, ..output }, status);
     }
 
@@ -204,13 +181,27 @@ impl Outputs {
                 continue;
             }
             if is_claim {
-                let _ = self.root.remove_file(&disk::temporary_name(name));
+                let _ = self.root.remove_entry(&disk::temporary_name(name));
             }
             if is_stale && let Err(error) = self.remove(folder, name) {
                 failures.push((name.clone(), error));
             }
         }
         failures
+    }
+
+    /// Removes what an earlier build made at `name`, if it made anything.
+    pub fn remove_known(&self, folder: &Name, name: &Name) -> io::Result<()> {
+        if self.known.contains_key(name) && self.is_really_inside(folder, name) {
+            self.remove(folder, name)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The files that earlier builds have made.
+    pub fn known_names(&self) -> impl Iterator<Item = &Name> {
+        self.known.keys().map(|name| &**name)
     }
 
     /// The record may come from anywhere, so its paths are not trusted to stay in `folder`.
@@ -222,9 +213,11 @@ impl Outputs {
     }
 
     fn remove(&self, folder: &Name, name: &Name) -> io::Result<()> {
-        // A folder or a link in its place is someone else's.
-        if self.root.link_status(name).is_ok_and(|status| status.kind == Some(FileKind::File)) {
-            self.root.remove_file(name)?;
+        let known = self.known.get(name).inspect(|known| known.seen.store(0, Relaxed));
+        // A folder or a link is someone else's, unless it is just as a task left it.
+        let is_recorded = || known.is_some_and(|known| self.root.hash_entry(name).ok() == Some(known.output.content));
+        if self.root.link_status(name).is_ok_and(|status| status.kind == Some(FileKind::File) || is_recorded()) {
+            self.root.remove_entry(name)?;
             self.removed.fetch_add(1, Relaxed);
         }
         let parents = std::iter::successors(Some(name.parent()), |inner| Some(inner.parent()));
@@ -249,8 +242,10 @@ impl Outputs {
         let (changes, now) = (lock(&self.changes), disk::now());
         let current = |change: &Change| match change {
             Change::Set(output, status) => {
-                let stamp =
-                    status.filter(|status| status.is_settled_by(now)).map_or(Stamp::NONE, |status| status.stamp);
+                // A folder's stamp says nothing of the files in it.
+                let stamp = status
+                    .filter(|status| status.is_settled_by(now) && status.kind != Some(FileKind::Folder))
+                    .map_or(Stamp::NONE, |status| status.stamp);
                 Some(Output { stamp, ..*output })
             }
             Change::Removed => None,

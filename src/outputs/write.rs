@@ -30,6 +30,8 @@ pub struct SetAside {
     /// What the record has for it, if it was intact.
     recorded: Option<Output>,
     was_there: bool,
+    /// A folder that is not the task's own is there, and stays.
+    is_taken: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -138,26 +140,33 @@ impl<'a> Writer<'a> {
     pub fn before_task(&mut self, name: &Name) -> io::Result<SetAside> {
         let (outputs, root) = (self.outputs, &self.outputs.root);
         let recorded = outputs.intact(name).map(|(output, _)| output);
-        let is_file = root.link_status(name).is_ok_and(|status| status.kind != Some(FileKind::Folder));
+        let kind = root.link_status(name).ok().map(|status| status.kind);
+        let is_taken = kind == Some(Some(FileKind::Folder)) && recorded.is_none();
+        let was_there = kind.is_some() && !is_taken;
         outputs.claim(name)?;
         self.make_folder(name.parent())?;
-        if is_file {
+        if was_there {
+            let _ = root.remove_entry(&disk::temporary_name(name));
             root.rename(name, &disk::temporary_name(name))?;
         }
-        Ok(SetAside { recorded, was_there: is_file })
+        Ok(SetAside { recorded, was_there, is_taken })
     }
 
-    /// The digest of the file that a task has made, if it made one.
-    pub fn made_by_task(&self, name: &Name) -> Option<Digest> {
-        self.outputs.root.status(name).ok().filter(|status| status.kind == Some(FileKind::File))?;
-        self.outputs.root.hash(name).ok()
+    /// The kind and digest of what a task has made, if it made anything. A symbolic link has no kind.
+    pub fn made_by_task(&self, name: &Name, aside: &SetAside) -> Option<(Option<FileKind>, Digest)> {
+        let status = self.outputs.root.link_status(name).ok().filter(|_| !aside.is_taken)?;
+        Some((status.kind, self.outputs.root.hash_entry(name).ok()?))
     }
 
     /// Puts the old output back, and drops whatever the task has left in its place.
     pub fn undo_task(&mut self, name: &Name, aside: SetAside) {
         let root = &self.outputs.root;
-        let _ = if aside.was_there { root.rename(&disk::temporary_name(name), name) } else { root.remove_file(name) };
-        if !aside.was_there {
+        if !aside.is_taken {
+            let _ = root.remove_entry(name);
+        }
+        if aside.was_there {
+            let _ = root.rename(&disk::temporary_name(name), name);
+        } else {
             // Lets go of the folders that were made for it.
             let _ = self.outputs.remove(self.folder, name);
             self.checked.clear();
@@ -173,13 +182,14 @@ impl<'a> Writer<'a> {
                 (recorded.made, recorded.observed) == (wanted.made, wanted.observed)
                     && is_observed == (wanted.observed != Digest::NONE)
             }
-            None => !is_observed && root.hash(&old).ok() == Some(wanted.made),
+            None => !is_observed && root.hash_entry(&old).ok() == Some(wanted.made),
         };
-        if is_same && root.rename(&old, name).is_ok() {
+        // A folder cannot be moved over another, and this one is as good.
+        if is_same && (root.rename(&old, name).is_ok() || root.remove_entry(&old).is_ok()) {
             outputs.set_as_found(name, wanted);
             return false;
         }
-        let _ = root.remove_file(&old);
+        let _ = root.remove_entry(&old);
         let content = if is_observed { Digest::NONE } else { wanted.made };
         outputs.set(name, Output { content, ..wanted }, root.link_status(name).ok());
         outputs.written.fetch_add(1, Relaxed);

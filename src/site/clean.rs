@@ -3,12 +3,10 @@
 use std::fs;
 use std::io::{self, ErrorKind};
 
-use plet_compiler::Diagnostic;
-use plet_stdlib::base::describe;
-
+use super::Site;
 use super::report::{Listener, Report, Reporter};
+use super::schedule::unremovable;
 use super::session::{Session, take_turn};
-use super::{Site, script};
 use crate::cache;
 
 impl Site {
@@ -20,8 +18,8 @@ impl Site {
         let has_cache = fs::symlink_metadata(format!("{}/{}", self.root, cache::FOLDER)).is_ok();
         let uses_cache = std::mem::replace(&mut self.options.uses_cache, false);
         self.options.uses_cache = uses_cache && has_cache;
-        if let Some(session) = Session::open(self, &mut reporter) {
-            doomed.extend(script::run(&session.sources, &mut reporter).map(|plan| plan.dist));
+        if let Some(mut session) = Session::open(self, &mut reporter) {
+            doomed.extend(session.plan(None, &mut reporter).map(|plan| plan.dist.clone()));
         }
         self.options.uses_cache = uses_cache;
         doomed.extend(cache_too.then(|| cache::FOLDER.to_owned()));
@@ -29,7 +27,7 @@ impl Site {
         let _turn = take_turn(&self.root, listener);
         for name in doomed {
             if let Err(error) = remove(&self.root.join(&name)) {
-                reporter.emit(Diagnostic::error(format!("cannot remove {name}: {}", describe(&error))));
+                reporter.emit(unremovable(&name, &error));
             }
         }
         reporter.finish()

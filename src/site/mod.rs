@@ -1,17 +1,23 @@
 //! Builds a site.
 //!
-//! `script` runs `index.plet` once and freezes its heap. `schedule` then takes the site map in order, and has a
+//! `script` gets a `plan`: it runs `index.plet` and freezes its heap, unless it can `reuse` the last plan. `schedule` then takes the site map in order, and has a
 //! `worker` on each core produce its entries. A worker skips an entry whose `record` from the last build still holds.
 //!
 //! Invariant: an incremental build equals a clean build, byte for byte, on any number of threads.
 
-mod check;
+pub(crate) mod addresses;
+pub(crate) mod check;
 mod clean;
+mod ledger;
+mod output_folder;
+pub(crate) mod plan;
 mod record;
 pub(crate) mod report;
+mod reuse;
 pub(crate) mod schedule;
 pub(crate) mod script;
 pub(crate) mod session;
+mod tasks;
 pub(crate) mod worker;
 
 use std::path::Path;
@@ -35,8 +41,8 @@ pub struct Site {
     root: AbsPathBuf,
     pub options: Options,
     pub(crate) remembered: Option<Saved>,
-    /// The last build's heap. Freeing it takes a while, which a process about to exit can spare itself.
-    leftovers: Option<script::Plan>,
+    /// The last build, whose plan the next may use again.
+    leftovers: Option<plan::Build>,
     /// Present while the site is being watched.
     pub(crate) witness: Option<Arc<dyn Witness>>,
 }
@@ -65,12 +71,13 @@ impl Site {
 
     /// Brings the output up to date. Diagnostics go to `listener`, and are counted in the report.
     pub fn build(&mut self, listener: &dyn Listener) -> Report {
-        self.leftovers = None;
+        let last = self.leftovers.take().map(|build| build.plan);
         let mut reporter = report::Reporter::new(listener);
-        if let Some(session) = Session::open(self, &mut reporter) {
-            let plan = script::run(&session.sources, &mut reporter);
+        if let Some(mut session) = Session::open(self, &mut reporter) {
+            let plan = session.plan(last, &mut reporter);
             if let Some(plan) = &plan {
-                schedule::produce(plan, &mut reporter);
+                let ledger = session.ledger(plan, &mut reporter);
+                schedule::produce(plan, ledger, &mut reporter);
             }
             self.remembered = session.close(plan.is_some(), &mut reporter);
             self.leftovers = plan;

@@ -1,15 +1,13 @@
 //! What a job read and did in the last build, and whether doing it again would give the same.
 //!
-//! Templates compute their paths as they run, so a page's inputs are learned by recording them: a trace of what it read
-//! from the frozen heap, and a log of what it asked of the host.
+//! Templates compute their paths as they run, so a page's inputs are learned by recording them. What it asked of the host
+//! is here, and what it read from the frozen heap is in the `ledger`.
 
 use bincode::{BorrowDecode, Encode};
 use plet_compiler::Diagnostic;
 use plet_stdlib::site::host::Asset;
-use plet_vm::observe::{Difference, Replayer, explain};
-use plet_vm::{Digest, Value, symbol};
+use plet_vm::Digest;
 
-use super::script::Plan;
 use crate::sources::{Input, JobHost};
 
 #[derive(Encode, BorrowDecode)]
@@ -18,46 +16,33 @@ pub struct Record<'a> {
     pub identity: Digest,
     /// Why it can never be skipped.
     pub volatile: Option<&'a str>,
-    pub trace: &'a [u8],
-    pub inputs: Vec<Input<'a>>,
-    /// The digest of its output; `None` if it gave none.
+    pub inputs: Vec<Input<&'a str>>,
+    /// The digest of its output, or `None` if it gave none. For observers, a digest that only this run has.
     pub made: Option<Digest>,
     pub assets: Vec<Asset>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// Why a job is run again.
+pub enum Reason {
+    Given(String),
+    Input(Input),
+    /// The ledger knows more.
+    Facts,
+}
+
+impl From<&str> for Reason {
+    fn from(text: &str) -> Reason {
+        Reason::Given(text.into())
+    }
+}
+
 impl Record<'_> {
-    /// Fails with the reason to run the job again, which is worked out only if the build explains itself.
-    pub fn check(
-        &self,
-        plan: &Plan,
-        identity: Digest,
-        roots: &[Value],
-        host: &JobHost,
-        replayer: &mut Replayer,
-    ) -> Result<(), String> {
-        let because =
-            |reason: &dyn Fn() -> String| Err(if plan.sources.options.explains { reason() } else { String::new() });
+    /// Why the job must run again, as far as the record can tell.
+    pub fn objection(&self, identity: Digest, host: &JobHost) -> Option<Reason> {
         if self.identity != identity {
-            return because(&|| "its entry in the site map, or an option, changed".into());
+            return Some("its entry in the site map, or an option, changed".into());
         }
-        if let Some(reason) = self.volatile {
-            return because(&|| reason.into());
-        }
-        if let Some(input) =
-            self.inputs.iter().find(|input| host.current_digest(input.kind, input.name) != input.digest)
-        {
-            return because(&|| input.describe_change());
-        }
-        if !replayer.agrees(&plan.frozen, roots, self.trace) {
-            return because(&|| match explain(&plan.frozen, roots, self.trace, symbol!("path")) {
-                Some(Difference { owner: Some(file), description }) => {
-                    format!("{}: {description}", String::from_utf8_lossy(&file))
-                }
-                difference => difference.map(|difference| difference.description).unwrap_or_default(),
-            });
-        }
-        host.revive(&self.inputs);
-        Ok(())
+        self.volatile.map(Reason::from).or_else(|| host.first_changed(&self.inputs).map(Reason::Input))
     }
 }

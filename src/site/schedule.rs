@@ -12,14 +12,17 @@ use plet_stdlib::base::{AbsPath, Dest, DestBuf, Name, describe};
 use plet_stdlib::site::host::Asset;
 use plet_stdlib::site::sitemap::{Action, Entry};
 
+use super::ledger::Ledger;
+use super::plan::Build;
 use super::report::Reporter;
-use super::script::{Plan, show_compiler_warnings};
+use super::script::show_compiler_warnings;
 use super::worker::{Done, Worker};
 use crate::outputs::Output;
 use crate::system::parallel;
 
 struct Schedule<'a, 'r> {
-    plan: &'a Plan,
+    plan: &'a Build,
+    ledger: Option<&'a Ledger>,
     reporter: &'a mut Reporter<'r>,
     /// Asked for, and not yet published.
     wanted: Vec<Asset>,
@@ -35,8 +38,8 @@ pub fn is_task(entry: &Entry) -> bool {
 }
 
 /// Brings the whole output folder up to date.
-pub fn produce(plan: &Plan, reporter: &mut Reporter<'_>) {
-    if !produce_first(plan, plan.entries.len(), reporter) {
+pub fn produce(plan: &Build, ledger: Option<&Ledger>, reporter: &mut Reporter<'_>) {
+    if !produce_first(plan, ledger, plan.entries.len(), reporter) {
         return;
     }
     // After an error it is not known what the failed page would have linked to.
@@ -47,21 +50,21 @@ pub fn produce(plan: &Plan, reporter: &mut Reporter<'_>) {
 }
 
 /// Produces the first `count` entries, and tells whether the output folder could be made.
-pub fn produce_first(plan: &Plan, count: usize, reporter: &mut Reporter<'_>) -> bool {
+pub fn produce_first(plan: &Build, ledger: Option<&Ledger>, count: usize, reporter: &mut Reporter<'_>) -> bool {
     let (sources, outputs) = (&plan.sources, &plan.sources.outputs);
     reporter.report.counts.pages = plan.page_count();
     if let Err(error) = std::fs::create_dir_all(sources.path_of(&plan.dist).as_std()) {
         reporter.emit(Diagnostic::error(format!("cannot make the output folder {}: {}", plan.dist, describe(&error))));
         return false;
     }
-    outputs.plan(plan.positions.clone());
+    outputs.advance(0, []);
     // First, so that they are in no new file's way and no task finds them.
     remove_stale(plan, reporter, |name, output| !output.is_asset && !plan.positions.contains_key(name));
     reporter.end_phase("remove stale files");
 
     let (wanted, published, unobserved, times) =
         (plan.assets.clone(), HashMap::default(), Vec::new(), HashMap::default());
-    let mut schedule = Schedule { plan, reporter, wanted, published, unobserved, times };
+    let mut schedule = Schedule { plan, ledger, reporter, wanted, published, unobserved, times };
     let mut finished = 0;
     if plan.entries.first().is_none_or(is_task) {
         schedule.settle(finished);
@@ -78,21 +81,26 @@ pub fn produce_first(plan: &Plan, count: usize, reporter: &mut Reporter<'_>) -> 
     true
 }
 
-fn remove_stale(plan: &Plan, reporter: &mut Reporter<'_>, is_stale: impl Fn(&Name, &Output) -> bool) {
+pub fn unremovable(name: &Name, error: &std::io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot remove {name}: {}", describe(error)))
+}
+
+fn remove_stale(plan: &Build, reporter: &mut Reporter<'_>, is_stale: impl Fn(&Name, &Output) -> bool) {
     let mut failures = plan.sources.outputs.remove_unkept(&plan.dist, is_stale);
     failures.sort_by(|a, b| a.0.cmp(&b.0));
     for (name, error) in failures {
-        reporter.emit(Diagnostic::error(format!("cannot remove {name}: {}", describe(&error))));
+        reporter.emit(unremovable(&name, &error));
     }
 }
 
 impl<'a> Schedule<'a, '_> {
     fn run(&mut self, stretch: &'a [Entry], before: usize) {
-        let (plan, listener, finished) = (self.plan, self.reporter.listener, AtomicUsize::new(before));
+        let (plan, ledger, listener, finished) =
+            (self.plan, self.ledger, self.reporter.listener, AtomicUsize::new(before));
         let results = parallel::map(
             stretch,
             plan.sources.options.threads,
-            || Worker::new(plan),
+            || Worker::new(plan, ledger),
             |worker, entry| {
                 let done = worker.produce(entry);
                 listener.progress(finished.fetch_add(1, Relaxed) + 1, plan.entries.len());
@@ -117,6 +125,12 @@ impl<'a> Schedule<'a, '_> {
     }
 
     fn gather(&mut self, dest: &Dest, done: Done) {
+        // Not while other threads write, since the folder that it leaves empty may be theirs.
+        if done.is_absent {
+            let name = self.plan.output_name(dest);
+            let failure = self.plan.sources.outputs.remove_known(&self.plan.dist, &name).err();
+            failure.into_iter().for_each(|error| self.reporter.emit(unremovable(&name, &error)));
+        }
         self.wanted.extend(done.assets);
         self.unobserved.extend(done.unobserved.map(|output| (dest.to_owned(), output)));
         done.diagnostics.into_iter().for_each(|diagnostic| self.reporter.add_for(dest, diagnostic));
@@ -124,10 +138,11 @@ impl<'a> Schedule<'a, '_> {
 
     /// Publishes assets and calls observers, until the first `finished` entries are wholly in place.
     fn settle(&mut self, finished: usize) {
-        let (plan, mut names) = (self.plan, Vec::new());
+        let (plan, ledger, mut names) = (self.plan, self.ledger, Vec::new());
         while !self.wanted.is_empty() || !self.unobserved.is_empty() {
             let assets = self.new_assets();
-            let results = parallel::map(&assets, plan.sources.options.threads, || Worker::new(plan), Worker::publish);
+            let results =
+                parallel::map(&assets, plan.sources.options.threads, || Worker::new(plan, ledger), Worker::publish);
             assets.iter().zip(results).for_each(|(asset, done)| self.gather(&asset.dest, done));
             names.extend(assets.iter().map(|asset| plan.output_name(&asset.dest)));
             self.reporter.end_phase("assets and images");
@@ -136,7 +151,7 @@ impl<'a> Schedule<'a, '_> {
             let results = parallel::map(
                 &written,
                 1,
-                || Worker::new(plan),
+                || Worker::new(plan, ledger),
                 |worker, (dest, output)| worker.observe(dest, *output),
             );
             written.iter().zip(results).for_each(|((dest, _), done)| self.gather(dest, done));

@@ -1,62 +1,31 @@
-//! Runs `index.plet`, and turns what it leaves into a plan that threads can share.
+//! Gets a plan for a build: the last one if it still holds, and else by running `index.plet`.
 
 use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::base::{AbsPath, Dest, Host, NameBuf, files};
-use plet_stdlib::site::host::{Asset, SiteHost};
-use plet_stdlib::site::sitemap::{self, Action, Entry, SiteMap};
-use plet_vm::{Array, Frozen, Object, Setup, Symbol, Vm};
+use plet_stdlib::base::{Host, Name, files};
+use plet_stdlib::site::sitemap::{self, Entry, SiteMap};
+use plet_vm::{Object, ScopeId, Setup, Symbol, Vm};
 
+use super::plan::{self, Build, Outline, Plan};
 use super::report::Reporter;
-use super::{Options, SCRIPT};
+use super::{SCRIPT, output_folder, reuse};
 use crate::cache;
-use crate::sources::{JobHost, Log, Sources};
+use crate::outputs::Positions;
+use crate::sources::{JobHost, Role, Sources, new_vm};
 use crate::system::{disk, lock, parallel};
 
-pub struct Plan {
-    pub sources: Arc<Sources>,
-    pub frozen: Arc<Frozen>,
-    /// The variables that every page sees.
-    pub exports: Object,
-    pub observers: Option<Array>,
-    /// The output folder.
-    pub dist: NameBuf,
-    /// No two have one destination.
-    pub entries: Vec<Entry>,
-    /// Where each output is in `entries`, by its name from the source root.
-    pub positions: Arc<HashMap<NameBuf, usize>>,
-    /// Those that the script itself has linked to.
-    pub assets: Vec<Asset>,
-    /// `ROOT_PATH` as a decoded path from the top of its host, with no final slash.
-    pub root_path: String,
-    pub root_url: Option<String>,
+/// A plan, and whether the script has just made it.
+pub struct Planned {
+    pub build: Build,
+    pub is_new: bool,
 }
 
-impl Plan {
-    pub fn page_count(&self) -> usize {
-        self.entries.iter().filter(|entry| matches!(entry.action, Action::Page { .. })).count()
-    }
-
-    pub fn output_name(&self, dest: &Dest) -> NameBuf {
-        self.dist.place(dest)
-    }
-}
-
-pub fn new_vm(
-    frozen: Option<Arc<Frozen>>,
-    host: Rc<JobHost>,
-    options: &Options,
-    reporter: impl FnMut(Diagnostic) + 'static,
-) -> Vm {
-    let mut vm = plet_stdlib::new_extended_vm(frozen, host.clone(), host as Rc<dyn SiteHost>, reporter);
-    (vm.is_lenient, vm.limits) = (options.is_lenient, options.limits.clone());
-    vm
-}
+/// The errors of a run, after the warnings that came before them.
+type Failure = Vec<Diagnostic>;
 
 /// Shows the warnings of the files that have been compiled or loaded since the last call.
 pub fn show_compiler_warnings(sources: &Sources, reporter: &mut Reporter<'_>) {
@@ -65,8 +34,8 @@ pub fn show_compiler_warnings(sources: &Sources, reporter: &mut Reporter<'_>) {
     warnings.into_iter().for_each(|warning| reporter.emit(warning));
 }
 
-/// `None` after errors, which have been reported.
-pub fn run(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Option<Plan> {
+/// `last` is the plan of this process's last build. `None` after errors, which have been reported.
+pub fn plan(sources: &Arc<Sources>, last: Option<Arc<Plan>>, reporter: &mut Reporter<'_>) -> Option<Planned> {
     let is_done = AtomicBool::new(false);
     let may_go_on = || {
         // The script's own helpers come first.
@@ -79,120 +48,109 @@ pub fn run(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Option<Plan> 
         sources.outputs.prefetch(may_go_on);
         sources.options.uses_cache.then(cache::program_digest)
     };
-    let (_, plan) = parallel::both(sources.options.threads, meanwhile, || {
-        let plan = evaluate(sources, reporter);
+    sources.witness.iter().for_each(|witness| witness.note_fresh_start());
+    let (_, (outcome, is_new)) = parallel::both(sources.options.threads, meanwhile, || {
+        let reused = sources.options.uses_cache.then(|| reuse::current_plan(sources, last)).flatten();
+        let outcome = reused.map_or_else(|| (run(sources).map(Arc::new), true), |plan| (Ok(plan), false));
         is_done.store(true, Relaxed);
-        plan
+        outcome
     });
-    reporter.end_phase("run index.plet");
-    plan.map_err(|errors| errors.into_iter().for_each(|error| reporter.emit(error))).ok()
+    show_compiler_warnings(sources, reporter);
+    let plan = outcome.and_then(|plan| {
+        plan.diagnostics.iter().for_each(|diagnostic| reporter.emit(diagnostic.clone()));
+        output_folder::accept(sources, &plan).map(|()| plan)
+    });
+    reporter.end_phase(if is_new { "run index.plet" } else { "check what index.plet read" });
+    let plan = plan.map_err(|failure| failure.into_iter().for_each(|diagnostic| reporter.emit(diagnostic))).ok()?;
+    Some(Planned { build: Build { sources: sources.clone(), plan }, is_new })
 }
 
-fn evaluate(sources: &Arc<Sources>, reporter: &mut Reporter<'_>) -> Result<Plan, Vec<Diagnostic>> {
-    let host = Rc::new(JobHost::new(sources.clone()));
-    let (sender, reported) = mpsc::channel();
-    let mut vm = new_vm(None, host.clone(), &sources.options, move |diagnostic| _ = sender.send(diagnostic));
-    let result = site_map(&mut vm, &host);
-    show_compiler_warnings(sources, reporter);
-    reported.try_iter().for_each(|diagnostic| reporter.emit(diagnostic));
-    let (SiteMap { dist, entries, observers, root_path, root_url }, exports) =
-        result.map_err(plet_vm::Error::into_diagnostics)?;
-
-    let log = host.finish();
-    check_output_folder(sources, &dist, &entries, &log).map_err(|fault| {
-        vec![
-            Diagnostic::error(format!("the output folder {} {fault}", sources.name_of(&dist)))
-                .with_hint("set DIST_ROOT to a folder of its own"),
-        ]
+fn run(sources: &Arc<Sources>) -> Result<Plan, Failure> {
+    sources.expect_output(output_folder::guess(sources), Positions::default());
+    sources.has_hidden.store(false, Relaxed);
+    let plan = evaluate(sources, true).or_else(|failure| {
+        // It may have missed a source that lies where the output used to be.
+        let is_in_doubt = sources.has_hidden.load(Relaxed) && !sources.options.is_cancelled();
+        if !is_in_doubt || sources.outputs.folder().as_deref() == Some(output_folder::DEFAULT) {
+            return Err(failure);
+        }
+        sources.expect_output(output_folder::DEFAULT.to_owned(), Positions::default());
+        evaluate(sources, false).map_err(|_| failure)
     })?;
-    sources.witness.iter().for_each(|witness| witness.set_output_folder(&dist));
-    let frozen = Arc::new(vm.freeze(format!("{}/", sources.root.path.trim_end_matches('/')).as_bytes()));
-    let (dist, positions) = (sources.name_of(&dist), Arc::default());
-    let mut plan = Plan {
-        sources: sources.clone(),
-        frozen,
-        exports,
-        observers,
-        dist,
-        entries,
-        positions,
-        assets: log.assets,
-        root_path,
-        root_url,
-    };
-    index_entries(&mut plan, reporter);
+    // A folder that is refused is reported as that, and not by what the script misses once it is hidden.
+    if output_folder::settle(sources, &plan) || output_folder::accept(sources, &plan).is_err() {
+        return Ok(plan);
+    }
+    let plan = evaluate(sources, false)?;
+    sources.expect_output(plan.dist.clone(), plan.positions.clone());
     Ok(plan)
 }
 
-fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object)> {
+fn evaluate(sources: &Arc<Sources>, may_move_output: bool) -> Result<Plan, Failure> {
+    let host = Rc::new(JobHost::new(sources.clone()));
+    let logger = host.clone();
+    let mut vm = new_vm(None, host.clone(), move |diagnostic| logger.report(diagnostic));
+    host.begin(Role::Script, None);
+    host.may_move_output.set(may_move_output);
+    let (result, mut log) = (site_map(&mut vm, &host), host.finish());
+    let (SiteMap { dist, mut entries, observers, root_path, root_url }, exports, scope) =
+        result.map_err(|error| [std::mem::take(&mut log.diagnostics), error.into_diagnostics()].concat())?;
+
+    let dist = sources.name_of(&dist);
+    let positions = index_entries(sources, &dist, &mut entries, &mut log.diagnostics);
+    let outline = Outline {
+        id: disk::unique_digest(),
+        conditions: log.volatile.is_none().then(|| plan::conditions(sources)),
+        inputs: log.inputs,
+        source_paths: log.source_paths.into_iter().collect(),
+        diagnostics: log.diagnostics,
+        assets: log.assets,
+        dist,
+        root_path,
+        root_url,
+    };
+    let frozen = Arc::new(vm.freeze(&sources.prefix(), scope));
+    Ok(Plan { frozen, exports, observers, entries, positions, files: log.files, outline })
+}
+
+/// Runs the script, and gives its site map, its exports and its scope.
+fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, ScopeId)> {
     sitemap::define_globals(vm)?;
     let module = host.module(&host.root().join(SCRIPT), Syntax::Script)?;
     let finished = files::run(vm, &module, Setup::default())?;
     let exports = vm.heap.object([]);
-    for name in sitemap::SHARED_SETTINGS.map(Symbol::new) {
+    for name in sitemap::SHARED_SETTINGS.iter().map(Symbol::new) {
         vm.variable(finished.scope, name)?.into_iter().for_each(|value| vm.heap.set_field(exports, name, value));
     }
     for (name, value) in files::exports(vm, &module, &finished)? {
         vm.heap.set_field(exports, name, value);
     }
-    Ok((sitemap::read(vm, finished.scope)?, exports))
-}
-
-/// Refuses a folder where building or cleaning would destroy sources.
-fn check_output_folder(sources: &Sources, dist: &AbsPath, entries: &[Entry], log: &Log) -> Result<(), String> {
-    let real = disk::real_path(dist);
-    let holds = |path: &AbsPath| real.holds(&disk::real_path(path));
-    if holds(&sources.root.path) {
-        return Err("holds the site's sources".into());
-    }
-    if disk::real_path(&sources.path_of(cache::FOLDER)).holds(&real) {
-        return Err("is inside the cache".into());
-    }
-    if sources.options.is_confined && !sources.is_inside_root(dist) {
-        return Err("is outside the source root, and --no-exec is set".into());
-    }
-    // What the build itself makes is hidden by now, so anything that is found in there is a source.
-    let mut folders: Vec<(&AbsPath, &AbsPath)> =
-        entries.iter().map(|entry| (entry.source.parent(), &*entry.source)).collect();
-    folders.dedup_by_key(|(folder, _)| *folder);
-    folders.sort_unstable();
-    folders.dedup_by_key(|(folder, _)| *folder);
-    let is_output =
-        |path: &AbsPath| dist.dest_of(path).is_some_and(|dest| entries.iter().any(|entry| *entry.dest == *dest));
-    let replaces_its_source = |entry: &&Entry| {
-        !matches!(entry.action, Action::Task { .. }) && dist.dest_of(&entry.source) == Some(&*entry.dest)
-    };
-    let used = folders.into_iter().map(|(_, source)| source).chain(log.source_paths.iter().map(|path| &**path));
-    let held = used.filter(|path| holds(path) && sources.kind(path).is_some() && !is_output(path)).min();
-    match held.or_else(|| entries.iter().find(replaces_its_source).map(|entry| &*entry.source)) {
-        Some(source) => Err(format!("holds {}, which is a source of the site", sources.name_of(source))),
-        None => Ok(()),
-    }
+    Ok((sitemap::read(vm, finished.scope)?, exports, finished.scope))
 }
 
 /// Finds each entry's place. Of two with one destination, the last stays.
-fn index_entries(plan: &mut Plan, reporter: &mut Reporter<'_>) {
-    let index = |plan: &Plan| -> HashMap<NameBuf, usize> {
-        plan.entries.iter().enumerate().map(|(index, entry)| (plan.output_name(&entry.dest), index)).collect()
-    };
-    let mut positions = index(plan);
-    if positions.len() < plan.entries.len() {
-        let mut is_last = Vec::new();
-        for (index, entry) in plan.entries.iter().enumerate() {
-            let last = positions.get(&plan.output_name(&entry.dest)).copied().unwrap_or(index);
-            is_last.push(last == index);
-            if last != index {
-                let [loser, winner] = [entry, &plan.entries[last]].map(|entry| plan.sources.name_of(&entry.source));
-                let message = format!(
-                    "{} is in the site map twice, from {loser} and then from {winner}; the last wins",
-                    entry.dest
-                );
-                reporter.emit(Diagnostic::warning(message));
-            }
-        }
-        let mut is_last = is_last.into_iter();
-        plan.entries.retain(|_| is_last.next() == Some(true));
-        positions = index(plan);
+fn index_entries(
+    sources: &Sources,
+    dist: &Name,
+    entries: &mut Vec<Entry>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Positions {
+    let positions = plan::positions(dist, entries);
+    if positions.len() == entries.len() {
+        return positions;
     }
-    plan.positions = Arc::new(positions);
+    let mut is_last = Vec::new();
+    for (index, entry) in entries.iter().enumerate() {
+        let last = positions.get(&dist.place(&entry.dest)).copied().unwrap_or(index);
+        is_last.push(last == index);
+        if last != index {
+            let [loser, winner] = [entry, &entries[last]].map(|entry| sources.name_of(&entry.source));
+            let message =
+                format!("{} is in the site map twice, from {loser} and then from {winner}; the last wins", entry.dest);
+            warnings.push(Diagnostic::warning(message));
+        }
+    }
+    let mut is_last = is_last.into_iter();
+    entries.retain(|_| is_last.next() == Some(true));
+    plan::positions(dist, entries)
 }

@@ -9,8 +9,11 @@ use plet_compiler::Diagnostic;
 use plet_stdlib::base::{AbsPath, describe};
 
 use super::Site;
+use super::ledger::Ledger;
+use super::plan::{Build, Plan};
 use super::report::{Listener, Reporter};
-use crate::cache::{self, Cache, Saved, Snapshot};
+use super::script::{self, Planned};
+use crate::cache::{self, Annex, Cache, Saved, Snapshot};
 use crate::outputs::Outputs;
 use crate::sources::Sources;
 use crate::system::disk::Root;
@@ -19,10 +22,19 @@ use crate::system::{parallel, platform};
 pub struct Session {
     pub sources: Arc<Sources>,
     is_writable: bool,
-    _lock: File,
+    /// The plan of this build, once there is one.
+    planned: Option<Planned>,
+    ledger: Option<Ledger>,
 }
 
-/// Waits for other builds of the site. The lock is on the source root itself, so it needs no cache folder.
+/// The sources may outlive the session, and the commands that they ran have copies of the lock.
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.sources.turn.iter().for_each(|lock| _ = lock.unlock());
+    }
+}
+
+/// Waits for other builds of the site, and for the commands of one that was killed. The lock is on the source root itself, so it needs no cache folder.
 pub fn take_turn(root: &AbsPath, listener: &dyn Listener) -> io::Result<File> {
     let folder = platform::lockable(root)?;
     // A file system without locks is no reason not to build.
@@ -57,11 +69,38 @@ impl Session {
         let is_writable = has_folder && prepare().map_err(|error| warn_unwritable(&error, reporter)).is_ok();
         let cache = snapshot.map(|snapshot| Cache::open(&root, snapshot, is_writable)).unwrap_or_default();
         reporter.end_phase("load the cache");
-        Some(Session {
-            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.witness.clone())),
-            is_writable,
-            _lock: lock,
-        })
+        let mut sources = Sources::new(root, cache.into(), outputs.into(), site.options.clone(), site.witness.clone());
+        sources.turn = Some(lock);
+        Some(Session { sources: Arc::new(sources), is_writable, planned: None, ledger: None })
+    }
+
+    /// Gets the plan. `last` is that of this process's last build. `None` after errors, which have been reported.
+    pub fn plan(&mut self, last: Option<Arc<Plan>>, reporter: &mut Reporter<'_>) -> Option<Build> {
+        self.planned = script::plan(&self.sources, last, reporter);
+        self.planned.as_ref().map(|planned| planned.build.clone())
+    }
+
+    /// The facts that jobs are checked against and recorded in; `None` without a cache.
+    pub fn ledger(&mut self, build: &Build, reporter: &mut Reporter<'_>) -> Option<&Ledger> {
+        self.ledger = self.sources.options.uses_cache.then(|| Ledger::open(build));
+        reporter.end_phase("check what pages read");
+        self.ledger.as_ref()
+    }
+
+    fn save_annexes(&self) -> io::Result<()> {
+        let (Sources { root, cache, options, .. }, Some(Planned { build, is_new })) = (&*self.sources, &self.planned)
+        else {
+            return Ok(());
+        };
+        let save_facts = || self.ledger.as_ref().map_or(Ok(()), |ledger| ledger.save(build));
+        if build.conditions.is_none() {
+            cache.remove_annex(root, Annex::Plan);
+        } else if *is_new {
+            let (facts, plan) =
+                parallel::both(options.threads, save_facts, || cache.put_annex(root, Annex::Plan, &build.to_bytes()));
+            return facts.and(plan);
+        }
+        save_facts()
     }
 
     /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops
@@ -72,9 +111,11 @@ impl Session {
         (counts.written, counts.removed, counts.compiled) =
             (outputs.written.load(Relaxed), outputs.removed.load(Relaxed), compiled.load(Relaxed));
         let keeps_all = !is_complete || counts.errors > 0;
-        let saved = outputs
-            .save()
-            .and_then(|()| (self.is_writable && options.uses_cache).then(|| cache.save(root, keeps_all)).transpose());
+        let saved = outputs.save().and_then(|()| {
+            (self.is_writable && options.uses_cache)
+                .then(|| self.save_annexes().and_then(|()| cache.save(root, keeps_all)))
+                .transpose()
+        });
         let snapshot = saved.map_err(|error| warn_unwritable(&error, reporter)).ok().flatten();
         reporter.end_phase("save the cache");
         snapshot

@@ -1,22 +1,21 @@
-//! One thread's means of producing outputs: pages, copies, assets and tasks, and the observers that follow them.
+//! One thread's means of producing outputs: pages, copies and assets. `tasks` has the rest.
 
 use std::io;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use plet_compiler::{Diagnostic, codec};
-use plet_stdlib::base::{AbsPath, AbsPathBuf, Dest, Name, NameBuf, describe, files};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, Dest, Name, describe, files};
 use plet_stdlib::language::template;
 use plet_stdlib::site::host::{Asset, Resize};
 use plet_stdlib::site::sitemap::{Action, Entry};
-use plet_vm::observe::Replayer;
 use plet_vm::{Completion, Digest, Error, Object, Setup, Value, Vm, symbol};
 
-use super::record::Record;
-use super::script::{Plan, new_vm};
-use crate::cache::{Key, Topic};
+use super::ledger::{Job, Ledger};
+use super::plan::Build;
+use super::record::{Reason, Record};
 use crate::outputs::{Contents, Output, Writer};
-use crate::sources::{InputKind, JobHost, Log, Role, Sources};
+use crate::sources::{Input, JobHost, Log, Role, Sources, new_vm};
 
 /// What came of one output.
 #[derive(Default)]
@@ -25,48 +24,54 @@ pub struct Done {
     pub ran: Option<(String, Duration)>,
     /// It has been written, and waits for the observers.
     pub unobserved: Option<Output>,
+    /// Its code gave no file, so an old one must go.
+    pub is_absent: bool,
     pub assets: Vec<Asset>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Done {
-    fn add(&mut self, assets: Vec<Asset>, diagnostics: Vec<Diagnostic>) {
+    pub(super) fn add(&mut self, assets: Vec<Asset>, diagnostics: Vec<Diagnostic>) {
         self.assets.extend(assets);
         self.diagnostics.extend(diagnostics);
     }
 }
 
-pub struct Worker<'a> {
-    plan: &'a Plan,
-    sources: &'a Sources,
-    host: Rc<JobHost>,
-    pub vm: Vm,
-    replayer: Replayer,
-    writer: Writer<'a>,
-    /// Of the options that change results.
-    options_digest: Digest,
+/// What the observers last did with an output.
+#[derive(Default)]
+pub(super) struct Observed {
+    /// None if the site has no observers.
+    pub digest: Digest,
+    pub assets: Vec<Asset>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
-fn unwritable(name: &Name, error: &io::Error) -> Error {
+pub struct Worker<'a> {
+    pub(super) plan: &'a Build,
+    pub(super) sources: &'a Sources,
+    /// `None` if nothing is to be recorded.
+    ledger: Option<&'a Ledger>,
+    pub(super) host: Rc<JobHost>,
+    pub vm: Vm,
+    pub(super) writer: Writer<'a>,
+    pub(super) options_digest: Digest,
+}
+
+pub(super) fn unwritable(name: &Name, error: &io::Error) -> Error {
     Error::new(format!("cannot write {name}: {}", describe(error)))
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(plan: &'a Plan) -> Worker<'a> {
+    pub fn new(plan: &'a Build, ledger: Option<&'a Ledger>) -> Worker<'a> {
         let (sources, host) = (&*plan.sources, Rc::new(JobHost::new(plan.sources.clone())));
-        let (options, logger) = (&sources.options, host.clone());
+        let logger = host.clone();
         Worker {
-            vm: new_vm(Some(plan.frozen.clone()), host.clone(), options, move |diagnostic| logger.report(diagnostic)),
+            vm: new_vm(Some(plan.frozen.clone()), host.clone(), move |diagnostic| logger.report(diagnostic)),
             writer: Writer::new(&sources.outputs, &plan.dist),
-            options_digest: Digest::of_value(&(
-                options.is_lenient,
-                options.is_confined,
-                options.limits.memory,
-                options.limits.steps,
-            )),
-            replayer: Replayer::default(),
+            options_digest: sources.options.digest(),
             plan,
             sources,
+            ledger,
             host,
         }
     }
@@ -74,8 +79,8 @@ impl<'a> Worker<'a> {
     pub fn produce(&mut self, entry: &Entry) -> Done {
         self.finishing(&entry.dest, |this, name, done| match &entry.action {
             Action::Copy => this.copy(&entry.source, name, false, done),
-            Action::Page { web_path, data } => this.page(&entry.source, web_path, *data, name, done),
-            Action::Task { handler, inputs } => this.task(&entry.source, *handler, inputs.as_deref(), name, done),
+            Action::Page { web_path, data } => this.page(entry, web_path, *data, name, done),
+            Action::Task { handler, inputs } => this.task(entry, *handler, inputs.as_deref(), name, done),
         })
     }
 
@@ -92,7 +97,11 @@ impl<'a> Worker<'a> {
     }
 
     /// Does a job. If it fails, the last good output stays.
-    fn finishing(&mut self, dest: &Dest, job: impl FnOnce(&mut Self, &Name, &mut Done) -> plet_vm::Result<()>) -> Done {
+    pub(super) fn finishing(
+        &mut self,
+        dest: &Dest,
+        job: impl FnOnce(&mut Self, &Name, &mut Done) -> plet_vm::Result<()>,
+    ) -> Done {
         let (name, mut done) = (self.plan.output_name(dest), Done::default());
         if let Err(error) = job(self, &name, &mut done) {
             self.sources.outputs.keep(&name);
@@ -101,78 +110,86 @@ impl<'a> Worker<'a> {
         done
     }
 
-    /// Runs code on a clean VM, recording what it reads.
-    fn record<T>(
+    /// Runs code on a clean VM, recording what it reads if it is a `job`'s.
+    pub(super) fn record<T>(
         &mut self,
+        job: Option<Job>,
         role: Role,
         own_output: Option<AbsPathBuf>,
-        roots: [Value; 2],
         run: impl FnOnce(&mut Vm) -> T,
     ) -> (T, Log) {
         self.vm.reset();
         self.host.begin(role, own_output);
-        self.vm.start_recording(&roots);
+        if let Some((job, _)) = job.zip(self.ledger) {
+            self.vm.start_recording(job.roots);
+        }
         self.vm.set_frozen_globals(self.plan.exports);
         (run(&mut self.vm), self.host.finish())
     }
 
-    /// Stores the record of what has just run, gives its digest, and moves the rest of the log to `done`.
-    fn remember(&mut self, key: Key, identity: Digest, made: Option<Digest>, mut log: Log, done: &mut Done) -> Digest {
-        log.assets.sort();
-        log.assets.dedup();
-        let (assets, diagnostics) = (std::mem::take(&mut log.assets), std::mem::take(&mut log.diagnostics));
-        let trace = self.vm.finish_recording();
-        let volatile = log.volatile.or(trace.is_none().then_some("its reads could not be followed"));
-        let record = Record {
-            identity,
-            volatile,
-            trace: trace.unwrap_or_default(),
-            inputs: log.inputs(),
-            made,
-            assets,
-            diagnostics,
-        };
-        let bytes = codec::encode(&record);
-        if self.sources.options.uses_cache {
-            self.sources.cache.put(key, &bytes);
-        }
+    /// Stores the record of what has just run, and moves the rest of the log to `done`.
+    pub(super) fn remember(&mut self, job: Job, identity: Digest, made: Option<Digest>, log: Log, done: &mut Done) {
+        let Log { inputs, mut assets, diagnostics, volatile, .. } = log;
+        assets.sort();
+        assets.dedup();
+        let Some(ledger) = self.ledger else { return done.add(assets, diagnostics) };
+        let is_followed = self.vm.finish_recording(&ledger.facts, job.key.0);
+        let volatile = volatile.or((!is_followed).then_some("its reads could not be followed"));
+        let grouped = self.sources.grouped(inputs);
+        let inputs =
+            grouped.iter().map(|Input { kind, name, digest }| Input { kind: *kind, name: &**name, digest: *digest });
+        let record = Record { identity, volatile, inputs: inputs.collect(), made, assets, diagnostics };
+        self.sources.cache.put(job.key, &codec::encode(&record));
         done.add(record.assets, record.diagnostics);
-        Digest::of(&bytes)
     }
 
-    fn roots(&self, own: Value) -> [Value; 2] {
-        [own, self.plan.exports.into()]
+    /// Gives `take` the record of a job, if running the job again would give the same.
+    fn recalled<T>(&self, job: Job, identity: Digest, take: impl FnOnce(Record<'_>) -> T) -> Result<T, Reason> {
+        let bytes = self.sources.cache.get(job.key);
+        let record: Record<'_> = bytes.as_deref().and_then(codec::decode_borrowed).ok_or("it is not in the cache")?;
+        record.objection(identity, &self.host).map_or(Ok(()), Err)?;
+        self.ledger.filter(|ledger| ledger.holds(job)).ok_or(Reason::Facts)?;
+        self.host.revive(&record.inputs);
+        Ok(take(record))
     }
 
     /// Skips a job if its record holds and its output is in place; otherwise gives the reason to run it.
-    fn skip(&mut self, name: &Name, identity: Digest, roots: [Value; 2], done: &mut Done) -> Result<(), String> {
-        let bytes = self.sources.cache.get(Key::new(Topic::JobRecord, name, Digest::NONE));
-        let record: Record<'_> = bytes.as_deref().and_then(codec::decode_borrowed).ok_or("it is not in the cache")?;
-        record.check(self.plan, identity, &roots, &self.host, &mut self.replayer)?;
-        if let Some(made) = record.made {
-            self.keep_if_current(name, Output { made, ..Output::default() }, done)?;
+    pub(super) fn skip(&mut self, job: Job, name: &Name, identity: Digest, done: &mut Done) -> Result<(), Reason> {
+        let (made, assets, diagnostics) =
+            self.recalled(job, identity, |record| (record.made, record.assets, record.diagnostics))?;
+        match made {
+            Some(made) => self.keep_if_current(name, Output { made, ..Output::default() }, done)?,
+            None => done.is_absent = true,
         }
-        done.add(record.assets, record.diagnostics);
+        done.add(assets, diagnostics);
         Ok(())
     }
 
-    /// The digest of the observers' record for `name` if it still holds, with what they asked for; none if there are none.
-    fn observed(&mut self, name: &Name) -> Option<(Digest, Vec<Asset>, Vec<Diagnostic>)> {
-        let Some(observers) = self.plan.observers else { return Some(Default::default()) };
-        let bytes = self.sources.cache.get(Key::new(Topic::ObserverRecord, name, Digest::NONE))?;
-        let record: Record<'_> = codec::decode_borrowed(&bytes)?;
-        record
-            .check(self.plan, self.options_digest, &self.roots(observers.into()), &self.host, &mut self.replayer)
-            .ok()?;
-        Some((Digest::of(&*bytes), record.assets, record.diagnostics))
+    pub(super) fn note_run(&self, job: Job, reason: Reason, start: Instant, done: &mut Done) {
+        let reason = match reason {
+            _ if !self.sources.options.explains => String::new(),
+            Reason::Given(text) => text,
+            Reason::Input(input) => input.describe_change(),
+            Reason::Facts => self.ledger.map(|ledger| ledger.describe_change(job)).unwrap_or_default(),
+        };
+        done.ran = Some((reason, start.elapsed()));
+    }
+
+    /// `None` if the observers would now do something else with `name`.
+    pub(super) fn observed(&self, name: &Name) -> Option<Observed> {
+        let Some(job) = self.plan.observers_job(name) else { return Some(Observed::default()) };
+        let take = |Record { made, assets, diagnostics, .. }: Record<'_>| {
+            Some(Observed { digest: made?, assets, diagnostics })
+        };
+        self.recalled(job, self.options_digest, take).ok()?
     }
 
     fn keep_if_current(&mut self, name: &Name, wanted: Output, done: &mut Done) -> Result<(), &'static str> {
-        let (observed, assets, diagnostics) = self.observed(name).ok_or("an observer changed")?;
-        if !self.sources.outputs.keep_if_current(name, Output { observed, ..wanted }) {
+        let observed = self.observed(name).ok_or("an observer changed")?;
+        if !self.sources.outputs.keep_if_current(name, Output { observed: observed.digest, ..wanted }) {
             return Err("its output is missing or was changed");
         }
-        done.add(assets, diagnostics);
+        done.add(observed.assets, observed.diagnostics);
         Ok(())
     }
 
@@ -209,8 +226,14 @@ impl<'a> Worker<'a> {
     }
 
     /// Renders a page into `vm.out`, and tells whether it gives a file.
-    pub fn render(&mut self, template: &AbsPath, web_path: &str, data: Option<Object>) -> (plet_vm::Result<bool>, Log) {
-        self.record(Role::Page, None, self.roots(data.map_or(Value::Nil, Value::Object)), |vm| {
+    pub fn render(
+        &mut self,
+        job: Option<Job>,
+        template: &AbsPath,
+        web_path: &str,
+        data: Option<Object>,
+    ) -> (plet_vm::Result<bool>, Log) {
+        self.record(job, Role::Page, None, |vm| {
             let variables = &[(symbol!("PATH"), vm.heap.string(web_path))];
             match template::render(vm, template::load(vm, template)?, Setup { data, variables, ..Setup::default() })? {
                 Completion::Returned(Value::Nil) => Ok(false),
@@ -222,93 +245,26 @@ impl<'a> Worker<'a> {
 
     fn page(
         &mut self,
-        template: &AbsPath,
+        entry: &Entry,
         web_path: &str,
         data: Option<Object>,
         name: &Name,
         done: &mut Done,
     ) -> plet_vm::Result<()> {
-        let parts = [self.sources.root.short(template), web_path];
-        let identity = parts.iter().fold(self.options_digest, Digest::and);
-        let Err(reason) = self.skip(name, identity, self.roots(data.map_or(Value::Nil, Value::Object)), done) else {
-            return Ok(());
-        };
+        let job = self.plan.job(entry, name);
+        let identity = self.options_digest.and(self.sources.root.short(&entry.source)).and(web_path);
+        let Err(reason) = self.skip(job, name, identity, done) else { return Ok(()) };
         let start = Instant::now();
-        let (has_file, mut log) = self.render(template, web_path, data);
-        done.ran = Some((reason, start.elapsed()));
+        let (has_file, mut log) = self.render(Some(job), &entry.source, web_path, data);
+        self.note_run(job, reason, start, done);
         let has_file = has_file.inspect_err(|_| done.diagnostics.append(&mut log.diagnostics))?;
         let made = has_file.then(|| Digest::of(&self.vm.out));
-        self.remember(Key::new(Topic::JobRecord, name, Digest::NONE), identity, made, log, done);
+        self.remember(job, identity, made, log, done);
+        done.is_absent = made.is_none();
         let Some(made) = made else { return Ok(()) };
         let page = std::mem::take(&mut self.vm.out);
         let written = self.put(name, &Contents::Bytes(&page), Output { made, ..Output::default() }, done);
         self.vm.out = page;
         written
-    }
-
-    fn task(
-        &mut self,
-        source: &AbsPath,
-        handler: Value,
-        inputs: Option<&[AbsPathBuf]>,
-        name: &Name,
-        done: &mut Done,
-    ) -> plet_vm::Result<()> {
-        let (sources, host) = (self.sources, self.host.clone());
-        let declared: Vec<&AbsPath> = inputs.into_iter().flatten().map(|path| &**path).chain([source]).collect();
-        let names: Vec<NameBuf> = declared.iter().map(|path| sources.name_of(path)).collect();
-        let identity = Digest::of_value(&(self.options_digest, inputs.is_some(), names));
-        let Err(reason) = self.skip(name, identity, self.roots(handler), done) else { return Ok(()) };
-
-        let (dest, start) = (sources.path_of(name), Instant::now());
-        let aside = self.writer.before_task(name).map_err(|error| unwritable(name, &error))?;
-        let (result, mut log) = self.record(Role::Handler, Some(dest.clone()), self.roots(handler), |vm| {
-            declared.iter().filter(|_| inputs.is_some()).for_each(|path| _ = host.depend_on(InputKind::Tree, path));
-            let arguments = [files::path_value(vm, &dest), files::path_value(vm, source)];
-            vm.call(handler, &arguments)
-        });
-        done.ran = Some((reason, start.elapsed()));
-        let made = self.writer.made_by_task(name).filter(|_| result.is_ok());
-        match made {
-            Some(made) => {
-                let (observed, assets, diagnostics) = self.observed(name).unwrap_or_default();
-                let (wanted, is_observed) =
-                    (Output { made, observed, ..Output::default() }, self.plan.observers.is_some());
-                match self.writer.after_task(name, aside, wanted, is_observed) {
-                    true => done.unobserved = is_observed.then_some(wanted),
-                    false => done.add(assets, diagnostics),
-                }
-            }
-            None => self.writer.undo_task(name, aside),
-        }
-        result.inspect_err(|_| done.diagnostics.append(&mut log.diagnostics))?;
-        log.volatile = log.volatile.or(inputs.is_none().then_some("it declares no inputs"));
-        log.volatile = log.volatile.or(made.is_none().then_some("it made no file last time"));
-        self.remember(Key::new(Topic::JobRecord, name, Digest::NONE), identity, made, log, done);
-        Ok(())
-    }
-
-    /// Calls the observers with a file that has been written. Until they succeed, it does not count as current.
-    pub fn observe(&mut self, dest: &Dest, output: Output) -> Done {
-        self.finishing(dest, |this, name, done| {
-            let Some(observers) = this.plan.observers else { return Ok(()) };
-            let path = this.sources.path_of(name);
-            let (result, mut log) =
-                this.record(Role::Handler, Some(path.clone()), this.roots(observers.into()), |vm| {
-                    let path = files::path_value(vm, &path);
-                    vm.keep(path);
-                    vm.heap.items(observers).into_iter().try_for_each(|observer| vm.call(observer, &[path]).map(drop))
-                });
-            result.inspect_err(|_| done.diagnostics.append(&mut log.diagnostics))?;
-            let observed = this.remember(
-                Key::new(Topic::ObserverRecord, name, Digest::NONE),
-                this.options_digest,
-                None,
-                log,
-                done,
-            );
-            this.sources.outputs.set_as_found(name, Output { observed, ..output });
-            Ok(())
-        })
     }
 }

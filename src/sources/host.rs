@@ -3,95 +3,76 @@
 //! Invariant: every answer is logged with the digest of what was actually given, so a file that changes during a build
 //! is seen to have changed by the next.
 
-use std::cell::{Cell, RefCell, RefMut};
-use std::hash::BuildHasher;
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::io;
-use std::ops::ControlFlow;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, Name, NameBuf, Ran, files};
-use plet_stdlib::markdown::Dialect;
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, NamedFiles, Ran, files};
 use plet_stdlib::site::host::{Asset, ImageInfo, SiteHost};
-use plet_stdlib::site::source::{ContentFile, Usage};
-use plet_vm::{Digest, Module};
+use plet_vm::{Digest, Frozen, Module, Vm};
 
 use super::Sources;
-use super::input::{self, Input, InputKind, flag, outcome_digest, presence};
+use super::input::{self, InputKind, flag, outcome_digest, presence};
 use super::listing::Reach;
+use super::log::{Log, identity};
 use super::modules::Compiled;
 use crate::cache::{Key, Topic};
-use crate::system::parallel;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Role {
-    /// It runs in every build, so what it reads needs no log, and it has all the cores.
+    /// Code outside any build. What it reads needs no log, and it has all the cores.
     #[default]
+    Unfollowed,
+    /// `index.plet`, which has all the cores too.
     Script,
+    /// Code of the script's, on trial. It is stopped before it does what could not be done twice.
+    StandIn,
     Page,
     /// A task or an observer. Running commands is what those are for, so that does not count against them.
     Handler,
 }
 
-/// What a job has read and asked for.
-#[derive(Default)]
-pub struct Log {
-    inputs: Vec<(InputKind, String, Digest)>,
-    logged: HashSet<(Digest, Digest)>,
-    /// Content files, each with its digest and time, which count only if they come to be read.
-    watched: Vec<(NameBuf, Arc<Usage>, Digest, i64)>,
-    pub assets: Vec<Asset>,
-    pub diagnostics: Vec<Diagnostic>,
-    /// Why the job must run in every build.
-    pub volatile: Option<&'static str>,
-    /// For the script: its code, and the folders of its content.
-    pub source_paths: HashSet<AbsPathBuf>,
-}
-
-impl Log {
-    pub fn inputs(&self) -> Vec<Input<'_>> {
-        self.inputs.iter().map(|(kind, name, digest)| Input { kind: *kind, name, digest: *digest }).collect()
-    }
-
-    fn add(&mut self, kind: InputKind, name: &str, digest: Digest) {
-        if self.logged.insert((identity(kind, name), digest)) {
-            self.inputs.push((kind, name.into(), digest));
-        }
-    }
-}
-
-fn identity(kind: InputKind, name: &str) -> Digest {
-    Digest::from_bits(FixedState::default().hash_one(kind)).and(name)
-}
-
 /// Answers that hold until something disturbs the files.
 #[derive(Default)]
-struct Memo {
+pub(super) struct Memo {
     disturbances: u64,
     digests: HashMap<Digest, Digest>,
     modules: HashMap<Digest, (Arc<Compiled>, Digest)>,
-    revived: HashSet<Digest>,
+    pub revived: HashSet<Digest>,
     generated: HashSet<Digest>,
 }
 
 pub struct JobHost {
-    sources: Arc<Sources>,
+    pub(super) sources: Arc<Sources>,
     role: Cell<Role>,
     /// The output that the running task or observer is there to write. It may read that freely.
     own_output: RefCell<Option<AbsPathBuf>>,
     log: RefCell<Log>,
     memo: RefCell<Memo>,
     zones: RefCell<HashMap<String, (TimeZone, Digest)>>,
+    /// Whether the output folder is still a guess, which the script's `DIST_ROOT` may correct.
+    pub may_move_output: Cell<bool>,
+    /// The host of the VMs that stand in for this one's.
+    pub(super) stand_in: OnceCell<Rc<JobHost>>,
+}
+
+/// A VM with this host, and with the options of its build.
+pub fn new_vm(frozen: Option<Arc<Frozen>>, host: Rc<JobHost>, reporter: impl FnMut(Diagnostic) + 'static) -> Vm {
+    let options = &host.sources.options;
+    let mut vm = plet_stdlib::new_extended_vm(frozen, host.clone(), host.clone() as Rc<dyn SiteHost>, reporter);
+    (vm.is_lenient, vm.limits) = (options.is_lenient, options.limits.clone());
+    vm
 }
 
 impl JobHost {
     pub fn new(sources: Arc<Sources>) -> JobHost {
-        let (role, own_output, log, memo, zones) = Default::default();
-        JobHost { sources, role, own_output, log, memo, zones }
+        let (role, own_output, log, memo, zones, may_move_output, stand_in) = Default::default();
+        JobHost { sources, role, own_output, log, memo, zones, may_move_output, stand_in }
     }
 
     pub fn begin(&self, role: Role, own_output: Option<AbsPathBuf>) {
@@ -101,27 +82,26 @@ impl JobHost {
     }
 
     pub fn report(&self, diagnostic: Diagnostic) {
-        self.log.borrow_mut().diagnostics.push(diagnostic);
+        self.log().diagnostics.push(diagnostic);
     }
 
     pub fn finish(&self) -> Log {
-        // A warning is shown again with its line number, so the page depends on all of each file that it names.
+        // A warning is shown again with its line number, so the job depends on all of each file that it names.
         let places: HashSet<String> =
-            self.log.borrow().diagnostics.iter().flat_map(Diagnostic::locations).map(|at| at.path.clone()).collect();
-        places.iter().for_each(|name| _ = self.depend_on(InputKind::File, &self.sources.root.path.join(name)));
-        let mut log = self.log.take();
-        for (name, usage, digest, modified) in std::mem::take(&mut log.watched) {
-            if usage.body.load(Relaxed) {
-                log.add(InputKind::File, &name, digest);
-            }
-            if usage.modified.load(Relaxed) {
-                log.add(InputKind::Modified, &name, Digest::of_value(&modified));
-            }
-        }
-        log
+            self.log().diagnostics.iter().flat_map(Diagnostic::locations).map(|at| at.path.clone()).collect();
+        places.iter().for_each(|name| _ = self.depend_on(InputKind::File, &self.root().join(name)));
+        self.log.take()
     }
 
-    fn memo(&self) -> RefMut<'_, Memo> {
+    pub(super) fn role(&self) -> Role {
+        self.role.get()
+    }
+
+    pub(super) fn log(&self) -> RefMut<'_, Log> {
+        self.log.borrow_mut()
+    }
+
+    pub(super) fn memo(&self) -> RefMut<'_, Memo> {
         let (mut memo, disturbances) = (self.memo.borrow_mut(), self.sources.disturbances.load(Relaxed));
         if memo.disturbances != disturbances {
             *memo = Memo { disturbances, ..Memo::default() };
@@ -130,78 +110,56 @@ impl JobHost {
     }
 
     pub fn current_digest(&self, kind: InputKind, name: &str) -> Digest {
-        *self.memo().digests.entry(identity(kind, name)).or_insert_with(|| self.sources.current_digest(kind, name))
-    }
-
-    /// Loads the code that a skipped job would have run, which keeps it in the cache and shows its warnings.
-    pub fn revive(&self, inputs: &[Input<'_>]) {
-        for input in inputs {
-            if let InputKind::Code(syntax) = input.kind
-                && self.memo().revived.insert(identity(input.kind, input.name))
-            {
-                let path = self.sources.root.path.join(input.name);
-                let _ = self.sources.identify(&path).map(|file| self.sources.module(&path, file, syntax));
+        let key = identity(kind, name);
+        let known = self.memo().digests.get(&key).copied();
+        known.unwrap_or_else(|| {
+            let disturbances = self.memo().disturbances;
+            let digest = self.sources.current_digest(kind, name, &|input| self.current_digest(input.kind, &input.name));
+            let mut memo = self.memo();
+            if memo.disturbances == disturbances {
+                memo.digests.insert(key, digest);
             }
+            digest
+        })
+    }
+
+    pub(super) fn note(&self, kind: InputKind, name: &str, digest: Digest) {
+        if self.role() != Role::Unfollowed {
+            self.log().add(kind, name, digest);
         }
     }
 
-    /// Calls `with` on the name of `path`, without allocating in the usual case.
-    fn named<T>(&self, path: &AbsPath, with: impl FnOnce(&Name) -> T) -> T {
-        match self.sources.root.path.name_inside(path) {
-            Some(name) => with(name),
-            None => with(&self.sources.name_of(path)),
-        }
-    }
-
-    fn note(&self, kind: InputKind, name: &str, digest: Digest) {
-        if self.role.get() != Role::Script {
-            self.log.borrow_mut().add(kind, name, digest);
-        }
-    }
-
-    fn note_path(&self, kind: InputKind, path: &AbsPath, digest: Digest) {
-        self.named(path, |name| self.note(kind, name, digest));
+    pub(super) fn note_path(&self, kind: InputKind, path: &AbsPath, digest: Digest) {
+        self.sources.named(path, |name| self.note(kind, name, digest));
     }
 
     /// Logs an input as it is now, and gives its digest.
     pub fn depend_on(&self, kind: InputKind, path: &AbsPath) -> Digest {
-        self.named(path, |name| {
+        self.sources.named(path, |name| {
             let digest = self.current_digest(kind, name);
             self.note(kind, name, digest);
             digest
         })
     }
 
-    fn note_source(&self, path: &AbsPath) {
-        if self.role.get() == Role::Script && !self.log.borrow().source_paths.contains(path) {
-            self.log.borrow_mut().source_paths.insert(path.to_owned());
+    pub(super) fn note_source(&self, path: &AbsPath) {
+        if self.role() == Role::Script && !self.log().source_paths.contains(path) {
+            self.log().source_paths.insert(path.to_owned());
         }
     }
 
-    fn is_own_output(&self, path: &AbsPath) -> bool {
+    pub(super) fn own_output(&self) -> Option<AbsPathBuf> {
+        self.own_output.borrow().clone()
+    }
+
+    pub(super) fn is_own_output(&self, path: &AbsPath) -> bool {
         self.own_output.borrow().as_deref() == Some(path)
     }
 
-    fn make_volatile(&self, reason: &'static str) {
-        self.log.borrow_mut().volatile.get_or_insert(reason);
-    }
-
-    fn watched_content(&self, path: &AbsPath, dialect: Dialect) -> io::Result<ContentFile> {
-        let (sources, name) = (&self.sources, self.sources.name_of(path));
-        let read =
-            sources.identify(path).and_then(|mut file| Ok((sources.content_head(path, &mut file, dialect)?, file)));
-        self.note(InputKind::ContentHead(dialect), &name, outcome_digest(&read, |(head, _)| head.digest()));
-        let ((head, file), usage) = (read?, Arc::new(Usage::default()));
-        self.log.borrow_mut().watched.push((name.clone(), usage.clone(), file.digest, file.status.modified()));
-        Ok(ContentFile::new(
-            path,
-            name,
-            head,
-            file.status.modified(),
-            sources.body_loader(path, file.digest, dialect),
-            Some(usage),
-            plet_stdlib::library(),
-        ))
+    /// Notes that the job must run in every build. It fails for a stand-in, which is then to stop.
+    pub(super) fn make_volatile(&self, reason: &'static str) -> io::Result<()> {
+        self.log().volatile.get_or_insert(reason);
+        if self.role() == Role::StandIn { Err(io::Error::other(reason)) } else { Ok(()) }
     }
 }
 
@@ -236,9 +194,7 @@ impl Host for JobHost {
             if recursive { (InputKind::Listing, Reach::Visible) } else { (InputKind::TopListing, Reach::Top) };
         let names = self.sources.list(folder, reach);
         self.note_source(folder);
-        if self.role.get() != Role::Script {
-            self.note_path(kind, folder, outcome_digest(&names, Digest::of_value));
-        }
+        self.note_path(kind, folder, outcome_digest(&names, Digest::of_value));
         names
     }
 
@@ -286,7 +242,7 @@ impl Host for JobHost {
     }
 
     fn now(&self) -> io::Result<i64> {
-        self.make_volatile("calls now()");
+        self.make_volatile("calls now()")?;
         Ok(jiff::Timestamp::now().as_second())
     }
 
@@ -297,62 +253,17 @@ impl Host for JobHost {
             return Ok(zone.clone());
         }
         let digest =
-            if self.role.get() == Role::Script { Digest::NONE } else { self.current_digest(InputKind::TimeZone, name) };
+            if self.role() == Role::Unfollowed { Digest::NONE } else { self.current_digest(InputKind::TimeZone, name) };
         self.note(InputKind::TimeZone, name, digest);
         input::time_zone(name).inspect(|zone| _ = zones.insert(name.into(), (zone.clone(), digest)))
     }
 
-    fn exec(&self, line: &[u8], inputs: Option<&[AbsPathBuf]>) -> io::Result<Ran> {
-        // A task or an observer runs commands for their effect on its file, which a remembered result would not have.
-        let key = inputs.filter(|inputs| !inputs.iter().any(|path| self.is_own_output(path))).map(|inputs| {
-            let digests: Vec<Digest> = inputs.iter().map(|path| self.depend_on(InputKind::Tree, path)).collect();
-            let key = Key::new(Topic::CommandOutput, line, Digest::of_value(&digests));
-            self.note(InputKind::Cached, &key.0.to_string(), Digest::NONE);
-            key
-        });
-        if key.is_none() && self.role.get() == Role::Page {
-            self.make_volatile("calls exec()");
-        }
-        let ran = self.sources.exec(line, key);
-        if !matches!(ran, Ok(Ran { failure: None, .. })) {
-            self.make_volatile("a command failed last time");
-        }
-        ran
+    fn exec(&self, line: &[u8], named: Option<&NamedFiles>) -> io::Result<Ran> {
+        self.run_command(line, named)
     }
 }
 
 impl SiteHost for JobHost {
-    fn content(
-        &self,
-        paths: &[AbsPathBuf],
-        dialect: Dialect,
-        take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>,
-    ) {
-        if self.role.get() != Role::Script {
-            let _ = paths.iter().try_for_each(|path| take(self.watched_content(path, dialect)));
-            return;
-        }
-        if let [only] = paths {
-            self.note_source(only);
-        }
-        let sources = &self.sources;
-        let load = |path: &AbsPathBuf| {
-            let mut file = sources.identify(path)?;
-            let (head, body) =
-                (sources.content_head(path, &mut file, dialect)?, sources.body_loader(path, file.digest, dialect));
-            Ok(ContentFile::new(
-                path,
-                sources.name_of(path),
-                head,
-                file.status.modified(),
-                body,
-                None,
-                plet_stdlib::library(),
-            ))
-        };
-        parallel::stream(paths, sources.options.threads, &sources.busy_helpers, load, take);
-    }
-
     fn image_info(&self, path: &AbsPath) -> io::Result<Option<ImageInfo>> {
         let info = self.sources.image_info(path);
         self.note_path(InputKind::ImageSize, path, outcome_digest(&info, Digest::of_value));
@@ -360,7 +271,7 @@ impl SiteHost for JobHost {
     }
 
     fn publish(&self, asset: Asset) {
-        self.log.borrow_mut().assets.push(asset);
+        self.log().assets.push(asset);
     }
 
     fn keep_generated(&self, digest: Digest, bytes: &[u8]) {

@@ -2,12 +2,12 @@
 
 use std::io;
 
-use bincode::{BorrowDecode, Decode, Encode};
+use bincode::{Decode, Encode};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
-use plet_stdlib::base::{FileKind, Host, Sealed};
-use plet_stdlib::markdown::Dialect;
+use plet_stdlib::base::{FileKind, Host, Name, Sealed};
+use plet_stdlib::site::source::Markup;
 use plet_vm::Digest;
 
 use super::Sources;
@@ -26,7 +26,9 @@ pub enum InputKind {
     TopListing,
     Listing,
     /// A content file's front matter and title.
-    ContentHead(Dialect),
+    ContentHead(Markup),
+    /// A content file's headings.
+    Outline(Markup),
     Modified,
     ImageSize,
     /// A file's bytes, or those of all files in a folder.
@@ -38,28 +40,37 @@ pub enum InputKind {
     /// The text of an asset, which only the page can make again. Its name is the digest.
     Generated,
     Variable,
+    /// Whether all the inputs of a group hold. Its name is the digest of the group.
+    Group,
 }
 
 /// One input, as a page last saw it.
-#[derive(Clone, Copy, Encode, BorrowDecode)]
-pub struct Input<'a> {
+#[derive(Clone, PartialEq, Encode, Decode)]
+pub struct Input<S = String> {
     pub kind: InputKind,
     /// For most kinds, a path from the source root.
-    pub name: &'a str,
+    pub name: S,
     pub digest: Digest,
 }
 
-impl Input<'_> {
+impl Input {
+    /// The file or folder that it is about, if it is about one.
+    pub fn file(&self) -> Option<&Name> {
+        use InputKind::{Cached, Generated, Group, TimeZone, Variable};
+        (!matches!(self.kind, TimeZone | Cached | Generated | Variable | Group)).then(|| Name::new(&self.name))
+    }
+
     pub fn describe_change(&self) -> String {
-        let name = self.name;
+        let name = &self.name;
         match self.kind {
             InputKind::Presence => format!("{name} appeared or went away"),
             InputKind::TopListing | InputKind::Listing => format!("the list of files in {name} changed"),
             InputKind::ContentHead(_) => format!("{name}: front matter or title changed"),
             InputKind::Modified => format!("{name}: modified changed"),
+            InputKind::Outline(_) => format!("{name}: headings changed"),
             InputKind::TimeZone => "the time zone changed".into(),
             InputKind::Variable => format!("the environment variable {name} changed"),
-            InputKind::Cached | InputKind::Generated => "a cached result is gone".into(),
+            InputKind::Cached | InputKind::Generated | InputKind::Group => "a cached result is gone".into(),
             _ => format!("{name} changed"),
         }
     }
@@ -98,8 +109,8 @@ impl Sources {
         std::env::var_os(name).filter(|_| !self.options.is_confined).map(|value| value.into_encoded_bytes())
     }
 
-    /// What the host would record for this input now.
-    pub fn current_digest(&self, kind: InputKind, name: &str) -> Digest {
+    /// What the host would record for this input now. `member` gives that of an input in a group.
+    pub fn current_digest(&self, kind: InputKind, name: &str, member: &dyn Fn(&Input) -> Digest) -> Digest {
         let path = &self.root.path.join(name);
         match kind {
             InputKind::File | InputKind::Code(_) => outcome_digest(&self.identify(path), |file| file.digest),
@@ -107,15 +118,16 @@ impl Sources {
             InputKind::IsInsideRoot => flag(self.is_inside_root(path)),
             InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), Digest::of_value),
             InputKind::Listing => outcome_digest(&self.list(path, Reach::Visible), Digest::of_value),
-            InputKind::ContentHead(dialect) => outcome_digest(
-                &self.identify(path).and_then(|mut file| self.content_head(path, &mut file, dialect)),
-                |head| head.digest(),
-            ),
+            InputKind::ContentHead(markup) => outcome_digest(&self.content(path, markup), |(head, _)| head.digest()),
+            InputKind::Outline(markup) => outcome_digest(&self.content(path, markup), |(_, version)| version.outline()),
             InputKind::Modified => outcome_digest(&self.status(path), |status| Digest::of_value(&status.modified())),
             InputKind::ImageSize => outcome_digest(&self.image_info(path), Digest::of_value),
             InputKind::Tree => outcome_digest(&self.tree_digest(path), |digest| *digest),
             InputKind::TimeZone => outcome_digest(&time_zone(name), zone_digest),
             InputKind::Generated => flag(Digest::parse(name).is_some_and(|digest| self.generated(digest).is_ok())),
+            InputKind::Group => {
+                flag(self.group(name).is_some_and(|inputs| inputs.iter().all(|input| member(input) == input.digest)))
+            }
             InputKind::Variable => Digest::of_value(&self.variable(name)),
             InputKind::Cached => {
                 // Its loss alone changes nothing.

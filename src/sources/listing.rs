@@ -1,8 +1,9 @@
 //! Lists folders. Symbolic links are followed, except back into a folder that is being listed.
 
 use std::io;
+use std::sync::atomic::Ordering::Relaxed;
 
-use plet_stdlib::base::{AbsPath, FileKind};
+use plet_stdlib::base::{AbsPath, FileKind, NameBuf};
 use plet_vm::Digest;
 
 use super::Sources;
@@ -22,6 +23,7 @@ pub enum Reach {
 struct Walk<'a> {
     sources: &'a Sources,
     top: &'a AbsPath,
+    top_name: NameBuf,
     reach: Reach,
     ancestors: Vec<Identity>,
     files: Vec<String>,
@@ -30,7 +32,15 @@ struct Walk<'a> {
 impl Sources {
     /// The files in `folder`, as sorted paths from it.
     pub fn list(&self, folder: &AbsPath, reach: Reach) -> io::Result<Vec<String>> {
-        let mut walk = Walk { sources: self, top: folder, reach, ancestors: Vec::new(), files: Vec::new() };
+        let mut walk = Walk {
+            sources: self,
+            top: folder,
+            top_name: self.name_of(folder),
+            reach,
+            ancestors: Vec::new(),
+            files: Vec::new(),
+        };
+        self.status(folder)?;
         walk.enter("")?;
         walk.files.sort_unstable();
         Ok(walk.files)
@@ -51,10 +61,18 @@ impl Sources {
 }
 
 impl Walk<'_> {
+    fn is_listed(&self, path: &AbsPath, kind: FileKind) -> bool {
+        let is_unlisted = self.sources.named(path, |name| self.sources.outputs.is_unlisted(&self.top_name, name, kind));
+        if is_unlisted {
+            self.sources.has_hidden.store(true, Relaxed);
+        }
+        !is_unlisted
+    }
+
     /// `prefix` is the folder's path from the top, with a final slash.
     fn enter(&mut self, prefix: &str) -> io::Result<()> {
         let folder = self.top.join(prefix);
-        let identity = self.sources.status(&folder)?.identity;
+        let identity = self.sources.unhidden_status(&folder)?.identity;
         if self.ancestors.contains(&identity) {
             return Ok(());
         }
@@ -75,10 +93,10 @@ impl Walk<'_> {
             path.clear();
             path.extend([folder.trim_end_matches('/'), "/", &name]);
             let kind = match entry.file_type()? {
-                kind if kind.is_file() => (!self.sources.is_hidden(AbsPath::new(&path))).then_some(FileKind::File),
-                _ => self.sources.kind(AbsPath::new(&path)),
+                kind if kind.is_file() => Some(FileKind::File),
+                _ => self.sources.unhidden_status(AbsPath::new(&path)).ok().and_then(|status| status.kind),
             };
-            match kind {
+            match kind.filter(|&kind| self.is_listed(AbsPath::new(&path), kind)) {
                 Some(FileKind::File) => {
                     self.files.push(if prefix.is_empty() { name } else { [prefix, &name].concat() })
                 }

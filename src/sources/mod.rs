@@ -5,16 +5,20 @@
 
 mod commands;
 mod content;
+mod conversion;
+mod groups;
 mod host;
 mod images;
 mod input;
 mod listing;
+mod log;
 mod modules;
 mod options;
 mod witness;
 
+use std::fs::File;
 use std::io::{self, Read};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use plet_compiler::{Diagnostic, codec};
@@ -22,18 +26,21 @@ use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Name, NameBuf};
 use plet_vm::Digest;
 
 use crate::cache::{Cache, Key, Topic};
-use crate::outputs::Outputs;
+use crate::outputs::{Outputs, Positions};
 use crate::system::disk::{self, Root, Status};
-use crate::system::platform::Moment;
-pub use host::{JobHost, Log, Role};
+use crate::system::platform::{self, Moment};
+pub use content::{Refreshed, ScriptFile};
+pub use conversion::Conversion;
+pub use host::{JobHost, Role, new_vm};
 pub use input::{Input, InputKind};
+pub use log::Log;
 pub use options::Options;
 pub use witness::Witness;
 
 pub struct Sources {
     pub root: Arc<Root>,
-    pub cache: Cache,
-    pub outputs: Outputs,
+    pub cache: Arc<Cache>,
+    pub outputs: Arc<Outputs>,
     pub options: Options,
     /// Scripts and templates that were not found in the cache.
     pub compiled: AtomicUsize,
@@ -43,6 +50,10 @@ pub struct Sources {
     pub busy_helpers: AtomicUsize,
     /// Present while the site is being watched.
     pub witness: Option<Arc<dyn Witness>>,
+    /// The build's lock, which the commands that it runs hold too.
+    pub turn: Option<File>,
+    /// Some code was told that an old output is not there.
+    pub has_hidden: AtomicBool,
     modules: modules::Modules,
     started: Moment,
     real_root: std::sync::OnceLock<AbsPathBuf>,
@@ -64,8 +75,8 @@ const SAVE_MILLISECONDS: u32 = 50;
 impl Sources {
     pub fn new(
         root: Arc<Root>,
-        cache: Cache,
-        outputs: Outputs,
+        cache: Arc<Cache>,
+        outputs: Arc<Outputs>,
         options: Options,
         witness: Option<Arc<dyn Witness>>,
     ) -> Sources {
@@ -75,6 +86,8 @@ impl Sources {
             cache,
             outputs,
             options,
+            turn: None,
+            has_hidden: false.into(),
             compiled: 0.into(),
             busy_helpers: 0.into(),
             warnings: Mutex::default(),
@@ -94,6 +107,18 @@ impl Sources {
         self.root.path.join(name)
     }
 
+    /// What every absolute path in the site starts with.
+    pub fn prefix(&self) -> Vec<u8> {
+        format!("{}/", self.root.path.trim_end_matches('/')).into()
+    }
+
+    /// Takes `folder` to be the output folder, and `planned` what the build will write there.
+    pub fn expect_output(&self, folder: NameBuf, planned: Positions) {
+        self.witness.iter().for_each(|witness| witness.set_output_folder(&self.path_of(&folder)));
+        self.outputs.plan(folder, planned);
+        self.disturb();
+    }
+
     /// Notes that a process has run, or that outputs have appeared, so that nothing is assumed of files from before.
     pub fn disturb(&self) {
         self.disturbances.fetch_add(1, Relaxed);
@@ -103,18 +128,27 @@ impl Sources {
         self.real_root.get_or_init(|| disk::real_path(&self.root.path)).holds(&disk::real_path(path))
     }
 
-    fn is_hidden(&self, path: &AbsPath) -> bool {
+    /// Calls `with` on the name of `path`, without allocating in the usual case.
+    fn named<T>(&self, path: &AbsPath, with: impl FnOnce(&Name) -> T) -> T {
         match self.root.path.name_inside(path) {
-            Some(name) => self.outputs.hides(name),
-            None => self.outputs.hides(&self.name_of(path)),
+            Some(name) => with(name),
+            None => with(&self.name_of(path)),
         }
     }
 
     /// Every read starts here.
     pub fn status(&self, path: &AbsPath) -> io::Result<Status> {
-        if self.is_hidden(path) {
-            return Err(io::Error::new(io::ErrorKind::NotFound, "the build has not made it yet"));
+        let status = self.unhidden_status(path);
+        let is_folder = status.as_ref().is_ok_and(|status| status.kind == Some(FileKind::Folder));
+        if self.named(path, |name| self.outputs.hides(name) || (is_folder && self.outputs.hides_folder(name))) {
+            self.has_hidden.store(true, Relaxed);
+            // In the same words as a clean build, which finds nothing there.
+            return Err(platform::not_found());
         }
+        status
+    }
+
+    fn unhidden_status(&self, path: &AbsPath) -> io::Result<Status> {
         if self.options.is_confined && !self.is_inside_root(path) {
             return Err(io::Error::new(
                 io::ErrorKind::PermissionDenied,

@@ -9,7 +9,7 @@ use plet_stdlib::base::{AbsPath, AbsPathBuf, Name, NameBuf, files};
 use plet_vm::{Digest, Error, Module};
 
 use super::input::outcome_digest;
-use super::{Identified, InputKind, Sources};
+use super::{Identified, Sources};
 use crate::cache::{Key, Topic};
 use crate::system::lock;
 
@@ -35,7 +35,9 @@ impl Sources {
             file.digest,
         );
         let is_current = |includes: &Includes| {
-            includes.iter().all(|(name, digest)| self.current_digest(InputKind::File, name) == *digest)
+            includes.iter().all(|(name, digest)| {
+                outcome_digest(&self.identify(&self.path_of(name)), |file| file.digest) == *digest
+            })
         };
         // Held while compiling, so that threads which all want one template compile it once.
         let mut modules = lock(&self.modules.0);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use plet_vm::Limits;
+use plet_vm::{Digest, Limits};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -31,6 +31,11 @@ impl Options {
             limits: Limits::default(),
             explains: false,
         }
+    }
+
+    /// Covers those that change what code gives.
+    pub(crate) fn digest(&self) -> Digest {
+        Digest::of_value(&(self.is_lenient, self.is_confined, self.limits.memory, self.limits.steps))
     }
 
     /// Whether the flag in the limits has been raised.

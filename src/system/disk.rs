@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use bincode::{Decode, Encode};
@@ -32,7 +33,8 @@ pub struct Status {
     pub identity: Identity,
     pub stamp: Stamp,
     modified: Moment,
-    changed: Moment,
+    /// When anything about it last changed.
+    pub changed: Moment,
 }
 
 impl Status {
@@ -155,10 +157,47 @@ impl Root {
         filled.inspect_err(|_| _ = self.remove_file(&temporary)).map(|result| (file, result))
     }
 
+    /// Removes a file, a symbolic link, or a folder with all that is in it.
+    pub fn remove_entry(&self, name: &Name) -> io::Result<()> {
+        match self.link_status(name)?.kind {
+            Some(FileKind::Folder) => std::fs::remove_dir_all(self.path.join(name).as_std()),
+            _ => self.remove_file(name),
+        }
+    }
+
+    /// The digest of a file's content, of where a symbolic link leads, or of all that is in a folder.
+    pub fn hash_entry(&self, name: &Name) -> io::Result<Digest> {
+        match self.link_status(name)?.kind {
+            Some(FileKind::File) => self.hash(name),
+            Some(FileKind::Folder) => self.entries(name)?.iter().try_fold(Digest::of("folder"), |digest, inner| {
+                Ok(digest.and(paths::file_name(inner)).and(self.hash_entry(inner)?.to_bytes()))
+            }),
+            None => {
+                let target = std::fs::read_link(self.path.join(name).as_std())?;
+                Ok(Digest::of("link").and(target.as_os_str().as_encoded_bytes()))
+            }
+        }
+    }
+
+    /// What is in a folder, in order.
+    pub fn entries(&self, folder: &Name) -> io::Result<Vec<NameBuf>> {
+        let name = |entry: std::fs::DirEntry| NameBuf::new(format!("{folder}/{}", entry.file_name().to_string_lossy()));
+        let found = std::fs::read_dir(self.path.join(folder).as_std())?.map(|entry| entry.map(name));
+        let mut names = found.collect::<io::Result<Vec<NameBuf>>>()?;
+        names.sort_unstable();
+        Ok(names)
+    }
+
     /// The digest of a file's content.
     pub fn hash(&self, path: &(impl Located + ?Sized)) -> io::Result<Digest> {
         copy_hashing(&mut self.reader(path)?, &mut io::sink())
     }
+}
+
+/// A digest that no other call gives, in this process or another.
+pub fn unique_digest() -> Digest {
+    static CALLS: AtomicU64 = AtomicU64::new(0);
+    Digest::of_value(&(now(), std::process::id(), CALLS.fetch_add(1, Relaxed)))
 }
 
 /// The one name that a replacement of `name` has while it is written, so that a leftover can be found again.

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use plet_stdlib::base::{AbsPath, FileKind};
 use rustix::fs::{Access, AtFlags, FileType, Mode, OFlags, Stat};
@@ -109,6 +109,11 @@ impl Folder {
     }
 }
 
+/// The error that the system gives for a file that is not there.
+pub fn not_found() -> io::Error {
+    rustix::io::Errno::NOENT.into()
+}
+
 /// The file whose lock stands for `folder`. Here that is the folder itself, so locking it writes nothing.
 pub fn lockable(folder: &AbsPath) -> io::Result<File> {
     File::open(folder.as_std())
@@ -128,10 +133,18 @@ pub fn program_file() -> io::Result<File> {
     File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))
 }
 
-pub fn shell(line: &[u8]) -> Command {
-    let mut shell = Command::new("sh");
-    shell.arg("-c").arg(OsStr::from_bytes(line));
-    shell
+/// A shell that runs `line` with no standard input. It holds `lock` for as long as it lives, even if we are killed, but
+/// does not hand it on: a daemon that the line starts would hold it for ever.
+pub fn shell(line: &[u8], lock: Option<&File>) -> io::Result<Command> {
+    let (mut shell, line) = (Command::new("sh"), OsStr::from_bytes(line));
+    match lock {
+        Some(lock) => {
+            let holder = r#"exec 9<&0 </dev/null; { eval "shift; $1"; } 9<&-; exit"#;
+            shell.args(["-c", holder, "sh"]).arg(line).stdin(lock.try_clone()?)
+        }
+        None => shell.arg("-c").arg(line).stdin(Stdio::null()),
+    };
+    Ok(shell)
 }
 
 /// What only the command line needs.

@@ -52,7 +52,7 @@ fn damage_anywhere_in_the_cache_is_silently_mended() {
     let site = built_blog(6);
     let mut random = fastrand::Rng::with_seed(1);
     for round in 0..30 {
-        let path = site.join(".plet-cache").join(["state", "blobs", "outputs"][round % 3]);
+        let path = site.join(".plet-cache").join(["state", "blobs", "outputs", "plan", "facts"][round % 5]);
         let mut bytes = fs::read(&path).unwrap();
         let at = random.usize(..bytes.len());
         if round % 2 == 0 {
@@ -189,4 +189,62 @@ fn builds_take_turns() {
     let site = Folder::with(&[("index.plet", script)]);
     let run = site.shell("$PLET build & $PLET build; wait $!").ok();
     assert!(!site.has("clash") && run.stderr.contains("Waiting for another build"), "{run:?}");
+}
+
+#[test]
+fn a_command_that_outlives_its_build_is_waited_for() {
+    let line = "if mkdir .first; then kill -9 $PPID; sleep 0.5; fi; cat a.txt >> {shell_escape(dest)}";
+    let script = format!("add_task('o.txt', 'a.txt', dest => exec(\"{line}\"), {{inputs: []}})");
+    let site = Folder::with(&[("index.plet", &script), ("a.txt", "x")]);
+    site.shell("$PLET build > /dev/null 2>&1 || $PLET build; sleep 0.6").ok();
+    assert_eq!(site.read("dist/o.txt"), "x");
+}
+
+#[test]
+fn a_daemon_that_a_killed_build_started_is_not_waited_for() {
+    let line = "if mkdir .first; then sleep 600 > /dev/null 2>&1 & echo $! > .daemon; kill -9 $PPID; fi";
+    let site = Folder::with(&[("index.plet", &format!("exec('{line}')"))]);
+    let run = site.shell("$PLET build || timeout 60 $PLET build");
+    site.shell("kill $(cat .daemon)").ok();
+    run.ok();
+}
+
+#[test]
+fn the_script_runs_only_when_what_it_read_has_changed() {
+    let site = built_blog(5);
+    let ran = |line: &str| {
+        site.shell(line).ok();
+        let run = site.plet(&["build", "--timings"]).ok();
+        assert_equals_clean_build(&site);
+        run.stdout.contains("run index.plet")
+    };
+    assert!(!ran("true") && !ran("echo More. >> posts/post1.md; touch posts/post2.md"));
+    assert!(!ran("echo '<hr>' >> templates/post.plet.html"));
+    assert!(ran("sed -i 's/^# /# New /' posts/post1.md") && ran("cp posts/post1.md posts/copy.md"));
+    assert!(ran(
+        "sed -i \"1i CONTENT_HANDLERS['md'] = text => markdown(text + (if contains(text, 'Odd') then ROOT_URL else ''))\" index.plet"
+    ));
+    assert!(!ran("echo Even. >> posts/post1.md"), "the handler reads what it did before");
+    assert!(ran("echo Odd. >> posts/post1.md"), "the handler reads something new");
+    assert!(ran("echo 'length(posts[0].content)' >> index.plet") && ran("echo More. >> posts/post4.md"));
+}
+
+#[test]
+fn pages_that_each_read_every_post_share_what_they_record() {
+    let templates = [
+        "",
+        "{POSTS | filter(p => p != post and contains(p.tags, post.tags[0])) | take(5) | map(.title) | join}",
+        "{list_content('../posts') | length}",
+    ];
+    let [plain, heavy @ ..] = templates.map(|more| {
+        let site = Folder::new();
+        blog::write(site.path(), 200);
+        site.write("index.plet", site.read("index.plet") + "\nexport POSTS = posts\n");
+        site.write("templates/post.plet.html", site.read("templates/post.plet.html") + more);
+        site.build();
+        site.shell("echo More. >> posts/post7.md").ok();
+        assert_eq!(site.build().count("rendered"), 1, "{more}");
+        cache_size(&site)
+    });
+    assert!(heavy.iter().all(|&size| size < plain + plain / 4), "{heavy:?} against {plain}");
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::support::http::{events, get, request};
+use crate::support::http::{events, get, request, start};
 use crate::support::running::{Running, until};
 use crate::support::{Folder, PLET, differences};
 
@@ -182,4 +182,44 @@ fn replies_are_whole_during_edits() {
         }
         is_done.store(true, Relaxed);
     });
+}
+
+#[test]
+fn agrees_with_check_and_keeps_relative_links_working() {
+    let site = Folder::with(&[
+        (
+            "index.plet",
+            "export ROOT_PATH = '/'\nadd_static('demo')\nadd_static('a.html')\nadd_page('index.html', 'home.html')",
+        ),
+        ("demo/index.html", "<img src=a.png>"),
+        ("demo/a.png", ""),
+        ("a.html", ""),
+        ("linked.html", "before"),
+        ("home.html", "{asset_link('linked.html')}"),
+    ]);
+    let (_server, port) = serve(&site);
+    assert_eq!(get(port, "/demo?x=1").header("location"), Some("/demo/?x=1"));
+    assert_eq!(get(port, "//demo").header("location"), Some("/demo/"));
+    site.write("linked.html", "after");
+    until("a page that only a link publishes", || get(port, "/linked.html").text().starts_with("after"));
+    for path in ["/a", "/a/", "/a.html", "/a.html/", "/demo", "/demo/", "/demo/a.png/", "/linked", "/nope"] {
+        let copy = Folder::copy_of(site.path());
+        copy.write("home.html", format!("{{asset_link('linked.html')}}<a href=\"{path}\">"));
+        assert_eq!(copy.plet(&["check"]).status == Some(0), get(port, path).status != 404, "{path}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_large_file_is_streamed() {
+    let site = Folder::with(&[("index.plet", "add_static('film.mp4')")]);
+    std::fs::File::create(site.join("film.mp4")).unwrap().set_len(1 << 30).unwrap();
+    let (server, port) = serve(&site);
+    let (reply, mut body) = start(port, "GET /film.mp4", &["Range: bytes=1-"], "");
+    assert_eq!((reply.status, reply.header("content-length")), (206, Some("1073741823")));
+    std::io::Read::read_exact(&mut body, &mut vec![0; 1 << 20]).unwrap();
+    let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
+    let peak =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+    assert!(peak.unwrap() < 200_000, "{peak:?} kB");
 }

@@ -106,3 +106,50 @@ fn a_runaway_build_gives_way_to_the_next_change() {
     site.write("page.plet.html", "done");
     becomes(&site, "a.html", "done");
 }
+
+#[test]
+fn a_save_during_a_command_is_built() {
+    let site = site("export SAID = exec('cat said; touch .started; while [ ! -e .go ]; do sleep 0.01; done; rm .go')");
+    site.write("said", "0");
+    site.write("page.plet.html", "{SAID}");
+    let _watcher = Running::start(site.command(PLET).arg("watch"));
+    // Each of these comes after the command has read the file and before it ends, as its own writes would.
+    for number in 1..=4 {
+        until("the command to start", || fs::remove_file(site.join(".started")).is_ok());
+        site.write("said", number.to_string());
+        site.write(".go", "");
+    }
+    until("the last build", || fs::remove_file(site.join(".started")).is_ok());
+    site.write(".go", "");
+    becomes(&site, "a.html", "4");
+}
+
+#[test]
+fn a_file_that_becomes_a_folder_is_read() {
+    let site = site("");
+    site.write("index.plet", SCRIPT.replace("'posts'", "'posts', {suffix: '.md'}"));
+    site.write("posts/trip", "");
+    let _watcher = watch(&site, &[]);
+    site.shell("rm posts/trip; mkdir posts/trip; echo '# In' > posts/trip/in.md").ok();
+    becomes(&site, "in.html", "In");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_idle_watch_sleeps() {
+    let site = site("");
+    let watcher = watch(&site, &[]);
+    let wakes = || -> u64 {
+        let threads = fs::read_dir(format!("/proc/{}/task", watcher.child.id())).unwrap();
+        let texts = threads.filter_map(|thread| fs::read_to_string(thread.ok()?.path().join("status")).ok());
+        texts
+            .filter_map(|text| {
+                text.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:")?.trim().parse::<u64>().ok())
+            })
+            .sum()
+    };
+    builds(&watcher);
+    let before = wakes();
+    builds(&watcher);
+    assert!(before > 0 && wakes() - before < 30, "it woke {} times", wakes() - before);
+}

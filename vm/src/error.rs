@@ -73,6 +73,22 @@ impl Error {
         }
     }
 
+    /// Whether not even a lenient run goes on after it.
+    pub fn is_fatal(&self) -> bool {
+        self.0.is_fatal
+    }
+
+    /// Both errors as one, to report at once.
+    pub fn and(mut self, other: Error) -> Error {
+        self.0.is_fatal |= other.0.is_fatal;
+        self.0.diagnostics.extend(other.0.diagnostics);
+        self
+    }
+
+    pub fn diagnostics_mut(&mut self) -> &mut [Diagnostic] {
+        &mut self.0.diagnostics
+    }
+
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
         self.0.diagnostics
     }

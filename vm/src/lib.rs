@@ -5,6 +5,7 @@
 //!
 //! This crate is internal to `plet`, and any release may change it. Depend on `plet`, whose API is kept.
 
+mod bytes;
 mod digest;
 mod error;
 mod heap;
@@ -19,7 +20,7 @@ mod value;
 
 pub use digest::Digest;
 pub use error::{Error, Result, closest_name};
-pub use heap::{Deferred, Frozen, Heap, Keys, ScopeId};
+pub use heap::{Deferred, Frozen, Heap, Keys, Restore, ScopeId};
 pub use library::{Arguments, Filter, Library, Native, Outcome, Steps};
 pub use machine::{Buffers, Completion, Drain, Finished, Limits, Sample, Setup, Vm};
 pub use module::Module;

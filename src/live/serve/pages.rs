@@ -14,16 +14,19 @@ fn script(version: u64, is_error: bool) -> String {
     format!("<script data-plet=\"{version}\" data-error=\"{is_error}\">{}</script>", include_str!("reload.js"))
 }
 
-/// A page with the reload script before its `</body>`, or else at its end.
-pub fn live(content: Content, version: u64) -> Vec<u8> {
-    let html = match content {
+pub fn whole(content: Content) -> Vec<u8> {
+    match content {
         Content::Bytes(bytes) => bytes,
         Content::File(mut file, _) => {
             let mut bytes = Vec::new();
             let _ = file.read_to_end(&mut bytes);
             bytes
         }
-    };
+    }
+}
+
+/// A page with the reload script before its `</body>`, or else at its end.
+pub fn live(html: Vec<u8>, version: u64) -> Vec<u8> {
     let (script, mut out) = (script(version, false), Vec::with_capacity(html.len() + 4096));
     let waiting = std::rc::Rc::new(Cell::new(Some(script.clone())));
     let at_body = element!("body", |body| {

@@ -1,5 +1,6 @@
 //! Replies: their types, validators and byte ranges. hyper leaves the body out of a reply to `HEAD`.
 
+use std::fs::File;
 use std::ops::Range;
 
 use http_body_util::{Channel, Either, Full};
@@ -55,6 +56,23 @@ fn range(header: &str, size: u64) -> Option<Range<u64>> {
     })
 }
 
+/// A part of a file, read only as fast as the client takes it. If the file shrinks, the reply ends short of its length.
+fn streamed(file: File, Range { mut start, end }: Range<u64>) -> Channel<Bytes> {
+    const CHUNK: u64 = 256 << 10;
+    let (mut sender, body) = Channel::new(2);
+    tokio::spawn(async move {
+        while start < end {
+            // Short reads of a local file, which are not worth another thread.
+            let mut chunk = vec![0; (end - start).min(CHUNK) as usize];
+            if platform::read_at(&file, &mut chunk, start).is_err() || sender.send_data(chunk.into()).await.is_err() {
+                return;
+            }
+            start += CHUNK;
+        }
+    });
+    body
+}
+
 pub fn file(request: &Parts, name: &str, content: Content) -> Reply {
     let (digest, size) = match &content {
         Content::Bytes(bytes) => (Digest::of(bytes), bytes.len() as u64),
@@ -72,24 +90,18 @@ pub fn file(request: &Parts, name: &str, content: Content) -> Reply {
         return with(plain(StatusCode::RANGE_NOT_SATISFIABLE, ""), header::CONTENT_RANGE, format!("bytes */{size}"));
     }
     let Range { start, end } = part.clone().unwrap_or(0..size);
-    let body = match content {
-        Content::Bytes(bytes) => Bytes::from(bytes).slice(start as usize..end as usize),
-        Content::File(..) if request.method == Method::HEAD => Bytes::new(),
-        Content::File(file, _) => {
-            let mut bytes = vec![0; (end - start) as usize];
-            if platform::read_at(&file, &mut bytes, start).is_err() {
-                return plain(StatusCode::SERVICE_UNAVAILABLE, "The file is being written.\n");
-            }
-            bytes.into()
+    let mut reply = new(StatusCode::OK, &kind, "");
+    match content {
+        Content::Bytes(bytes) => {
+            *reply.body_mut() = Either::Left(Full::new(Bytes::from(bytes).slice(start as usize..end as usize)));
         }
-    };
-    let reply = match part {
-        Some(_) => {
-            let range = format!("bytes {start}-{}/{size}", end - 1);
-            with(new(StatusCode::PARTIAL_CONTENT, &kind, body), header::CONTENT_RANGE, range)
-        }
-        None => new(StatusCode::OK, &kind, body),
-    };
+        Content::File(..) if request.method == Method::HEAD => {}
+        Content::File(file, _) => *reply.body_mut() = Either::Right(streamed(file, start..end)),
+    }
+    if part.is_some() {
+        *reply.status_mut() = StatusCode::PARTIAL_CONTENT;
+        reply = with(reply, header::CONTENT_RANGE, format!("bytes {start}-{}/{size}", end - 1));
+    }
     let reply = with(reply, header::CONTENT_LENGTH, (end - start).to_string());
     with(with(reply, header::ETAG, tag), header::ACCEPT_RANGES, "bytes")
 }

@@ -11,15 +11,17 @@ use hyper::http::uri::Authority;
 use hyper::{Method, StatusCode, header};
 use percent_encoding::percent_decode_str;
 use plet_compiler::Diagnostic;
-use plet_stdlib::base::{Dest, DestBuf};
+use plet_stdlib::base::Dest;
 use plet_stdlib::language::urls;
 use plet_stdlib::language::urls::encode_path;
 use tokio::time::timeout;
 
-use super::preview::{Content, Preview};
+use super::preview::{Content, Effort, Preview};
 use super::reply::{self, Reply};
 use super::{Outcome, Server, Version, pages};
 use crate::site::Listener;
+use crate::site::addresses::{self, Way};
+use crate::site::check::scan::has_relative_links;
 
 const EVENTS: &str = "/.plet/events";
 /// A failure may come of a save that is under way. This long is allowed for the next version to turn up.
@@ -107,26 +109,34 @@ fn find(site: &Preview, request: &Parts, version: u64, server: &Server) -> Resul
     let root = site.root_path();
     let Some(dest) = urls::within_root(root, &path) else {
         return match urls::within_root("", &path).as_deref().map(Dest::as_str) {
-            Some("") => Ok(reply::with(reply::plain(StatusCode::FOUND, ""), header::LOCATION, encode_path(root) + "/")),
+            Some("") => Ok(redirect(encode_path(root) + "/")),
             _ => not_found(site, &path, version, server),
         };
     };
-    let index = urls::index_of(&dest);
-    let names = match dest.is_empty() || path.ends_with('/') {
-        true => vec![index],
-        false if site.lists(&index) => vec![index],
-        false => vec![dest.clone(), index, DestBuf::new(format!("{dest}.html"))],
-    };
-    for name in names {
-        if let Some(content) = site.find(&name, server)? {
-            let content = if urls::is_html(&name) { Content::Bytes(pages::live(content, version)) } else { content };
-            return Ok(reply::file(request, &name, content));
+    let candidates = addresses::candidates(&dest, &path);
+    let efforts = if dest.as_str() == "favicon.ico" { &[Effort::Usual][..] } else { &[Effort::Usual, Effort::Utmost] };
+    for (&effort, (name, way)) in efforts.iter().flat_map(|effort| candidates.iter().map(move |each| (effort, each))) {
+        let Some(content) = site.find(name, effort, server)? else { continue };
+        if !urls::is_html(name) {
+            return Ok(reply::file(request, name, content));
         }
+        let html = pages::whole(content);
+        // Plet's own links have no final slash, so most pages are spared the round trip.
+        if *way == Way::ByAddingSlash && has_relative_links(&html) {
+            let query = request.uri.query().map(|query| format!("?{query}")).unwrap_or_default();
+            return Ok(redirect(encode_path(format!("{root}/{dest}").trim_end_matches('/')) + "/" + &query));
+        }
+        return Ok(reply::file(request, name, Content::Bytes(pages::live(html, version))));
     }
     not_found(site, &path, version, server)
 }
 
+fn redirect(location: String) -> Reply {
+    reply::with(reply::plain(StatusCode::FOUND, ""), header::LOCATION, location)
+}
+
 fn not_found(site: &Preview, path: &str, version: u64, server: &Server) -> Result<Reply, Vec<Diagnostic>> {
-    let own = site.find(Dest::new("404.html"), server)?.unwrap_or_else(|| Content::Bytes(pages::missing(path)));
+    let own =
+        site.find(Dest::new("404.html"), Effort::Usual, server)?.map_or_else(|| pages::missing(path), pages::whole);
     Ok(reply::page(StatusCode::NOT_FOUND, pages::live(own, version)))
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bincode::{Decode, Encode};
 use jiff::tz::TimeZone;
 use plet_compiler::{Syntax, codec};
-use plet_vm::{Arguments, Digest, Error, Module, Value, Vm};
+use plet_vm::{Arguments, Digest, Error, Heap, Module, Value, Vm};
 
 use super::{AbsPath, AbsPathBuf};
 
@@ -23,6 +23,14 @@ pub struct Ran {
     pub stdout: Vec<u8>,
     /// Such as "exit status: 1".
     pub failure: Option<String>,
+}
+
+/// The files and folders that a shell line may use, whether or not they exist.
+#[derive(Default)]
+pub struct NamedFiles {
+    pub read: Vec<AbsPathBuf>,
+    /// Those that it redirects its output to.
+    pub written: Vec<AbsPathBuf>,
 }
 
 /// What a host answers to a question that it does not take.
@@ -95,8 +103,8 @@ pub trait Host {
         })
     }
 
-    /// Runs a shell line. With `inputs`, an earlier result will do if those files and folders are unchanged.
-    fn exec(&self, _line: &[u8], _inputs: Option<&[AbsPathBuf]>) -> io::Result<Ran> {
+    /// Runs a shell line. With `named`, an earlier result will do if those files and folders are unchanged.
+    fn exec(&self, _line: &[u8], _named: Option<&NamedFiles>) -> io::Result<Ran> {
         refused()
     }
 }
@@ -109,12 +117,12 @@ pub(crate) struct Hosts {
 }
 
 pub fn host(vm: &Vm) -> Rc<dyn Host> {
-    vm.context::<Hosts>().map_or_else(|| Rc::new(Sealed) as Rc<dyn Host>, |hosts| hosts.host.clone())
+    vm.heap.context::<Hosts>().map_or_else(|| Rc::new(Sealed) as Rc<dyn Host>, |hosts| hosts.host.clone())
 }
 
 /// The extension that the VM was made with, if it is a `T`.
-pub fn extension<T: Any + Clone>(vm: &Vm) -> Option<T> {
-    vm.context::<Hosts>()?.extension.downcast_ref().cloned()
+pub fn extension<T: Any + Clone>(heap: &Heap) -> Option<T> {
+    heap.context::<Hosts>()?.extension.downcast_ref().cloned()
 }
 
 /// The result of `compute`, which must depend on `inputs` alone. Failures are not remembered.

@@ -1,15 +1,13 @@
-//! What a site's natives need of their host, beyond [`Host`].
+//! What a site's natives need of their host, beyond [`Host`](crate::base::Host).
 
 use std::io;
-use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use bincode::{Decode, Encode};
 use plet_vm::{Digest, Vm};
 
-use super::source::ContentFile;
-use crate::base::{AbsPath, AbsPathBuf, DestBuf, Host, NameBuf, Sealed, extension, refused};
-use crate::markdown::Dialect;
+use super::source::ContentHost;
+use crate::base::{AbsPath, DestBuf, NameBuf, Sealed, extension, refused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
 pub enum ImageFormat {
@@ -45,19 +43,8 @@ pub struct Asset {
     pub generated: Option<Digest>,
 }
 
-/// Like those of [`Host`], its methods refuse by default.
-pub trait SiteHost: Host {
-    /// Reads and parses content files, as many at once as the host likes, and hands them to `take` in order until it
-    /// breaks off.
-    fn content(
-        &self,
-        paths: &[AbsPathBuf],
-        _dialect: Dialect,
-        take: &mut dyn FnMut(io::Result<ContentFile>) -> ControlFlow<()>,
-    ) {
-        let _ = paths.iter().try_for_each(|_| take(refused()));
-    }
-
+/// Like those of [`Host`](crate::base::Host), its methods refuse by default.
+pub trait SiteHost: ContentHost {
     fn image_info(&self, _path: &AbsPath) -> io::Result<Option<ImageInfo>> {
         refused()
     }
@@ -71,5 +58,5 @@ pub trait SiteHost: Host {
 impl SiteHost for Sealed {}
 
 pub fn site_host(vm: &Vm) -> Rc<dyn SiteHost> {
-    extension(vm).unwrap_or_else(|| Rc::new(Sealed) as Rc<dyn SiteHost>)
+    extension(&vm.heap).unwrap_or_else(|| Rc::new(Sealed) as Rc<dyn SiteHost>)
 }

@@ -3,7 +3,7 @@
 
 mod assets;
 mod code;
-mod content;
+pub mod content;
 mod guard;
 pub mod host;
 mod images;

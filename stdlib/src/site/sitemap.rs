@@ -21,7 +21,7 @@ natives!(
         let (dest, dist) = (same_place_in_output(&path, &name)?, dist_root(vm)?);
         let inside = match host.kind(&source) {
             Some(FileKind::File) => vec![String::new()],
-            Some(FileKind::Folder) => host.list(&source, true).map_err(|error| files::unreadable(&name, &error))?,
+            Some(FileKind::Folder) => content::list(vm, &source, true)?,
             None => return Err(Error::new(format!("add_static: there is no file or folder {name}"))),
         };
         let dest = dist.join(&dest);

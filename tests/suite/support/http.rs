@@ -22,7 +22,8 @@ impl Reply {
     }
 }
 
-fn start(port: u16, line: &str, headers: &[&str], body: &str) -> (Reply, BufReader<TcpStream>) {
+/// The head of the reply, and the stream of its body.
+pub fn start(port: u16, line: &str, headers: &[&str], body: &str) -> (Reply, BufReader<TcpStream>) {
     let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
     stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
     let host = (!headers.iter().any(|header| header.starts_with("Host"))).then(|| format!("Host: 127.0.0.1:{port}"));

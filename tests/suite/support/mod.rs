@@ -126,9 +126,9 @@ impl Folder {
 }
 
 fn walk(top: &Path, prefix: &str, found: &mut Vec<(String, bool)>) {
-    for entry in fs::read_dir(top.join(prefix)).into_iter().flatten().map(Result::unwrap) {
-        let (name, is_folder) =
-            (format!("{prefix}{}", entry.file_name().to_str().unwrap()), entry.file_type().unwrap().is_dir());
+    for entry in fs::read_dir(top.join(prefix)).into_iter().flatten().flatten() {
+        let name = format!("{prefix}{}", entry.file_name().to_str().unwrap());
+        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
         if is_folder {
             walk(top, &format!("{name}/"), found);
         }
@@ -152,7 +152,16 @@ pub fn folders(top: &Path) -> Vec<String> {
 }
 
 pub fn snapshot(top: &Path) -> BTreeMap<String, Vec<u8>> {
-    names(top).into_iter().map(|name| (name.clone(), fs::read(top.join(name)).unwrap())).collect()
+    try_snapshot(top).unwrap()
+}
+
+/// Each file with its bytes, and each symbolic link with where it leads.
+pub fn try_snapshot(top: &Path) -> std::io::Result<BTreeMap<String, Vec<u8>>> {
+    let read = |path: PathBuf| match fs::read_link(&path) {
+        Ok(target) => Ok(format!("-> {}", target.display()).into()),
+        Err(_) => fs::read(path),
+    };
+    names(top).into_iter().map(|name| read(top.join(&name)).map(|bytes| (name, bytes))).collect()
 }
 
 /// The names of the files that differ.

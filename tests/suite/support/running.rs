@@ -21,6 +21,16 @@ pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+/// Like [`until`], for a list of faults that is bound to empty.
+#[track_caller]
+pub fn until_none(context: &str, mut faults: impl FnMut() -> Vec<String>) {
+    let start = Instant::now();
+    while let left @ [_, ..] = &faults()[..] {
+        assert!(start.elapsed() < Duration::from_secs(60), "{context}: gave up with {left:?}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
 impl Running {
     pub fn start(command: &mut Command) -> Running {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

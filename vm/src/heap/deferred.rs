@@ -16,6 +16,9 @@ pub trait Deferred: Any + Send + Sync {
     /// Changes whenever the computed value would, and is the same in every process.
     fn digest(&self, part: u8) -> Digest;
 
+    /// All that it takes to make it again, for [`Frozen::from_bytes`](crate::Frozen::from_bytes).
+    fn to_bytes(&self) -> Vec<u8>;
+
     /// The memory that it holds, which counts towards the next collection.
     fn bytes(&self) -> usize {
         0

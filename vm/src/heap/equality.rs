@@ -3,12 +3,14 @@
 use foldhash::HashSet;
 
 use super::{Heap, Key, strings};
-use crate::{Error, Result, Value};
+use crate::{Error, Object, Result, Symbol, Value, symbol};
 
 /// Keys that hold objects, whose keys hold objects in turn, are the one thing compared by recursion.
 const MAX_KEY_NESTING: u32 = 64;
 /// How far down a hash looks.
 const HASHED_LEVELS: u32 = 2;
+/// A content object starts with the three fields that name its file.
+const TELLING_FIELDS: usize = 3;
 
 impl Heap {
     /// Compares what needs no look inside an array or object; `None` for a pair that does.
@@ -29,6 +31,9 @@ impl Heap {
         if let Some(equal) = self.equal_at_once(a, b) {
             return Ok(equal);
         }
+        if self.differ_in_a_field(a, b) {
+            return Ok(false);
+        }
         // A pair met again is taken to be equal: if it is not, its first visit will say so.
         let mut met = HashSet::default();
         let mut pending = vec![(a, b)];
@@ -37,6 +42,7 @@ impl Heap {
                 (Value::Array(a), Value::Array(b)) if self.array_len(a) == self.array_len(b) => {
                     self.items(a).into_iter().zip(self.items(b)).collect()
                 }
+                (a, b) if self.differ_in_a_field(a, b) => return Ok(false),
                 (Value::Object(a), Value::Object(b)) if self.object_len(a) == self.object_len(b) => {
                     let mut children = Vec::new();
                     for (key, value) in self.raw_entries(a) {
@@ -45,6 +51,7 @@ impl Heap {
                     }
                     children
                 }
+                (a @ Value::Deferred(_), b @ Value::Deferred(_)) if self.will_be_equal(a, b) => Vec::new(),
                 (Value::Deferred(_), _) | (_, Value::Deferred(_)) => vec![(self.force(pair.0)?, self.force(pair.1)?)],
                 _ => return Ok(false),
             };
@@ -61,6 +68,31 @@ impl Heap {
         Ok(true)
     }
 
+    /// Whether one of the first few fields shows two objects to differ. Only that field is observed, so a page that
+    /// compares posts depends on nothing else of them.
+    fn differ_in_a_field(&mut self, a: Value, b: Value) -> bool {
+        let (Value::Object(a), Value::Object(b)) = (a, b) else { return false };
+        let (own, other) = (self.table(a), self.table(b));
+        let mut differing = own.entries.iter().take(TELLING_FIELDS).filter_map(|entry| {
+            let Value::Symbol(name) = entry.key else { return None };
+            let is_plain = |value: &Value| !matches!(value, Value::Deferred(_));
+            let (own, other) = (Some(entry.value).filter(is_plain)?, other.field(name).filter(is_plain)?);
+            (self.equal_at_once(own, other) == Some(false)).then_some((name, own))
+        });
+        let Some(first) = differing.next() else { return false };
+        // An absolute path would do, but it changes when the site moves.
+        let is_portable = |&(_, value): &(Symbol, Value)| !matches!(value, Value::String(text) if self.bytes(text).starts_with(&self.frozen.prefix));
+        let (name, _) = Some(first).filter(is_portable).or_else(|| differing.find(is_portable)).unwrap_or(first);
+        // Reading them observes them.
+        self.raw_field(a, name) != self.raw_field(b, name)
+    }
+
+    /// Whether two deferred values are sure to be equal, without computing them.
+    fn will_be_equal(&mut self, a: Value, b: Value) -> bool {
+        let [a, b] = [a, b].map(|value| self.uncomputed(value).map(|(source, part)| source.digest(part)));
+        a.is_some() && a == b
+    }
+
     pub(super) fn keys_equal(&mut self, a: Value, b: Value) -> Result<bool> {
         if self.key_nesting == MAX_KEY_NESTING {
             return Err(Error::fatal(format!("keys are nested in keys more than {MAX_KEY_NESTING} levels deep")));
@@ -75,6 +107,20 @@ impl Heap {
         self.hash_levels(value, HASHED_LEVELS)
     }
 
+    /// For a content object, the fields that name its file. They make a good hash, and need no body to be loaded.
+    fn names_of_content(&mut self, object: Object) -> Result<Option<[Value; 2]>> {
+        let mut field = |name: Symbol| -> Result<Option<Value>> {
+            match self.raw_field(object, name) {
+                // An object with string keys can equal a data object, and so must hash alike.
+                None => self.get_under_prefix(object, name.name()),
+                found => Ok(found),
+            }
+        };
+        let Some(folder) = field(symbol!("relative_path"))? else { return Ok(None) };
+        let (Some(name), Some(_)) = (field(symbol!("name"))?, field(symbol!("html"))?) else { return Ok(None) };
+        Ok(Some([self.force(folder)?, self.force(name)?]))
+    }
+
     fn hash_levels(&mut self, value: Value, levels: u32) -> Result<u32> {
         let mix = |hash: u32| hash.wrapping_mul(0x9e37_79b1).rotate_left(15);
         match value {
@@ -82,6 +128,12 @@ impl Heap {
                 .items(array)
                 .into_iter()
                 .try_fold(1, |hash, item| Ok(mix(hash ^ self.hash_levels(item, levels - 1)?))),
+            Value::Object(object)
+                if levels > 0
+                    && let Some(fields) = self.names_of_content(object)? =>
+            {
+                fields.into_iter().try_fold(3, |hash, field| Ok(mix(hash ^ self.hash_levels(field, 0)?)))
+            }
             // Keys are left out: a data object equals one with string keys.
             Value::Object(object) if levels > 0 => self
                 .entries(object)?

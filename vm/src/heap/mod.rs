@@ -9,21 +9,25 @@ mod array;
 mod collect;
 mod deferred;
 mod equality;
+mod image;
 mod object;
 mod scope;
 mod slab;
 mod table;
 
+use std::any::Any;
 use std::collections::VecDeque;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use crate::library::NativeSet;
-use crate::observe::{Query, Recorder};
+use crate::observe::{Query, Recorder, Subject};
 use crate::{Library, Module, Str, Value};
 pub use deferred::Deferred;
 pub(crate) use deferred::DeferredCell;
+pub use image::Restore;
 pub use scope::ScopeId;
 pub(crate) use scope::{ClosureCell, Code, Scope};
 use slab::Slab;
@@ -56,6 +60,14 @@ pub(crate) struct Cells {
     pub deferred: Slab<DeferredCell>,
 }
 
+impl Cells {
+    /// The number of cells of the commonest kind that facts can be about.
+    pub(crate) fn most(&self) -> usize {
+        let counts = [self.arrays.used(), self.objects.used(), self.closures.used(), self.deferred.used()];
+        counts.into_iter().fold(self.scopes.used(), usize::max)
+    }
+}
+
 /// A heap that will never change again, with the code that its closures need. Threads share it.
 pub struct Frozen {
     pub(crate) cells: Cells,
@@ -65,12 +77,15 @@ pub struct Frozen {
     pub(crate) shadowed: NativeSet,
     /// See [`Heap::get_under_prefix`].
     pub(crate) prefix: Vec<u8>,
+    /// The scopes of the calls that were running, outermost first.
+    pub(crate) callers: Vec<ScopeId>,
+    pub(crate) globals: Option<ScopeId>,
 }
 
 impl Frozen {
     pub fn empty(library: &'static Library) -> Frozen {
-        let shadowed = NativeSet::default();
-        Frozen { cells: Cells::default(), modules: Vec::new(), library, shadowed, prefix: Vec::new() }
+        let (cells, modules, shadowed, prefix, callers, globals) = Default::default();
+        Frozen { cells, modules, library, shadowed, prefix, callers, globals }
     }
 
     #[inline]
@@ -118,10 +133,12 @@ pub struct Heap {
     pub(crate) epoch: u32,
     /// How deep comparisons of keys are nested.
     key_nesting: u32,
+    /// Whatever natives and deferred values need from their surroundings.
+    context: Rc<dyn Any>,
 }
 
 impl Heap {
-    pub(crate) fn new(frozen: Arc<Frozen>) -> Heap {
+    pub(crate) fn new(frozen: Arc<Frozen>, context: Rc<dyn Any>) -> Heap {
         let below = &frozen.cells;
         let local = Cells {
             strings: Slab::above(&below.strings),
@@ -132,7 +149,28 @@ impl Heap {
             deferred: Slab::above(&below.deferred),
         };
         let (headroom, ceiling) = (collect::LEAST_HEADROOM as isize, collect::LEAST_HEADROOM);
-        Heap { local, frozen, overlay: HashMap::default(), recorder: None, headroom, ceiling, epoch: 1, key_nesting: 0 }
+        Heap {
+            local,
+            frozen,
+            overlay: HashMap::default(),
+            recorder: None,
+            headroom,
+            ceiling,
+            epoch: 1,
+            key_nesting: 0,
+            context,
+        }
+    }
+
+    /// The context that the VM was made with, if it is a `T`.
+    #[inline]
+    pub fn context<T: Any>(&self) -> Option<&T> {
+        self.context.downcast_ref()
+    }
+
+    /// Whether code has written to an array or object of the frozen heap.
+    pub fn has_written_to_frozen(&self) -> bool {
+        self.overlay.keys().any(|cell| !matches!(cell, Value::Deferred(_)))
     }
 
     pub(crate) fn reuse(&mut self, cleared: Cells) {
@@ -155,7 +193,7 @@ impl Heap {
     #[inline]
     pub(crate) fn observe(&mut self, subject: impl Into<Value>, query: Query<'_>) {
         if let Some(recorder) = &mut self.recorder {
-            recorder.observe(&self.frozen, subject.into(), query);
+            recorder.observe(&self.frozen, Subject::of(subject.into()), query);
         }
     }
 

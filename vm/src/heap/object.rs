@@ -4,7 +4,7 @@
 //! make a page depend on all the others.
 
 use super::{CELL_BYTES, Entry, Heap, Key, Keys, Table, strings};
-use crate::observe::Query;
+use crate::observe::{Query, Subject};
 use crate::{Object, Result, Symbol, Value};
 
 impl Heap {
@@ -62,7 +62,7 @@ impl Heap {
 
     /// Observes nothing: that is up to the caller.
     #[inline(always)]
-    fn table(&self, object: Object) -> &Table {
+    pub(super) fn table(&self, object: Object) -> &Table {
         self.local.objects.get(object.index()).unwrap_or_else(|| match self.copy_of(object) {
             Some(copy) => self.local.objects.at(copy.index()),
             None => self.frozen.cells.objects.at(object.index()),
@@ -176,9 +176,9 @@ impl Heap {
             Some(Key::Plain(Value::Symbol(name))) => Query::Field(name),
             Some(Key::Plain(Value::Int(int))) => Query::IntKey(int),
             Some(Key::Text(text)) => Query::TextKey(text),
-            _ => Query::Entries,
+            _ => return recorder.observe_entries(&self.frozen, Subject::of(object.into())),
         };
-        recorder.observe(&self.frozen, object.into(), query);
+        recorder.observe(&self.frozen, Subject::of(object.into()), query);
     }
 
     /// Where `key` is in `object`.

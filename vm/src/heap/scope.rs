@@ -15,6 +15,11 @@ pub struct ScopeId(NonZeroU32);
 
 impl ScopeId {
     #[inline]
+    pub(crate) fn new(index: u32) -> ScopeId {
+        ScopeId(NonZeroU32::MIN.saturating_add(index))
+    }
+
+    #[inline]
     pub(crate) fn index(self) -> u32 {
         self.0.get() - 1
     }
@@ -64,7 +69,7 @@ impl Heap {
         self.charge(4 * CELL_BYTES);
         let (number, scope) = self.local.scopes.allocate();
         scope.parent = parent;
-        (ScopeId(NonZeroU32::MIN.saturating_add(number)), scope)
+        (ScopeId::new(number), scope)
     }
 
     pub(crate) fn add_variable(&mut self, scope: ScopeId, name: Symbol, value: Value) {
@@ -93,15 +98,20 @@ impl Heap {
 }
 
 impl Frozen {
+    fn own_variable(&self, scope: &Scope, name: Symbol) -> Option<Value> {
+        let slot = scope.code.and_then(|code| self.modules[code.module as usize].slot_named(code.function, name));
+        slot.and_then(|slot| scope.slots.get(slot)?.assigned()).or_else(|| scope.added.field(name))
+    }
+
     /// Looks `name` up from a frozen scope outwards.
-    pub(crate) fn lookup(&self, mut next: Option<ScopeId>, name: Symbol) -> Option<Value> {
-        while let Some(scope) = next.map(|id| self.cells.scopes.at(id.index())) {
-            let slot = scope.code.and_then(|code| self.modules[code.module as usize].slot_named(code.function, name));
-            if let Some(value) = slot.and_then(|slot| scope.slots.get(slot)?.assigned()).or(scope.added.field(name)) {
-                return Some(value);
-            }
-            next = scope.parent;
-        }
-        None
+    pub(crate) fn lookup(&self, innermost: Option<ScopeId>, name: Symbol) -> Option<Value> {
+        let scope = |id: Option<ScopeId>| self.cells.scopes.get(id?.index());
+        let mut scopes = std::iter::successors(scope(innermost), |inner| scope(inner.parent));
+        scopes.find_map(|scope| self.own_variable(scope, name))
+    }
+
+    /// Looks `name` up in the calls that were running, innermost first.
+    pub(crate) fn setting(&self, name: Symbol) -> Option<Value> {
+        self.callers.iter().rev().find_map(|id| self.own_variable(self.cells.scopes.at(id.index()), name))
     }
 }

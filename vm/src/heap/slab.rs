@@ -28,6 +28,15 @@ impl<T: Cell> Slab<T> {
         Slab { base: frozen.base + frozen.cells.len() as u32, ..Slab::default() }
     }
 
+    pub fn of(cells: Vec<T>) -> Slab<T> {
+        Slab { used: cells.len(), cells, ..Slab::default() }
+    }
+
+    /// Every cell, free ones included.
+    pub fn all(&self) -> std::slice::Iter<'_, T> {
+        self.cells.iter()
+    }
+
     /// Takes over the cells of a slab that has been cleared. This one must be new.
     pub fn reuse(&mut self, cleared: Slab<T>) {
         self.cells = cleared.cells;

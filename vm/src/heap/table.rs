@@ -98,6 +98,21 @@ impl Cell for Table {
 }
 
 impl Table {
+    /// A table that will be frozen. No frozen table is searched by the hash of an array or object.
+    #[inline]
+    pub fn restored(entries: Vec<Entry>, keys: Keys, strings: Strings<'_>) -> Table {
+        let live = || (0..).zip(&entries).filter(|(_, entry)| entry.key != Value::Unassigned);
+        let index = (entries.len() > FEW_ENTRIES).then(|| {
+            let mut index = HashTable::with_capacity(entries.len());
+            for (position, entry) in live() {
+                let hash = Key::of(entry.key, strings).unwrap_or(Key::Plain(entry.key)).hash();
+                index.insert_unique(widen(hash), Indexed { position, hash }, |other| widen(other.hash));
+            }
+            Box::new(index)
+        });
+        Table { removed: (entries.len() - live().count()) as u32, entries, index, keys }
+    }
+
     pub fn clear(&mut self) {
         self.renew();
     }

@@ -7,6 +7,7 @@ mod access;
 mod call;
 mod fast;
 mod file;
+mod lending;
 mod limits;
 mod operators;
 mod profile;
@@ -17,15 +18,15 @@ mod variables;
 use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 use plet_compiler::Diagnostic;
 
 use crate::heap::{Cells, Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
-use crate::observe::{Query, Recorder};
-use crate::{Library, Module, Result, Str, Value};
+use crate::observe::{Facts, Query, Recorder, Roots};
+use crate::{Digest, Library, Module, Result, Str, Value};
 pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
 pub use profile::Sample;
@@ -86,8 +87,6 @@ pub struct Vm {
     pub is_lenient: bool,
     pub limits: Limits,
     library: &'static Library,
-    /// Whatever the library's natives need from their surroundings.
-    context: Rc<dyn Any>,
     reporter: Box<dyn FnMut(Diagnostic)>,
 
     stack: Vec<Value>,
@@ -104,6 +103,8 @@ pub struct Vm {
     /// By address.
     module_numbers: HashMap<usize, u32>,
     globals: Option<ScopeId>,
+    /// For a stand-in, the frozen scope of the call that it stands in for.
+    caller: Option<ScopeId>,
     /// Natives that some variable may shadow. The others are called without looking their name up.
     shadowed: NativeSet,
     /// Natives that were called that way.
@@ -122,7 +123,6 @@ impl Vm {
             is_lenient: false,
             limits: Limits::default(),
             library: frozen.library,
-            context,
             reporter,
             stack: Vec::new(),
             top: 0,
@@ -134,23 +134,18 @@ impl Vm {
             modules: frozen.modules.iter().cloned().map(Loaded::new).collect(),
             module_numbers: HashMap::default(),
             globals: None,
+            caller: None,
             shadowed: frozen.shadowed,
             assumed: NativeSet::default(),
             has_dynamic_locals: false,
             spare_recorder: Recorder::default(),
             profile: None,
-            heap: Heap::new(frozen),
+            heap: Heap::new(frozen, context),
         }
     }
 
     pub fn library(&self) -> &'static Library {
         self.library
-    }
-
-    /// The context that the VM was made with, if it is a `T`.
-    #[inline]
-    pub fn context<T: Any>(&self) -> Option<Rc<T>> {
-        self.context.clone().downcast().ok()
     }
 
     /// Forgets every value and all output, and keeps the buffers for the next run.
@@ -159,7 +154,7 @@ impl Vm {
         self.out.clear();
         self.kept.clear();
         self.meter = limits::Meter::default();
-        (self.globals, self.has_dynamic_locals) = (None, false);
+        (self.globals, self.caller, self.has_dynamic_locals) = (None, None, false);
         (self.shadowed, self.assumed) = (self.heap.frozen.shadowed, NativeSet::default());
     }
 
@@ -179,30 +174,21 @@ impl Vm {
         (self.stack, self.out) = (buffers.stack, buffers.out);
     }
 
-    /// Makes the heap shareable. Handles keep their meaning. The VM must not itself rest on a frozen heap.
-    pub fn freeze(self, prefix: &[u8]) -> Frozen {
-        Frozen {
-            cells: self.heap.local,
-            modules: self.modules.iter().map(|loaded| loaded.module.clone()).collect(),
-            library: self.library,
-            shadowed: self.shadowed,
-            prefix: prefix.to_vec(),
-        }
-    }
-
     /// Starts to record reads of the frozen heap, all of which must be reached from `roots`.
-    pub fn start_recording(&mut self, roots: &[Value]) {
+    pub fn start_recording(&mut self, roots: Roots) {
         let mut recorder = self.heap.recorder.take().unwrap_or_else(|| std::mem::take(&mut self.spare_recorder));
-        recorder.start(&self.heap.frozen, roots);
+        recorder.start(roots);
         self.heap.recorder = Some(recorder);
     }
 
-    /// Stops recording and gives the trace; `None` if there is none to trust.
-    pub fn finish_recording(&mut self) -> Option<&[u8]> {
+    /// Stops recording, and enters the run in `facts` as `job`. A VM must always be given the same table. False if the
+    /// reads could not be followed.
+    pub fn finish_recording(&mut self, facts: &Mutex<Facts>, job: Digest) -> bool {
         let assumed = self.assumed;
         assumed.iter().for_each(|id| self.heap.observe(Value::Nil, Query::IsShadowed(id.index() as usize)));
-        self.spare_recorder = self.heap.recorder.take()?;
-        self.spare_recorder.trace()
+        let Some(recorder) = self.heap.recorder.take() else { return false };
+        self.spare_recorder = recorder;
+        self.spare_recorder.finish(&self.heap.frozen, facts, job)
     }
 
     /// Keeps `value` alive until the running native returns or, outside natives, until [`Vm::reset`].

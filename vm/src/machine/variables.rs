@@ -36,7 +36,7 @@ impl Vm {
         while let Some(id) = next {
             let Some(scope) = self.heap.local.scopes.get(id.index()) else {
                 if let Some(recorder) = &mut self.heap.recorder {
-                    recorder.observe_subject(&self.heap.frozen, Subject::Scope(id), Query::Variable(name));
+                    recorder.observe(&self.heap.frozen, Subject::of_scope(id), Query::Variable(name));
                 }
                 return self.heap.frozen.lookup(next, name);
             };
@@ -49,7 +49,7 @@ impl Vm {
     }
 
     fn lexical(&mut self, name: Symbol) -> Option<Value> {
-        let frame = *self.frames.last()?;
+        let Some(&frame) = self.frames.last() else { return self.outwards(self.caller, name) };
         self.in_frame(frame, name).or_else(|| self.outwards(frame.parent, name))
     }
 
@@ -81,13 +81,26 @@ impl Vm {
     /// the scopes around the code, so a function made elsewhere still works for the file that calls it.
     pub fn setting(&mut self, name: Symbol) -> Result<Option<Value>> {
         let found = (0..self.frames.len()).rev().find_map(|index| self.in_frame(self.frames[index], name));
+        let found = found.or_else(|| {
+            self.caller?;
+            self.heap.observe(Value::Nil, Query::Setting(name));
+            self.heap.frozen.setting(name)
+        });
         let found = found.or_else(|| self.outwards(self.globals, name)).or_else(|| self.lexical(name));
         self.forced(found)
     }
 
     /// The scope of the running call, made now if it has none yet.
     pub fn current_scope(&mut self) -> ScopeId {
-        let Some(frame) = self.frames.last_mut() else { return self.globals() };
+        match self.frames.len().checked_sub(1) {
+            Some(innermost) => self.scope_of_frame(innermost),
+            None => self.caller.unwrap_or_else(|| self.globals()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn scope_of_frame(&mut self, index: usize) -> ScopeId {
+        let frame = &mut self.frames[index];
         *frame.scope.get_or_insert_with(|| {
             let (id, scope) = self.heap.new_scope(frame.parent);
             (scope.code, scope.base) = (Some(frame.code), Some(frame.base));

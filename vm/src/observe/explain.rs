@@ -1,72 +1,94 @@
-//! Says in an author's terms where a heap differs from a trace.
+//! Says in an author's terms why a job's facts no longer hold.
 
-use super::{Query, Replayer, Subject};
+use foldhash::HashMap;
+
+use super::facts::Facts;
+use super::matching::Pair;
+use super::question::{Query, Subject};
+use crate::Digest;
 use crate::heap::Frozen;
 use crate::value::NativeId;
-use crate::{Symbol, Value};
 
+#[derive(Clone)]
 pub struct Difference {
-    /// The label of the nearest labelled object on the way to the difference.
+    /// The file of the nearest content object on the way to the difference.
     pub owner: Option<Vec<u8>>,
     /// Such as "tags[1] changed", counted from the owner or else from a root.
     pub description: String,
 }
 
-/// `None` if `frozen` agrees with `trace`. An object is labelled if it has a string in the field `label`.
-pub fn explain(frozen: &Frozen, roots: &[Value], trace: &[u8], label: Symbol) -> Option<Difference> {
-    // For each subject, the one that it was reached from, and how.
-    let mut origins: Vec<(u32, Query<'_>)> = Vec::new();
-    let mut last = (0, Query::Root(0));
-    let mut replayer = Replayer::default();
-    let agreed = replayer.replay(frozen, roots, trace, |observation, known| {
-        origins.resize(known, last);
-        last = (observation.subject, observation.query);
-    });
-    if agreed.is_some() {
-        return None;
+pub(super) struct Explainer<'a> {
+    facts: &'a Facts,
+    frozen: &'a Frozen,
+    pairs: &'a HashMap<Subject, Pair>,
+    /// The facts that were asked again and got another answer, and the groups that hold one, in order.
+    differing: Vec<u32>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(
+        facts: &'a Facts,
+        frozen: &'a Frozen,
+        pairs: &'a HashMap<Subject, Pair>,
+        mut differing: Vec<u32>,
+    ) -> Self {
+        differing.sort_unstable();
+        let groups = (0..).zip(&facts.facts).filter(|(_, fact)| fact.subject == Subject::GROUP);
+        let failed =
+            groups.filter(|(_, group)| facts.groups[group.question as usize].among(&differing).next().is_some());
+        let failed: Vec<u32> = failed.map(|(number, _)| number).collect();
+        differing.extend(failed);
+        differing.sort_unstable();
+        Explainer { facts, frozen, pairs, differing }
     }
 
-    let label_of = |subject: u32| {
-        let Subject::Value(Value::Object(object)) = *replayer.numbering.subjects.get(subject as usize)? else {
-            return None;
+    pub fn differences(&self) -> impl Iterator<Item = (Digest, Difference)> {
+        self.facts.jobs.iter().filter_map(|(&name, job)| {
+            let number = job.facts.among(&self.differing).next()?;
+            let number = match self.facts.facts[number as usize] {
+                group if group.subject == Subject::GROUP => {
+                    self.facts.groups[group.question as usize].among(&self.differing).next()?
+                }
+                _ => number,
+            };
+            Some((name, self.describe(number)))
+        })
+    }
+
+    fn describe(&self, number: u32) -> Difference {
+        let mut step = self.facts.facts[number as usize];
+        let (last, mut route) = (self.facts.query(step.question), Vec::new());
+        let owner = loop {
+            route.push(step_text(self.facts.query(step.question)));
+            let pair = self.pairs.get(&step.subject);
+            match (pair.and_then(|pair| pair.new.file(self.frozen)), pair.and_then(|pair| pair.origin)) {
+                (None, Some(origin)) => step = self.facts.facts[origin as usize],
+                (owner, _) => break owner.map(<[u8]>::to_vec),
+            }
         };
-        let table = frozen.cells.objects.at(object.index());
-        let value = match table.field(label)? {
-            Value::String(text) => frozen.strings().get(text),
-            _ => return None,
+        let route: String = route.into_iter().rev().collect();
+        let place = match route.trim_start_matches('.') {
+            "" => "its data",
+            place => place,
         };
-        value.strip_prefix(&frozen.prefix[..]).map(<[u8]>::to_vec)
-    };
-    let (mut route, mut step) = (Vec::new(), last);
-    let owner = loop {
-        route.push(step_text(step.1));
-        match (label_of(step.0), origins.get(step.0 as usize).filter(|_| step.0 != 0)) {
-            (None, Some(&origin)) => step = origin,
-            (owner, _) => break owner,
-        }
-    };
-    let route: String = route.into_iter().rev().collect();
-    let place = match route.trim_start_matches('.') {
-        "" => "its data",
-        place => place,
-    };
-    let description = match last.1 {
-        Query::Prefix => "the site has moved".to_owned(),
-        Query::IsShadowed(id) => {
-            format!("a variable may shadow {}", frozen.library.native(NativeId::new(id as u32)).name)
-        }
-        Query::Size | Query::IsEmpty => format!("the length of {place} changed"),
-        Query::Keys | Query::Shadows => format!("the keys of {place} changed"),
-        Query::Code if route.is_empty() => "its code changed".to_owned(),
-        Query::Code => format!("the code of {place} changed"),
-        _ => format!("{place} changed"),
-    };
-    Some(Difference { owner, description })
+        let description = match last {
+            Query::Prefix => "the site has moved".to_owned(),
+            Query::IsShadowed(id) => {
+                format!("a variable may shadow {}", self.frozen.library.native(NativeId::new(id as u32)).name)
+            }
+            Query::Size | Query::IsEmpty => format!("the length of {place} changed"),
+            Query::Keys | Query::KeyAt(_) | Query::Shadows => format!("the keys of {place} changed"),
+            Query::Code | Query::ScopeOf if route.is_empty() => "its code changed".to_owned(),
+            Query::Code | Query::ScopeOf => format!("the code of {place} changed"),
+            _ => format!("{place} changed"),
+        };
+        Difference { owner, description }
+    }
 }
 
 fn step_text(query: Query<'_>) -> String {
     match query {
-        Query::Field(name) => format!(".{name}"),
+        Query::Field(name) | Query::Setting(name) => format!(".{name}"),
         Query::Variable(name) => format!("(): {name}"),
         Query::Item(index) => format!("[{index}]"),
         Query::IntKey(int) => format!("[{int}]"),

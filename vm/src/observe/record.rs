@@ -1,87 +1,124 @@
-//! Writes a trace as code runs, and holds one against another heap.
+//! Notes the questions that a run asks, and enters them in the table of facts.
 
-use foldhash::HashSet;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
-use super::encoding::{self, Observation, Reader, Writer};
-use super::{Numbering, Query, Subject};
+use foldhash::{HashMap, HashSet};
+
+use super::facts::{Facts, Roots};
+use super::question::{Answer, KeptQuery, Query, Subject, answer};
+use super::sets::runs;
+use crate::Digest;
 use crate::heap::Frozen;
-use crate::{Symbol, Value};
 
+/// In place of the number of a fact that has not been entered yet.
+const UNNUMBERED: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Asked {
+    number: u32,
+    /// The latest run that asked it.
+    run: u32,
+}
+
+/// It serves one heap and one table. It remembers the numbers of facts from run to run, so a page that reads what the
+/// last page read does not touch the table for it.
 #[derive(Default)]
 pub(crate) struct Recorder {
-    numbering: Numbering,
-    writer: Writer,
-    asked: HashSet<(Subject, (u8, u64))>,
-    /// Something was read that no question led to. That is a bug, and the trace must not be trusted.
+    asked: HashMap<(u64, u64), Asked>,
+    run: u32,
+    roots: Roots,
+    /// The facts of this run: those whose numbers are known, and the others.
+    numbers: Vec<u32>,
+    learned: Vec<(Subject, KeptQuery, Answer)>,
+    /// The most facts that a recent run has had.
+    most: usize,
+    /// In debug builds only: the cells that some question has led to.
+    reached: HashSet<Subject>,
+    /// Something was read that no question led to. That is a bug, and the run must not be trusted.
     is_incomplete: bool,
 }
 
+#[inline(always)]
+fn key(subject: Subject, query: Query<'_>) -> (u64, u64) {
+    let (kind, number) = query.identity();
+    (u64::from(subject.0) << 8 | u64::from(kind), number)
+}
+
 impl Recorder {
-    pub fn start(&mut self, frozen: &Frozen, roots: &[Value]) {
-        self.numbering.clear();
-        self.writer.clear();
-        self.asked.clear();
-        self.is_incomplete = false;
-        (0..roots.len()).for_each(|index| self.record(frozen, roots, Subject::Value(Value::Nil), Query::Root(index)));
-    }
-
-    pub fn observe(&mut self, frozen: &Frozen, subject: Value, query: Query<'_>) {
-        self.observe_subject(frozen, Subject::Value(subject), query);
-    }
-
-    pub fn observe_subject(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>) {
-        if self.asked.insert((subject, encoding::identity(query))) {
-            self.record(frozen, &[], subject, query);
+    pub fn start(&mut self, roots: Roots) {
+        // Most facts are asked for by a few neighbouring pages only. Forgetting them keeps the map in the cache.
+        self.most = self.most.max(self.numbers.len());
+        if self.asked.len() > 1024 + 4 * self.most {
+            self.asked = HashMap::with_capacity_and_hasher(1024 + 5 * self.most, Default::default());
+            self.most = 0;
+        }
+        self.numbers.clear();
+        self.learned.clear();
+        (self.run, self.roots, self.is_incomplete) = (self.run + 1, roots, false);
+        if cfg!(debug_assertions) {
+            self.reached = roots.into_iter().map(Subject::of).chain([Subject::HEAP]).collect();
         }
     }
 
-    fn record(&mut self, frozen: &Frozen, roots: &[Value], subject: Subject, query: Query<'_>) {
-        let number = self.numbering.numbers.get(&subject).copied();
-        match number.zip(self.numbering.answer(frozen, roots, subject, query)) {
-            Some((subject, digest)) => self.writer.write(Observation { subject, query, digest }),
-            None => self.is_incomplete = true,
-        }
-    }
-
-    pub fn trace(&self) -> Option<&[u8]> {
-        debug_assert!(!self.is_incomplete, "a frozen value was reached without being observed");
-        (!self.is_incomplete).then_some(&self.writer.bytes)
-    }
-}
-
-/// Checks traces. It keeps its buffers from one to the next.
-#[derive(Default)]
-pub struct Replayer {
-    pub(super) numbering: Numbering,
-    names: Vec<Symbol>,
-}
-
-impl Replayer {
-    /// Whether `frozen`, entered at `roots`, gives every answer that `trace` holds.
-    pub fn agrees(&mut self, frozen: &Frozen, roots: &[Value], trace: &[u8]) -> bool {
-        self.replay(frozen, roots, trace, |_, _| {}).is_some()
-    }
-
-    /// Stops at the first answer that differs. `asked` gets each question, and how many subjects were known before.
     #[inline]
-    pub(super) fn replay<'a>(
-        &mut self,
-        frozen: &Frozen,
-        roots: &[Value],
-        trace: &'a [u8],
-        mut asked: impl FnMut(&Observation<'a>, usize),
-    ) -> Option<()> {
-        self.numbering.clear();
-        self.names.clear();
-        let mut reader = Reader { rest: trace, names: &mut self.names };
-        while !reader.rest.is_empty() {
-            let observation = reader.read()?;
-            let subject = *self.numbering.subjects.get(observation.subject as usize)?;
-            asked(&observation, self.numbering.subjects.len());
-            if self.numbering.answer(frozen, roots, subject, observation.query)? != observation.digest {
-                return None;
-            }
+    pub fn observe(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>) {
+        let asked = self.asked.entry(key(subject, query)).or_insert(Asked { number: UNNUMBERED, run: 0 });
+        if std::mem::replace(&mut asked.run, self.run) != self.run {
+            let number = asked.number;
+            self.learn(frozen, subject, query, number);
         }
-        Some(())
+    }
+
+    fn learn(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>, number: u32) {
+        if cfg!(debug_assertions) {
+            self.is_incomplete |= !self.reached.contains(&subject);
+            self.reached.extend(answer(frozen, subject, query).and_then(Answer::subject));
+        }
+        if number != UNNUMBERED {
+            self.numbers.push(number);
+        } else if let Some(answer) = answer(frozen, subject, query) {
+            self.learned.push((subject, KeptQuery::new(query), answer));
+        } else {
+            self.is_incomplete = true;
+        }
+        // An answer names one cell at most, so these two bring further questions with them.
+        match query {
+            Query::Code => self.observe(frozen, subject, Query::ScopeOf),
+            Query::Keys => {
+                let entries = subject.table(frozen).into_iter().flat_map(|table| table.entries.iter().enumerate());
+                for (position, _) in entries.filter(|(_, entry)| Subject::of(entry.key) != Subject::HEAP) {
+                    self.observe(frozen, subject, Query::KeyAt(position));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Asks for all of an object's keys and values.
+    pub fn observe_entries(&mut self, frozen: &Frozen, subject: Subject) {
+        self.observe(frozen, subject, Query::Keys);
+        let count = subject.table(frozen).map_or(0, |table| table.entries.len());
+        (0..count).for_each(|position| self.observe(frozen, subject, Query::Item(position)));
+    }
+
+    /// Enters the run as `job`, and tells whether its reads could be followed. If not, nothing is entered.
+    pub fn finish(&mut self, frozen: &Frozen, facts: &Mutex<Facts>, job: Digest) -> bool {
+        debug_assert!(!self.is_incomplete, "a frozen value was reached without being observed");
+        if self.is_incomplete || frozen.cells.most() > Subject::MOST_CELLS {
+            return false;
+        }
+        let table = || facts.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = self.numbers.len();
+        table().number(&self.learned, |number| self.numbers.push(number));
+        for ((subject, query, _), &number) in self.learned.iter().zip(&self.numbers[known..]) {
+            self.asked.insert(key(*subject, query.get()), Asked { number, run: self.run });
+        }
+        // The stable sort is quick on input that is mostly in order.
+        self.numbers.sort();
+        let own: Vec<Range<u32>> = runs(self.numbers.iter().map(|&number| number..number + 1)).collect();
+        let roots = self.roots.map(|root| Answer::of(frozen, Some(root)));
+        table().set_job(job, roots, &own);
+        true
     }
 }

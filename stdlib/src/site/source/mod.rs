@@ -2,7 +2,6 @@
 //!
 //! The head is what every build needs of every file. The body is large, and is loaded only for pages that show it.
 
-pub(crate) mod document;
 mod file;
 mod front_matter;
 pub(crate) mod headings;
@@ -18,8 +17,7 @@ use crate::html::escape;
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
 use crate::markdown::{self, Dialect};
-pub use document::{BodyLoader, Usage};
-pub use file::ContentFile;
+pub use file::{ContentFile, ContentHost, Converted, Origin, Reader, Use, Version};
 pub(crate) use front_matter::{FrontMatter, split};
 
 /// How a body becomes HTML when the script has no handler of its own for it.

@@ -13,6 +13,9 @@ use crate::html::tree::{Token, Tokens, Tree, is_void};
 
 const MAX_DEPTH: usize = 10_000;
 
+/// The first byte of a stored tree, which tells it from other deferred values.
+pub const STORED_TREE: u8 = 0;
+
 impl Deferred for Tree {
     fn compute(&self, _: u8, heap: &mut Heap) -> Result<Value> {
         let children = expand(heap, self);
@@ -21,6 +24,10 @@ impl Deferred for Tree {
 
     fn digest(&self, _: u8) -> Digest {
         Digest::of(self.bytes())
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        plet_compiler::codec::encode(&(STORED_TREE, self))
     }
 
     fn bytes(&self) -> usize {

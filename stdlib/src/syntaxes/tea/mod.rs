@@ -32,7 +32,7 @@ pub enum Stream {
 
 /// The console that the VM was given as its extension, if any.
 fn console(vm: &plet_vm::Vm) -> Option<Rc<dyn Console>> {
-    crate::base::extension(vm)
+    crate::base::extension(&vm.heap)
 }
 
 pub trait Console {

@@ -1,17 +1,13 @@
-//! Random edits to a site that uses every kind of dependency. After each, the build must equal a clean one.
-//!
-//! `PLET_STEPS` and `PLET_SEED` set the length and the seed of the run.
+//! A site that uses every kind of dependency, and the edits that can be made to it.
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
 
 use fastrand::Rng;
-use plet::Diagnostic;
-use plet::site::{Counts, Options, Site};
 
-use crate::support::{Collected, Folder, differences, folders, names, project, snapshot};
+use crate::support::{Folder, names, project, snapshot};
 
 /// A file of the fixture is a pattern: of each `«a¦b¦c»`, one alternative is chosen.
 struct Pattern {
@@ -35,14 +31,16 @@ impl Pattern {
     }
 }
 
-struct World {
-    random: Rng,
-    scratch: Folder,
-    root: PathBuf,
+pub struct World {
+    pub random: Rng,
+    pub scratch: Folder,
+    pub root: PathBuf,
     patterns: BTreeMap<String, Pattern>,
     /// Files as they were before recent edits; `None` for one that was not there.
     history: Vec<(String, Option<Vec<u8>>)>,
-    is_lenient: bool,
+    pub is_lenient: bool,
+    /// `watch` or `serve` is running in it, so only its sources are edited.
+    pub is_followed: bool,
 }
 
 /// Files that come and go, and the pattern that each follows.
@@ -59,13 +57,20 @@ const OPTIONAL: [(&str, &str); 9] = [
 ];
 
 impl World {
-    fn new(seed: u64) -> World {
+    pub fn new(seed: u64) -> World {
         let (scratch, fixture) = (Folder::new(), snapshot(&project("tests/fixtures/edits")));
         let patterns =
             fixture.into_iter().map(|(name, bytes)| (name, Pattern::new(String::from_utf8(bytes).unwrap()))).collect();
         let root = scratch.join("site");
-        let mut world =
-            World { random: Rng::with_seed(seed), scratch, root, patterns, history: Vec::new(), is_lenient: false };
+        let mut world = World {
+            random: Rng::with_seed(seed),
+            scratch,
+            root,
+            patterns,
+            history: Vec::new(),
+            is_lenient: false,
+            is_followed: false,
+        };
         for name in world.patterns.keys().cloned().collect::<Vec<_>>() {
             world.put(&name, Some(world.patterns[&name].filled().into()));
         }
@@ -98,8 +103,8 @@ impl World {
 
     /// Makes one random edit, and says what it was.
     fn edit(&mut self) -> String {
-        match self.random.u8(..100) {
-            0..62 => {
+        match self.random.u8(..if self.is_followed { 91 } else { 100 }) {
+            0..54 => {
                 let holes = self
                     .patterns
                     .iter()
@@ -112,6 +117,28 @@ impl World {
                 self.put(&name, Some(text.into()));
                 old_time.into_iter().for_each(|time| fs::File::open(&path).unwrap().set_modified(time).unwrap());
                 format!("change choice {hole} of {name}")
+            }
+            54..60 => {
+                let Some(path) = self.pick("posts").filter(|path| path.extension().is_some_and(|kind| kind == "md"))
+                else {
+                    return "nothing".into();
+                };
+                let text = fs::read_to_string(&path).unwrap();
+                fs::write(&path, format!("{text}\n{}\n", self.random.choice(["More.", "(c) (d)", "## Last"]).unwrap()))
+                    .unwrap();
+                format!("add to the body of {path:?}")
+            }
+            60..62 => {
+                let path = self.root.join("posts/trip");
+                match fs::remove_file(&path) {
+                    Ok(()) => self.put("posts/trip/t.md", Some(self.patterns["posts/b.md"].filled().into())),
+                    Err(_) => {
+                        let _ = fs::remove_dir_all(&path);
+                        fs::write(&path, "").unwrap();
+                    }
+                }
+                self.history.retain(|(name, _)| !name.starts_with("posts/trip"));
+                "turn a file into a folder, or back".into()
             }
             62..72 => {
                 let (name, pattern) = self.random.choice(OPTIONAL).unwrap();
@@ -145,7 +172,9 @@ impl World {
                 format!("touch {path:?}")
             }
             91..97 => {
-                let Some(path) = self.pick("dist") else { return "nothing".into() };
+                let Some(path) = self.pick(self.dist()).filter(|path| !path.is_symlink()) else {
+                    return "nothing".into();
+                };
                 let length = fs::metadata(&path).unwrap().len() as usize;
                 if self.random.bool() { fs::remove_file(&path) } else { fs::write(&path, vec![b'!'; length]) }.unwrap();
                 format!("damage {path:?}")
@@ -162,60 +191,22 @@ impl World {
         }
     }
 
-    fn build(&mut self, uses_cache: bool) -> (Counts, Vec<Diagnostic>) {
-        let (mut options, listener) = (Options::with_threads(self.random.usize(1..4)), Collected::default());
-        (options.uses_cache, options.is_lenient, options.explains) = (uses_cache, self.is_lenient, self.random.bool());
-        let counts = Site::find(&self.root, options).unwrap().build(&listener).counts;
-        (counts, listener.0.into_inner().unwrap())
-    }
-
-    /// Builds from nothing in the same place, since pages may print their own paths.
-    fn clean_build(&mut self) -> (Output, Vec<Diagnostic>) {
-        let swap = |from: &Path, to: &Path| {
-            ["dist", ".plet-cache"].iter().for_each(|name| _ = fs::rename(from.join(name), to.join(name)))
-        };
-        swap(&self.root, self.scratch.path());
-        let (_, diagnostics) = self.build(false);
-        let output = self.output();
-        let _ = fs::remove_dir_all(self.root.join("dist"));
-        swap(self.scratch.path(), &self.root);
-        (output, diagnostics)
-    }
-
-    fn output(&self) -> Output {
-        let dist = self.root.join("dist");
-        snapshot(&dist).into_iter().chain(folders(&dist).into_iter().map(|name| (name + "/", Vec::new()))).collect()
-    }
-}
-
-type Output = BTreeMap<String, Vec<u8>>;
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
-#[test]
-fn an_incremental_build_equals_a_clean_build() {
-    let (steps, seed) = (setting("PLET_STEPS", 400), setting("PLET_SEED", 1));
-    let mut world = World::new(seed);
-    let (mut pages, mut rendered, mut compared) = (0, 0, 0);
-    for step in 0..steps {
-        let edits: Vec<String> = (0..[1, 1, 1, 2, 4][world.random.usize(..5)]).map(|_| world.edit()).collect();
-        let (counts, diagnostics) = world.build(true);
-        let (wanted, wanted_diagnostics) = world.clean_build();
-        let context = format!("seed {seed}, step {step}, after {edits:?}");
-        assert_eq!(diagnostics, wanted_diagnostics, "{context}");
-        if counts.errors == 0 {
-            assert_eq!(differences(&world.output(), &wanted), Vec::<String>::new(), "{context}");
-            (pages, rendered, compared) = (pages + counts.pages, rendered + counts.rendered, compared + 1);
-        } else if world.random.bool() {
-            // Otherwise the site would stay broken for most of the run.
-            for name in ["index.plet", "templates/faulty.plet.html"] {
-                *world.patterns.get_mut(name).unwrap().choices.last_mut().unwrap() = 0;
-                world.put(name, Some(world.patterns[name].filled().into()));
-            }
+    /// Mends the files that fail on purpose, or the site would stay broken for most of a run.
+    pub fn mend(&mut self) {
+        for name in ["index.plet", "templates/faulty.plet.html", "task/main.txt"] {
+            *self.patterns.get_mut(name).unwrap().choices.last_mut().unwrap() = 0;
+            self.put(name, Some(self.patterns[name].filled().into()));
         }
     }
-    assert!(2 * compared > steps, "only {compared} of {steps} builds succeeded");
-    assert!(4 * rendered < pages, "{rendered} of {pages} pages were rendered, so little was skipped");
+
+    /// One to four edits.
+    pub fn edits(&mut self) -> Vec<String> {
+        (0..[1, 1, 1, 2, 4][self.random.usize(..5)]).map(|_| self.edit()).collect()
+    }
+
+    /// The output folder that the script now names.
+    pub fn dist(&self) -> &'static str {
+        let script = fs::read_to_string(self.root.join("index.plet")).unwrap();
+        if script.contains("else 'public'") && !self.is_followed { "public" } else { "dist" }
+    }
 }

@@ -1,9 +1,12 @@
 //! Running shell lines.
 
+mod named;
+mod words;
+
 use plet_vm::{Error, Result, Str, Value, Vm};
 
 use crate::base::native::{Rest, Written, natives, written};
-use crate::base::{AbsPath, AbsPathBuf, FileKind, describe, host, paths};
+use crate::base::{NamedFiles, describe, host};
 
 natives!(
     /// The text of a value in single quotes, which a shell reads as one word with no special characters.
@@ -26,29 +29,22 @@ natives!(
     }
 
     /// Like `exec`, but the result is remembered between builds for as long as the line, the arguments, and the files
-    /// and folders that they name stay the same. Failures are not remembered.
+    /// and folders that they name stay the same: in quotes, after `=` or through `*` too. Failures are not remembered.
     ///
     ///     {exec_cached('head -c 5', 'notes.txt')}
     ///     => Plain
     fn exec_cached(vm: &mut Vm, command: Str, arguments: Rest) -> Result<Written> {
-        let host = host(vm);
-        let line = String::from_utf8_lossy(vm.heap.bytes(command)).into_owned();
-        let in_line = read_words(&line).map(|word| host.root().join(word));
-        // In the line, `.` and `/` are more often operators than folders, and `/dev/null` is no input.
-        let is_input = |path: &AbsPathBuf| match (paths::below(host.root(), path), host.kind(path)) {
-            (Some(""), _) | (None, _) => false,
-            (_, kind) => matches!(kind, Some(FileKind::File | FileKind::Folder)),
-        };
-        let mut inputs: Vec<AbsPathBuf> = in_line.filter(is_input).collect();
+        let (host, line) = (host(vm), String::from_utf8_lossy(vm.heap.bytes(command)).into_owned());
+        let mut texts = Vec::new();
         for &argument in &arguments.0 {
             let text = vm.text(argument)?;
-            let name = str::from_utf8(vm.heap.bytes(text)).ok().filter(|name| !name.is_empty() && name.len() < 4096);
-            inputs.extend(name.map(|name| host.root().join(name)).filter(|path| **path != *AbsPath::TOP));
+            texts.extend(str::from_utf8(vm.heap.bytes(text)).map(String::from));
         }
-        if line.contains(host.root().as_str()) || arguments.0.iter().any(|&argument| is_absolute(vm, argument)) {
+        let root = host.root().as_str();
+        if line.contains(root) || texts.iter().any(|text| text.starts_with('/') || text.contains(root)) {
             vm.heap.observe_prefix();
         }
-        run(vm, command, &arguments.0, Some(&inputs))
+        run(vm, command, &arguments.0, Some(&named::files(&*host, &line, &texts)))
     }
 
     /// An environment variable, or nil if it is not set. A page that reads one is rendered again when it changes. Under
@@ -61,24 +57,12 @@ natives!(
     }
 );
 
-fn is_absolute(vm: &Vm, argument: Value) -> bool {
-    matches!(argument, Value::String(text) if vm.heap.bytes(text).starts_with(b"/"))
-}
-
-/// The words of a shell line that may name files, less those that it redirects output to.
-fn read_words(line: &str) -> impl Iterator<Item = &str> {
-    let is_separator = |character: char| character.is_whitespace() || "<|&;()'\"=`".contains(character);
-    line.split('>').enumerate().flat_map(move |(index, part)| {
-        part.split(is_separator).filter(|word| !word.is_empty()).skip(usize::from(index > 0))
-    })
-}
-
 fn quoted(text: &[u8]) -> Vec<u8> {
     let parts: Vec<&[u8]> = text.split(|&byte| byte == b'\'').collect();
     [b"'", &parts.join(&b"'\\''"[..])[..], b"'"].concat()
 }
 
-fn run(vm: &mut Vm, command: Str, arguments: &[Value], inputs: Option<&[AbsPathBuf]>) -> Result<Written> {
+fn run(vm: &mut Vm, command: Str, arguments: &[Value], named: Option<&NamedFiles>) -> Result<Written> {
     let mut line = vm.heap.bytes(command).to_vec();
     for &argument in arguments {
         let text = vm.text(argument)?;
@@ -87,7 +71,7 @@ fn run(vm: &mut Vm, command: Str, arguments: &[Value], inputs: Option<&[AbsPathB
     }
     let shown = || String::from_utf8_lossy(&line).chars().take(200).collect::<String>();
     let ran = host(vm)
-        .exec(&line, inputs)
+        .exec(&line, named)
         .map_err(|error| Error::new(format!("cannot run `{}`: {}", shown(), describe(&error))))?;
     if let Some(failure) = ran.failure {
         vm.warn(format!("`{}` failed with {failure}", shown()));

@@ -1,0 +1,161 @@
+//! Bodies that it takes the site's own code to make: those with a handler, and those that include other files.
+//!
+//! Any other body is a function of its file's bytes, and the host parses and caches it by itself.
+
+use plet_vm::{Error, Keys, Object, Result, Value, Vm, symbol};
+
+use super::loading::load_one;
+use crate::base::native::{field, setting};
+use crate::base::{AbsPath, FileKind, Name, files, host, paths, text};
+use crate::html::tree::Tree;
+use crate::markdown::Dialect;
+use crate::site::host::site_host;
+use crate::site::source::{self, Body, ContentFile, Converted, Markup, Use};
+use crate::site::trees::marks::written_in;
+
+const MAX_INCLUDE_DEPTH: usize = 64;
+const MAX_INCLUDES: usize = 10_000;
+
+#[derive(Default)]
+struct Including {
+    /// The files that led here.
+    open: Vec<String>,
+    /// Files that include others twice can make this grow exponentially.
+    count: usize,
+}
+
+pub(crate) fn default_handlers(vm: &mut Vm) -> Result<Object> {
+    let handlers = vm.heap.empty_object(Keys::Distinct, 0);
+    for extension in ["md", "markdown", "html", "htm", "txt"] {
+        let key = vm.heap.string(extension);
+        vm.heap.set(
+            handlers,
+            key,
+            default_handler(vm, Markup::of(&format!("file.{extension}"), Dialect::default())),
+        )?;
+    }
+    Ok(handlers)
+}
+
+fn default_handler(vm: &Vm, markup: Markup) -> Value {
+    let name = match markup {
+        Markup::Markdown(_) => symbol!("markdown"),
+        Markup::Html => symbol!("string"),
+        Markup::Text => symbol!("h"),
+    };
+    vm.library().get(name).unwrap_or(Value::Nil)
+}
+
+/// The function that `CONTENT_HANDLERS` has for `kind`.
+fn handler(vm: &mut Vm, kind: &str) -> Result<Option<Value>> {
+    let Some(handlers) = setting::<Object>(vm, symbol!("CONTENT_HANDLERS"))? else { return Ok(None) };
+    // From the end, so that a script's own entry wins over a predefined one that is spelt otherwise.
+    for key in vm.heap.keys(handlers).into_iter().rev() {
+        let text = vm.text(key)?;
+        if text.len() == kind.len() && vm.heap.bytes(text).eq_ignore_ascii_case(kind.as_bytes()) {
+            return vm.heap.get(handlers, key);
+        }
+    }
+    Ok(None)
+}
+
+/// What a file's body needs.
+pub struct Conversion {
+    /// The script's own, if it has one for this kind of file.
+    handler: Option<Value>,
+}
+
+impl Conversion {
+    /// `None` if the body is the one that the host has parsed. `kind` is the file's `type`.
+    pub fn of(vm: &mut Vm, file: &ContentFile, kind: &str) -> Result<Option<Conversion>> {
+        let (name, summary) = (&file.origin.name, &file.head.summary);
+        let found =
+            handler(vm, kind)?.map_or_else(|| handler(vm, paths::split_extension(name).1), |found| Ok(Some(found)))?;
+        let handler = found.filter(|&handler| handler != default_handler(vm, file.origin.markup));
+        match &summary.fault {
+            Some(fault) if handler.is_none() => Err(Error::new(format!("{name}: {fault}"))),
+            _ => Ok((handler.is_some() || summary.has_includes).then_some(Conversion { handler })),
+        }
+    }
+
+    /// Makes the body, and gives it to the host to keep.
+    pub fn run(&self, vm: &mut Vm, file: &ContentFile) -> Result<Converted> {
+        let body = self.body(vm, file, &mut Including::default())?;
+        let (summary, digests) = body.summarise();
+        site_host(vm).keep_body(digests.body, &body);
+        Ok(Converted { summary, digests })
+    }
+
+    fn body(&self, vm: &mut Vm, file: &ContentFile, including: &mut Including) -> Result<Body> {
+        let (name, path) = (&file.origin.name, host(vm).root().join(&file.origin.name));
+        let body = match self.handler {
+            Some(handler) => {
+                let bytes = files::read(vm, &path)?;
+                let source = vm.heap.string(source::split(&text::decode(&bytes).text).1);
+                let html = vm.call_back(handler, &[source], 1)?;
+                let html = vm.text(html)?;
+                Body::from_html(vm.heap.bytes(html).to_vec()).map_err(|fault| Error::new(format!("{name}: {fault}")))?
+            }
+            None => parsed_body(vm, file)?,
+        };
+        if !body.tree.tokens().any(|token| source::included_path(token).is_some()) {
+            return Ok(body);
+        }
+        including.open.push(name.to_string());
+        let mut tree = Tree::default();
+        for token in body.tree.tokens() {
+            match source::included_path(token) {
+                Some(included) => include(vm, &path, &String::from_utf8_lossy(included), &mut tree, including)?,
+                None => tree.push(token),
+            }
+        }
+        including.open.pop();
+        Ok(body.with_tree(tree))
+    }
+}
+
+/// Makes the body of the file `name`, whose content object is `page`, from nothing but what `vm` can reach. A host calls
+/// this on a stand-in VM, to learn what the result depends on.
+pub fn convert(vm: &mut Vm, name: &Name, page: Object) -> Result<Converted> {
+    let file = load_one(vm, &host(vm).root().join(name))?;
+    let kind: String = field(vm, Some(page), symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(name));
+    let conversion = Conversion::of(vm, &file, &kind)?.ok_or_else(|| Error::new("there is nothing to convert"))?;
+    conversion.run(vm, &file)
+}
+
+fn parsed_body(vm: &Vm, file: &ContentFile) -> Result<Body> {
+    let host = site_host(vm);
+    host.note_use(&file.origin, Use::Body);
+    host.body(&file.origin).map_err(|error| files::unreadable(&file.origin.name, &error))
+}
+
+fn include(vm: &mut Vm, from: &AbsPath, written: &str, tree: &mut Tree, including: &mut Including) -> Result<()> {
+    let host = host(vm);
+    let base = if written.starts_with('/') { host.root() } else { from.parent() };
+    let path = base.join(written.trim_start_matches('/'));
+    let (name, includer) = (files::name_of(vm, &path), files::name_of(vm, from));
+    including.count += 1;
+    let fault = if including.count > MAX_INCLUDES {
+        Some(format!("makes includes add up to more than {MAX_INCLUDES} files"))
+    } else if including.open.contains(&name.to_string()) {
+        Some(format!("leads back to itself: {} -> {name}", including.open.join(" -> ")))
+    } else if including.open.len() > MAX_INCLUDE_DEPTH {
+        Some(format!("is nested in more than {MAX_INCLUDE_DEPTH} includes"))
+    } else if host.kind(&path) != Some(FileKind::File) {
+        Some("does not exist".into())
+    } else {
+        // Content that a script has chosen to read from elsewhere may include its neighbours.
+        (!host.is_inside_root(&path) && host.is_inside_root(from)).then(|| "is outside the source root".into())
+    };
+    if let Some(fault) = fault {
+        return Err(Error::new(format!("{includer} includes {written}, which {fault}")));
+    }
+    let file = load_one(vm, &path)?;
+    let body = match Conversion::of(vm, &file, &paths::extension(&path))? {
+        Some(conversion) => conversion.body(vm, &file, including)?,
+        None => parsed_body(vm, &file)?,
+    };
+    vm.reserve(2 * (tree.bytes().len() + body.tree.bytes().len()))?;
+    tree.extend(body.tree.tokens().map(|token| written_in(token, &name)));
+    Ok(())
+}
