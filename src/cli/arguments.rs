@@ -72,7 +72,11 @@ pub enum Command {
     /// Preview the site in a browser, with live reload
     Serve(ServeFlags),
     /// Build, and report broken links, anchors and assets
-    Check,
+    Check {
+        /// Pass over links and ids like this, where * stands for any text
+        #[arg(long, value_name = "PATTERN")]
+        ignore: Vec<String>,
+    },
     /// Delete the output folder
     Clean {
         /// Delete the cache too

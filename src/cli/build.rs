@@ -28,8 +28,9 @@ pub fn build(shared: &Shared, flags: &BuildFlags) -> Outcome {
     status(&report)
 }
 
-pub fn check(shared: &Shared) -> Outcome {
+pub fn check(shared: &Shared, ignored: Vec<String>) -> Outcome {
     let mut site = Site::find(Path::new("."), shared.options())?;
+    site.options.ignored_links = ignored;
     let report = site.build(&Display::new());
     terminal::print(summary(&report))?;
     status(&report)?;

@@ -82,7 +82,7 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
         Command::Init { starter } => init::init(starter),
         Command::Watch { poll } => live::watch(&shared, poll),
         Command::Serve(flags) => live::serve(&shared, &flags),
-        Command::Check => build::check(&shared),
+        Command::Check { ignore } => build::check(&shared, ignore),
         Command::Repl { site } => repl::repl(&shared, site),
         Command::Doc { name } => help::doc(name.as_deref()),
         Command::Completions { shell } => help::completions(shell),

@@ -11,8 +11,7 @@ use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind};
 use plet_vm::Digest;
 
 use super::watcher::Wake;
-use crate::cache;
-use crate::sources::Witness;
+use crate::sources::{Witness, is_scratch};
 use crate::system::disk::{self, Root, Stamp, Status};
 use crate::system::lock;
 use crate::system::platform::{Moment, SECOND};
@@ -25,8 +24,15 @@ enum Seen {
     Nothing,
     /// With its digest, while its stamp is too recent to trust.
     File(Stamp, Option<Digest>),
-    /// With the digest of the names and kinds in it, if it was listed. A swap file changes its stamp, but not that.
-    Folder(Option<Digest>),
+    /// With what is in it, if it was listed. A swap file changes its stamp, but not that.
+    Folder(Option<Listing>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Listing {
+    /// Of the names and kinds in it.
+    digest: Digest,
+    has_dot_files: bool,
 }
 
 #[derive(Default)]
@@ -47,21 +53,6 @@ pub struct Probes {
     commands: Mutex<Commands>,
     /// The output folder, where nothing counts.
     dist: Mutex<Option<AbsPathBuf>>,
-}
-
-/// Whether a name belongs to version control, the cache, or an editor at work.
-fn is_scratch(name: &str) -> bool {
-    let suffixes = ["~", ".swp", ".swo", ".swx", ".kate-swp", "___jb_tmp___", "___jb_old___"];
-    matches!(name, ".git" | ".hg" | ".jj" | ".DS_Store" | "4913")
-        || name == cache::FOLDER.as_str()
-        || name.starts_with(".#")
-        || (name.starts_with('#') && name.ends_with('#'))
-        || suffixes.iter().any(|suffix| name.ends_with(suffix))
-}
-
-/// Whether a folder is taken to be the same with and without a file of this name.
-pub fn is_unlisted(name: &str) -> bool {
-    name.starts_with('.') || is_scratch(name)
 }
 
 impl Probes {
@@ -121,7 +112,7 @@ impl Probes {
 
     /// Notes all that is in a folder, for builds whose reads cannot be followed.
     fn note_tree(&self, root: &Root, folder: &AbsPath) {
-        self.note_listing(folder);
+        self.note_listing(folder, false);
         for entry in std::fs::read_dir(folder.as_std()).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             let path = folder.join(&name);
@@ -135,24 +126,27 @@ impl Probes {
         }
     }
 
-    fn listing(&self, folder: &AbsPath) -> Digest {
+    fn listing(&self, folder: &AbsPath, has_dot_files: bool) -> Listing {
         let has_output = self.holds_output(folder);
         let names = std::fs::read_dir(folder.as_std()).into_iter().flatten().flatten();
         let sum = names.fold(0, |sum: u64, entry| match &*entry.file_name().to_string_lossy() {
-            name if is_unlisted(name) => sum,
+            name if is_scratch(name) || (name.starts_with('.') && !has_dot_files) => sum,
             name if has_output && self.is_output(&folder.join(name)) => sum,
             name => {
                 let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
                 sum.wrapping_add(Digest::of(name).and([is_folder.into()]).bits())
             }
         });
-        Digest::from_bits(sum)
+        Listing { digest: Digest::from_bits(sum), has_dot_files }
     }
 
-    fn look(&self, root: &Root, path: &AbsPath, status: Option<Status>, is_listed: bool) -> Seen {
+    fn look(&self, root: &Root, path: &AbsPath, status: Option<Status>, before: Seen) -> Seen {
         match status {
             None => Seen::Nothing,
-            Some(Status { kind: Some(FileKind::Folder), .. }) => Seen::Folder(is_listed.then(|| self.listing(path))),
+            Some(Status { kind: Some(FileKind::Folder), .. }) => match before {
+                Seen::Folder(Some(listing)) => Seen::Folder(Some(self.listing(path, listing.has_dot_files))),
+                _ => Seen::Folder(None),
+            },
             Some(file) => {
                 let is_hashed = file.kind.is_some() && file.size <= LARGEST_HASHED && !file.is_settled_by(disk::now());
                 Seen::File(file.stamp, is_hashed.then(|| root.hash(path).unwrap_or_default()))
@@ -167,7 +161,7 @@ impl Probes {
             (None, seen) => seen.iter().map(|(path, (seen, _))| (path.clone(), *seen)).collect(),
         };
         let changed = known.into_iter().filter(|(path, before)| {
-            let now = self.look(root, path, root.status(path).ok(), matches!(before, Seen::Folder(Some(_))));
+            let now = self.look(root, path, root.status(path).ok(), *before);
             let has_changed = match (*before, now) {
                 (Seen::File(old, digest), Seen::File(new, _)) if old == new => {
                     digest.is_some_and(|digest| root.hash(path).unwrap_or_default() != digest)
@@ -206,13 +200,15 @@ impl Witness for Probes {
 
     fn note(&self, root: &Root, path: &AbsPath, status: Option<Status>) {
         if self.is_new(path, |_| true) {
-            self.put(path, self.look(root, path, status, false));
+            self.put(path, self.look(root, path, status, Seen::Nothing));
         }
     }
 
-    fn note_listing(&self, path: &AbsPath) {
-        if self.is_new(path, |seen| matches!(seen, Seen::Folder(Some(_)))) {
-            self.put(path, Seen::Folder(Some(self.listing(path))));
+    fn note_listing(&self, path: &AbsPath, has_dot_files: bool) {
+        if self
+            .is_new(path, |seen| matches!(seen, Seen::Folder(Some(listing)) if listing.has_dot_files >= has_dot_files))
+        {
+            self.put(path, Seen::Folder(Some(self.listing(path, has_dot_files))));
         }
     }
 

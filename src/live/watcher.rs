@@ -14,8 +14,9 @@ use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, paths};
 
 use super::echoes::{Echoes, Urgency};
 use super::hints::Hints;
-use super::probes::{LARGEST_HASHED, Probes, is_unlisted};
+use super::probes::{LARGEST_HASHED, Probes};
 use crate::site::{Listener, Site};
+use crate::sources::is_scratch;
 use crate::system::disk::Root;
 use crate::system::parallel::STACK_BYTES;
 
@@ -182,7 +183,7 @@ impl Watcher<'_> {
         }
         // A folder's list takes long to compare, and cannot have changed by a file that was there and still is.
         let is_moved =
-            |path: &&AbsPathBuf| !is_unlisted(paths::file_name(path)) && !self.probes.is_still_file(&self.root, path);
+            |path: &&AbsPathBuf| !is_scratch(paths::file_name(path)) && !self.probes.is_still_file(&self.root, path);
         let moved = hinted.iter().filter(is_moved);
         let mut folders: Vec<AbsPathBuf> = moved.map(|path| path.parent().to_owned()).collect();
         folders.dedup();

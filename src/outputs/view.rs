@@ -41,6 +41,11 @@ impl Outputs {
         self.progress().folder.clone()
     }
 
+    /// The assets that this build has put in place.
+    pub fn finished_assets(&self) -> Vec<NameBuf> {
+        self.progress().finished_assets.iter().cloned().collect()
+    }
+
     /// The top folder of the latest file in the record, which is a fair guess at the output folder.
     pub fn recorded_folder(&self) -> Option<NameBuf> {
         let (name, _) = self.known.last()?;

@@ -47,6 +47,8 @@ pub struct Outline {
     /// `ROOT_PATH` as a decoded path from the top of its host, with no final slash.
     pub root_path: String,
     pub root_url: Option<String>,
+    /// The patterns of `CHECK_IGNORE`.
+    pub ignored_links: Vec<String>,
 }
 
 impl Deref for Plan {
@@ -93,6 +95,7 @@ struct StoredFile<'a> {
 #[derive(Encode, BorrowDecode)]
 enum StoredAction<'a> {
     Copy,
+    Redirect(&'a str),
     Page(&'a str),
     Task(Option<Vec<AbsPathBuf>>),
 }
@@ -126,6 +129,7 @@ impl Plan {
         let mut values = vec![self.exports.into(), self.observers.map_or(Value::Nil, Value::Array)];
         let entries = self.entries.iter().map(|entry| {
             let (action, value) = match &entry.action {
+                Action::Redirect(page) => (StoredAction::Redirect(page), Value::Nil),
                 Action::Copy => (StoredAction::Copy, Value::Nil),
                 Action::Page { web_path, data } => {
                     (StoredAction::Page(web_path), data.map_or(Value::Nil, Value::Object))
@@ -178,6 +182,7 @@ impl<'a> Unloaded<'a> {
         let observers = if let Value::Array(observers) = values.next()? { Some(observers) } else { None };
         let entries = stored.entries.into_iter().zip(&mut values).map(|((action, source, dest), value)| {
             let action = match action {
+                StoredAction::Redirect(page) => Action::Redirect(page.into()),
                 StoredAction::Copy => Action::Copy,
                 StoredAction::Page(web_path) => Action::Page { web_path: web_path.into(), data: object(value) },
                 StoredAction::Task(inputs) => Action::Task { handler: value, inputs },

@@ -72,7 +72,7 @@ impl Plan {
         let host = JobHost::new(sources.clone());
         // Listing a large folder takes longer than all the rest, and a file that was only rewritten changes no list.
         let are_files = changed.iter().all(|path| sources.kind(path) == Some(FileKind::File));
-        let is_due = |kind: InputKind| !are_files || !matches!(kind, InputKind::Listing | InputKind::TopListing);
+        let is_due = |kind: InputKind| !are_files || !matches!(kind, InputKind::Listing(_));
         let mut due = self.inputs.iter().filter(|input| is_due(input.kind));
         if self.conditions.is_none() || due.any(|input| host.current_digest(input.kind, &input.name) != input.digest) {
             return false;

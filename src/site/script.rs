@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
+use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::base::{Host, Name, files};
-use plet_stdlib::site::sitemap::{self, Entry, SiteMap};
+use plet_stdlib::base::{AbsPath, Dest, Host, Name, files};
+use plet_stdlib::site::sitemap::{self, Action, Entry, SiteMap};
 use plet_vm::{Object, ScopeId, Setup, Symbol, Vm};
 
 use super::plan::{self, Build, Outline, Plan};
@@ -93,11 +94,11 @@ fn evaluate(sources: &Arc<Sources>, may_move_output: bool) -> Result<Plan, Failu
     host.begin(Role::Script, None);
     host.may_move_output.set(may_move_output);
     let (result, mut log) = (site_map(&mut vm, &host), host.finish());
-    let (SiteMap { dist, mut entries, observers, root_path, root_url }, exports, scope) =
+    let (SiteMap { dist, mut entries, observers, root_path, root_url, ignored_links }, exports, scope) =
         result.map_err(|error| [std::mem::take(&mut log.diagnostics), error.into_diagnostics()].concat())?;
 
     let dist = sources.name_of(&dist);
-    let positions = index_entries(sources, &dist, &mut entries, &mut log.diagnostics);
+    let positions = index_entries(&mut vm, &dist, &mut entries, &mut log.diagnostics);
     let outline = Outline {
         id: disk::unique_digest(),
         conditions: log.volatile.is_none().then(|| plan::conditions(sources)),
@@ -108,6 +109,7 @@ fn evaluate(sources: &Arc<Sources>, may_move_output: bool) -> Result<Plan, Failu
         dist,
         root_path,
         root_url,
+        ignored_links,
     };
     let frozen = Arc::new(vm.freeze(&sources.prefix(), scope));
     Ok(Plan { frozen, exports, observers, entries, positions, files: log.files, outline })
@@ -128,29 +130,41 @@ fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, Sc
     Ok((sitemap::read(vm, finished.scope)?, exports, finished.scope))
 }
 
-/// Finds each entry's place. Of two with one destination, the last stays.
-fn index_entries(
-    sources: &Sources,
-    dist: &Name,
-    entries: &mut Vec<Entry>,
-    warnings: &mut Vec<Diagnostic>,
-) -> Positions {
+/// Finds each entry's place. Of two with one destination the last stays, except that a redirect gives way to all else.
+fn index_entries(vm: &mut Vm, dist: &Name, entries: &mut Vec<Entry>, warnings: &mut Vec<Diagnostic>) -> Positions {
     let positions = plan::positions(dist, entries);
     if positions.len() == entries.len() {
         return positions;
     }
-    let mut is_last = Vec::new();
+    let is_redirect = |entry: &Entry| matches!(entry.action, Action::Redirect(_));
+    let mut winners: HashMap<&Dest, usize> = HashMap::default();
     for (index, entry) in entries.iter().enumerate() {
-        let last = positions.get(&dist.place(&entry.dest)).copied().unwrap_or(index);
-        is_last.push(last == index);
-        if last != index {
-            let [loser, winner] = [entry, &entries[last]].map(|entry| sources.name_of(&entry.source));
+        let winner = winners.entry(&entry.dest).or_insert(index);
+        if !is_redirect(entry) || is_redirect(&entries[*winner]) {
+            *winner = index;
+        }
+    }
+    let mut describe = |entry: &Entry| {
+        let (files, source) = (entry.content_files(&mut vm.heap), files::name_of(vm, &entry.source));
+        match files.first() {
+            _ if is_redirect(entry) => format!("a redirect in {source}"),
+            Some(file) => format!("{} (through {source})", files::name_of(vm, AbsPath::new(file))),
+            None => source.into(),
+        }
+    };
+    let mut stays = Vec::new();
+    for (index, entry) in entries.iter().enumerate() {
+        let winner = winners.get(&*entry.dest).copied().unwrap_or(index);
+        stays.push(winner == index);
+        if winner != index {
+            let (first, second) = (describe(&entries[index.min(winner)]), describe(&entries[index.max(winner)]));
+            let (dest, which) = (&entry.dest, if winner > index { "last" } else { "first" });
             let message =
-                format!("{} is in the site map twice, from {loser} and then from {winner}; the last wins", entry.dest);
+                format!("{dest} is in the site map twice, from {first} and then from {second}; the {which} wins");
             warnings.push(Diagnostic::warning(message));
         }
     }
-    let mut is_last = is_last.into_iter();
-    entries.retain(|_| is_last.next() == Some(true));
+    let mut stays = stays.into_iter();
+    entries.retain(|_| stays.next() == Some(true));
     plan::positions(dist, entries)
 }

@@ -79,6 +79,12 @@ impl<'a> Worker<'a> {
     pub fn produce(&mut self, entry: &Entry) -> Done {
         self.finishing(&entry.dest, |this, name, done| match &entry.action {
             Action::Copy => this.copy(&entry.source, name, false, done),
+            Action::Redirect(page) => this.put(
+                name,
+                &Contents::Bytes(page.as_bytes()),
+                Output { made: Digest::of(page), ..Output::default() },
+                done,
+            ),
             Action::Page { web_path, data } => this.page(entry, web_path, *data, name, done),
             Action::Task { handler, inputs } => this.task(entry, *handler, inputs.as_deref(), name, done),
         })

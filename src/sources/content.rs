@@ -16,6 +16,7 @@ use plet_vm::{Digest, Frozen, Object, Vm};
 use super::conversion::Conversion;
 use super::host::{JobHost, Role};
 use super::input::outcome_digest;
+use super::listing::Reach;
 use super::{Identified, InputKind, Sources};
 use crate::cache::{Key, Topic};
 use crate::system::parallel;
@@ -196,6 +197,10 @@ impl ContentHost for JobHost {
             vm.lend(&self.sources.prefix(), |frozen| Conversion::run(self, frozen, origin, page))?;
         self.log().files.get_mut(number as usize)?.conversion = Some(conversion);
         Some(converted)
+    }
+
+    fn list_all(&self, folder: &AbsPath) -> io::Result<Vec<String>> {
+        self.list_logged(folder, Reach::Published)
     }
 
     fn expect_output_folder(&self, dist: &AbsPath) {

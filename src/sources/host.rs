@@ -148,6 +148,13 @@ impl JobHost {
         }
     }
 
+    pub(super) fn list_logged(&self, folder: &AbsPath, reach: Reach) -> io::Result<Vec<String>> {
+        let names = self.sources.list(folder, reach);
+        self.note_source(folder);
+        self.note_path(InputKind::Listing(reach), folder, outcome_digest(&names, Digest::of_value));
+        names
+    }
+
     pub(super) fn own_output(&self) -> Option<AbsPathBuf> {
         self.own_output.borrow().clone()
     }
@@ -190,12 +197,7 @@ impl Host for JobHost {
     }
 
     fn list(&self, folder: &AbsPath, recursive: bool) -> io::Result<Vec<String>> {
-        let (kind, reach) =
-            if recursive { (InputKind::Listing, Reach::Visible) } else { (InputKind::TopListing, Reach::Top) };
-        let names = self.sources.list(folder, reach);
-        self.note_source(folder);
-        self.note_path(kind, folder, outcome_digest(&names, Digest::of_value));
-        names
+        self.list_logged(folder, if recursive { Reach::Visible } else { Reach::Top })
     }
 
     fn module(&self, path: &AbsPath, syntax: Syntax) -> plet_vm::Result<Arc<Module>> {

@@ -23,8 +23,7 @@ pub enum InputKind {
     /// Whether there is a file, a folder or nothing.
     Presence,
     IsInsideRoot,
-    TopListing,
-    Listing,
+    Listing(Reach),
     /// A content file's front matter and title.
     ContentHead(Markup),
     /// A content file's headings.
@@ -64,7 +63,7 @@ impl Input {
         let name = &self.name;
         match self.kind {
             InputKind::Presence => format!("{name} appeared or went away"),
-            InputKind::TopListing | InputKind::Listing => format!("the list of files in {name} changed"),
+            InputKind::Listing(_) => format!("the list of files in {name} changed"),
             InputKind::ContentHead(_) => format!("{name}: front matter or title changed"),
             InputKind::Modified => format!("{name}: modified changed"),
             InputKind::Outline(_) => format!("{name}: headings changed"),
@@ -116,8 +115,7 @@ impl Sources {
             InputKind::File | InputKind::Code(_) => outcome_digest(&self.identify(path), |file| file.digest),
             InputKind::Presence => presence(self.kind(path)),
             InputKind::IsInsideRoot => flag(self.is_inside_root(path)),
-            InputKind::TopListing => outcome_digest(&self.list(path, Reach::Top), Digest::of_value),
-            InputKind::Listing => outcome_digest(&self.list(path, Reach::Visible), Digest::of_value),
+            InputKind::Listing(reach) => outcome_digest(&self.list(path, reach), Digest::of_value),
             InputKind::ContentHead(markup) => outcome_digest(&self.content(path, markup), |(head, _)| head.digest()),
             InputKind::Outline(markup) => outcome_digest(&self.content(path, markup), |(_, version)| version.outline()),
             InputKind::Modified => outcome_digest(&self.status(path), |status| Digest::of_value(&status.modified())),

@@ -10,14 +10,47 @@ use super::Sources;
 use crate::cache;
 use crate::system::platform::Identity;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, bincode::Encode, bincode::Decode)]
 pub enum Reach {
     /// The folder's own files, less dot files.
     Top,
     /// Those of the folders in it too.
     Visible,
+    /// Dot files too, but no litter.
+    Published,
     /// Dot files too, but not those of git or of the cache.
     Everything,
+}
+
+impl Reach {
+    fn leaves_out(self, name: &str) -> bool {
+        match self {
+            Reach::Top | Reach::Visible => name.starts_with('.'),
+            Reach::Published => is_litter(name),
+            Reach::Everything => name == ".git" || name == cache::FOLDER.as_str(),
+        }
+    }
+}
+
+/// Whether a name belongs to version control, the cache, or an editor at work.
+pub fn is_scratch(name: &str) -> bool {
+    let suffixes = ["~", ".swp", ".swo", ".swx", ".kate-swp", "___jb_tmp___", "___jb_old___"];
+    matches!(name, ".git" | ".hg" | ".jj" | ".DS_Store" | "4913")
+        || name == cache::FOLDER.as_str()
+        || name.starts_with(".#")
+        || (name.starts_with('#') && name.ends_with('#'))
+        || suffixes.iter().any(|suffix| name.ends_with(suffix))
+}
+
+/// Whether version control, an editor or an operating system has left it there.
+fn is_litter(name: &str) -> bool {
+    let of_tools = [".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".keep", ".github", ".hgignore", ".svn"];
+    let of_editors = [".idea", ".vscode", ".editorconfig", ".obsidian"];
+    let of_systems =
+        ["thumbs.db", "ehthumbs.db", "desktop.ini", ".directory", "__macosx", ".fseventsd", ".spotlight-v100"];
+    is_scratch(name)
+        || ["._", ".Trash", ".nfs"].iter().any(|start| name.starts_with(start))
+        || [&of_tools[..], &of_editors, &of_systems].concat().iter().any(|litter| name.eq_ignore_ascii_case(litter))
 }
 
 struct Walk<'a> {
@@ -77,7 +110,8 @@ impl Walk<'_> {
             return Ok(());
         }
         self.ancestors.push(identity);
-        self.sources.witness.iter().for_each(|witness| witness.note_listing(&folder));
+        let has_dot_files = !self.reach.leaves_out(".name");
+        self.sources.witness.iter().for_each(|witness| witness.note_listing(&folder, has_dot_files));
         let mut path = String::new();
         for entry in std::fs::read_dir(folder.as_std())? {
             let entry = entry?;
@@ -85,9 +119,7 @@ impl Walk<'_> {
                 .file_name()
                 .into_string()
                 .map_err(|name| io::Error::other(format!("the name {name:?} is not valid UTF-8")))?;
-            if name.starts_with('.')
-                && (self.reach != Reach::Everything || name == ".git" || name == cache::FOLDER.as_str())
-            {
+            if self.reach.leaves_out(&name) {
                 continue;
             }
             path.clear();

@@ -33,6 +33,7 @@ pub use content::{Refreshed, ScriptFile};
 pub use conversion::Conversion;
 pub use host::{JobHost, Role, new_vm};
 pub use input::{Input, InputKind};
+pub use listing::is_scratch;
 pub use log::Log;
 pub use options::Options;
 pub use witness::Witness;

@@ -18,6 +18,8 @@ pub struct Options {
     pub limits: Limits,
     /// Fills in [`Report::reasons`](crate::site::Report::reasons).
     pub explains: bool,
+    /// Patterns of links that [`Site::check_links`](crate::site::Site::check_links) passes over, besides `CHECK_IGNORE`.
+    pub ignored_links: Vec<String>,
 }
 
 impl Options {
@@ -30,6 +32,7 @@ impl Options {
             is_confined: false,
             limits: Limits::default(),
             explains: false,
+            ignored_links: Vec::new(),
         }
     }
 

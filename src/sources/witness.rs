@@ -12,7 +12,7 @@ pub trait Witness: Send + Sync {
     fn note(&self, root: &Root, path: &AbsPath, status: Option<Status>);
 
     /// Called before a folder is listed.
-    fn note_listing(&self, path: &AbsPath);
+    fn note_listing(&self, path: &AbsPath, has_dot_files: bool);
 
     /// Called before a command runs, which may read or write any file.
     fn note_command(&self, root: &Root);

@@ -166,7 +166,8 @@ impl Preview {
                 .map_or_else(|| self.unplanned(&name), |asset| self.read_asset(&asset).map(Some));
         };
         let entry = &self.plan.entries[index];
-        match entry.action {
+        match &entry.action {
+            Action::Redirect(page) => Ok(Some(Content::Bytes(page.clone().into()))),
             Action::Copy => self.read(&entry.source).map(Some),
             Action::Task { .. } => match self.tasks.wait() {
                 errors if errors.is_empty() => self.unplanned(&name),

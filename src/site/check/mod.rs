@@ -5,7 +5,8 @@ pub(crate) mod scan;
 
 use foldhash::{HashMap, HashSet};
 use percent_encoding::percent_decode_str;
-use plet_stdlib::base::{Dest, DestBuf, FileKind};
+use plet_compiler::{Diagnostic, Severity};
+use plet_stdlib::base::{Dest, DestBuf, FileKind, paths};
 use plet_stdlib::language::urls;
 
 use super::addresses::{self, Way};
@@ -13,7 +14,7 @@ use super::plan::Build;
 use super::{Listener, Site};
 use crate::system::parallel;
 use origins::Origins;
-use scan::{Page, scan};
+use scan::{Page, scan, scan_css};
 
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -23,66 +24,121 @@ pub struct Checked {
     pub broken: usize,
 }
 
+/// A longer chain of redirects is taken to be a loop.
+const MOST_REDIRECTS: usize = 20;
+
 impl Site {
-    /// Checks the output of the last build, and tells `listener` of each broken link.
+    /// Checks the output of the last build, and tells `listener` of each broken link. It warns of repeated ids.
     pub fn check_links(&self, listener: &dyn Listener) -> Checked {
         let Some(plan) = &self.leftovers else { return Checked::default() };
-        let names: Vec<&Dest> =
-            plan.entries.iter().map(|entry| &*entry.dest).filter(|dest| urls::is_html(dest)).collect();
-        let threads = plan.sources.options.threads;
-        let read = |dest: &Dest| std::fs::read(plan.sources.path_of(&plan.output_name(dest)).as_std()).ok();
-        let scanned = parallel::map(&names, threads, || (), |(), dest| read(dest).map(|html| scan(&html)));
-        let pages: Vec<(&Dest, Page)> =
+        let is_css = |dest: &Dest| paths::extension(dest) == "css";
+        let mut assets = plan.sources.outputs.finished_assets();
+        assets.sort();
+        let assets =
+            assets.iter().filter_map(|name| paths::below(&plan.dist, name)).map(Dest::new).filter(|dest| is_css(dest));
+        let entries = plan.entries.iter().map(|entry| &*entry.dest).filter(|dest| urls::is_html(dest) || is_css(dest));
+        let (names, threads): (Vec<&Dest>, _) = (entries.chain(assets).collect(), plan.sources.options.threads);
+        let read = |dest: &Dest| {
+            let bytes = std::fs::read(plan.sources.path_of(&plan.output_name(dest)).as_std()).ok()?;
+            Some(if is_css(dest) { scan_css(&bytes) } else { scan(&bytes) })
+        };
+        let scanned = parallel::map(&names, threads, || (), |(), dest| read(dest));
+        let files: Vec<(&Dest, Page)> =
             names.into_iter().zip(scanned).filter_map(|(dest, page)| Some((dest, page?))).collect();
-        let checker = Checker { plan, pages: pages.iter().map(|(dest, page)| (*dest, page)).collect() };
-        let faults = parallel::map(&pages, threads, || (), |(), (dest, page)| checker.faults(dest, page));
+        let pages = files.iter().filter(|(dest, _)| !is_css(dest)).map(|(dest, page)| (*dest, page)).collect();
+        let ignored = plan.ignored_links.iter().chain(&self.options.ignored_links).map(String::as_str).collect();
+        let checker = Checker { plan, pages, ignored };
+        let faults = parallel::map(&files, threads, || (), |(), (dest, page)| checker.faults(dest, page));
 
-        let mut origins = Origins::new(plan);
-        for ((dest, _), faults) in pages.iter().zip(&faults) {
-            faults.iter().for_each(|(link, fault)| listener.diagnostic(&origins.describe(dest, link, fault)));
+        let (mut origins, mut broken) = (Origins::new(plan), 0);
+        for ((dest, page), faults) in files.iter().zip(&faults) {
+            for (link, Fault(severity, fault)) in faults {
+                broken += usize::from(*severity == Severity::Error);
+                listener.diagnostic(&Diagnostic { severity: *severity, ..origins.describe(dest, link, fault) });
+            }
+            for id in page.repeated_ids.iter().filter(|id| !checker.is_ignored(&format!("#{id}"))) {
+                listener.diagnostic(&origins.describe_repeated_id(dest, id));
+            }
         }
-        let links = pages.iter().map(|(_, page)| page.links.len()).sum();
-        Checked { pages: pages.len(), links, broken: faults.iter().map(Vec::len).sum() }
+        Checked { pages: checker.pages.len(), links: files.iter().map(|(_, page)| page.links.len()).sum(), broken }
     }
 }
+
+/// What is wrong with a link, in words that follow "which".
+struct Fault(Severity, String);
 
 struct Checker<'a> {
     plan: &'a Build,
     pages: HashMap<&'a Dest, &'a Page>,
+    ignored: Vec<&'a str>,
+}
+
+/// Whether `text` is `pattern`, in which `*` stands for any text.
+fn matches(pattern: &str, text: &str) -> bool {
+    let Some((first, rest)) = pattern.split_once('*') else { return pattern == text };
+    let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = text.strip_prefix(first).and_then(|text| text.strip_suffix(last));
+    inner.and_then(|inner| middle.split('*').try_fold(inner, |text, part| Some(text.split_once(part)?.1))).is_some()
 }
 
 impl Checker<'_> {
-    /// Each broken link of a page, once, with what is wrong.
-    fn faults(&self, dest: &Dest, page: &Page) -> Vec<(String, String)> {
-        let own = urls::encode_path(&format!("{}/{dest}", self.plan.root_path));
-        let (base, mut seen) =
-            (page.base.as_ref().map_or(own.clone(), |base| urls::absolute(&own, base)), HashSet::default());
-        let links = page.links.iter().filter(|link| seen.insert(*link));
-        links.filter_map(|link| Some((link.clone(), self.fault(&urls::absolute(&base, link))?))).collect()
+    fn is_ignored(&self, link: &str) -> bool {
+        self.ignored.iter().any(|pattern| matches(pattern, link))
     }
 
-    fn fault(&self, url: &str) -> Option<String> {
-        let (url, anchor) = url.split_once('#').unwrap_or((url, ""));
+    /// The address that links in a file start from.
+    fn base(&self, dest: &Dest, page: &Page) -> String {
+        let own = urls::encode_path(&format!("{}/{dest}", self.plan.root_path));
+        page.base.as_ref().map_or(own.clone(), |base| urls::absolute(&own, base))
+    }
+
+    /// Each faulty link of a file, once.
+    fn faults(&self, dest: &Dest, page: &Page) -> Vec<(String, Fault)> {
+        let (base, mut seen) = (self.base(dest, page), HashSet::default());
+        let links = page.links.iter().filter(|link| seen.insert(*link) && !self.is_ignored(link));
+        links.filter_map(|link| Some((link.clone(), self.fault(&urls::absolute(&base, link), 0)?))).collect()
+    }
+
+    fn fault(&self, whole: &str, redirects: usize) -> Option<Fault> {
+        let broken = |fault: String| Some(Fault(Severity::Error, fault));
+        let (url, anchor) = whole.split_once('#').unwrap_or((whole, ""));
         let url = url.split('?').next().unwrap_or(url);
         let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
         let root = &self.plan.root_path;
         let path = match self.plan.root_url.as_ref().and_then(|site| url.strip_prefix(site.trim_end_matches('/'))) {
-            Some(inside) if inside.is_empty() || inside.starts_with('/') => format!("{root}/{}", decoded(inside)),
+            Some(inside) if inside.is_empty() || inside.starts_with('/') => {
+                format!("{root}/{}", decoded(inside.trim_start_matches('/')))
+            }
             _ if url.starts_with("//") || !url.starts_with('/') => return None,
             _ => decoded(url),
         };
+        if [whole, &path, path.strip_prefix(root).unwrap_or(&path)].iter().any(|spelling| self.is_ignored(spelling)) {
+            return None;
+        }
         let Some(dest) = urls::within_root(root, &path) else {
-            return Some(format!("is outside ROOT_PATH ({root})"));
+            return broken(format!("is outside ROOT_PATH ({root})"));
         };
         let exists = |(dest, _): &(DestBuf, Way)| {
             let status = || self.plan.sources.root.status(&self.plan.output_name(dest));
             self.pages.contains_key(&**dest) || status().is_ok_and(|status| status.kind == Some(FileKind::File))
         };
-        let Some((target, _)) = addresses::candidates(&dest, &path).into_iter().find(exists) else {
-            return Some("does not exist".into());
+        let Some((target, way)) = addresses::candidates(&dest, &path).into_iter().find(exists) else {
+            return broken("does not exist".into());
         };
-        let (anchors, anchor) = (&self.pages.get(&*target)?.anchors, anchor.split(":~:").next().unwrap_or(anchor));
-        let is_there = anchor.is_empty() || anchor.eq_ignore_ascii_case("top") || anchors.contains(anchor);
-        (!is_there && !anchors.contains(&decoded(anchor))).then(|| format!("names an anchor that {target} lacks"))
+        let anchor = anchor.split(":~:").next().unwrap_or(anchor);
+        let fault = self.pages.get(&*target).and_then(|page| match &page.redirect {
+            Some(_) if redirects == MOST_REDIRECTS => broken("is redirected in a circle".into()),
+            Some(to) => {
+                let mut next = urls::absolute(&self.base(&target, page), to);
+                next.extend((!next.contains('#')).then(|| format!("#{anchor}")));
+                let Fault(severity, fault) = self.fault(&next, redirects + 1)?;
+                Some(Fault(severity, if redirects == 0 { format!("redirects to {to}, which {fault}") } else { fault }))
+            }
+            None if anchor.is_empty() || anchor.eq_ignore_ascii_case("top") => None,
+            None if page.anchors.contains(anchor) || page.anchors.contains(&decoded(anchor)) => None,
+            None => broken(format!("names an anchor that {target} lacks")),
+        });
+        let doubt = || Fault(Severity::Warning, format!("works only on a web server that tries {target} for it"));
+        fault.or_else(|| (way == Way::ByAddingHtml).then(doubt))
     }
 }

@@ -38,22 +38,16 @@ impl<'a> Origins<'a> {
     fn files_of(&mut self, dest: &Dest) -> Vec<NameBuf> {
         let mut files = Vec::from_iter(self.registered.get(urls::without_index(dest)).cloned());
         let entry = self.plan.positions.get(&self.plan.output_name(dest)).map(|&index| &self.plan.entries[index]);
-        match entry.map(|entry| (&entry.action, &entry.source)) {
-            Some((&Action::Page { data: Some(data), .. }, _)) => {
-                for value in self.vm.heap.raw_entries(data).into_iter().map(|(_, value)| value).chain([data.into()]) {
-                    if let Value::Object(content) = value
-                        && self.vm.heap.raw_field(content, symbol!("html")).is_some()
-                    {
-                        files.extend(
-                            self.vm.heap.raw_field(content, symbol!("path")).and_then(|path| text(&self.vm, path)),
-                        );
-                    }
-                }
-            }
-            Some((Action::Copy, source)) => files.push(source.to_string()),
-            _ => {}
+        match entry {
+            Some(entry) if matches!(entry.action, Action::Copy) => files.push(entry.source.to_string()),
+            entry => files.extend(entry.into_iter().flat_map(|entry| entry.content_files(&mut self.vm.heap))),
         }
         files.iter().map(|file| self.plan.sources.name_of(&self.plan.sources.root.path.join(file))).collect()
+    }
+
+    pub fn describe_repeated_id(&mut self, dest: &Dest, id: &str) -> Diagnostic {
+        let origin = self.files_of(dest).first().map(|file| format!(" (made from {file})")).unwrap_or_default();
+        Diagnostic::warning(format!("{dest}{origin} has more than one element with the id {id:?}"))
     }
 
     pub fn describe(&mut self, dest: &Dest, link: &str, fault: &str) -> Diagnostic {

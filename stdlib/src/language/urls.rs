@@ -11,7 +11,7 @@ pub(crate) const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.
 
 natives!(
     /// The link to a path in the output, by default this page's `PATH`. A final `index.html` is dropped, and the rest
-    /// is joined to `ROOT_PATH` if that is set.
+    /// is joined to `ROOT_PATH` if that is set. With `TRAILING_SLASH`, a folder's link ends in a slash.
     ///
     ///     {ROOT_PATH = '/blog'}{link('posts/tea/index.html')}
     ///     => /blog/posts/tea
@@ -166,6 +166,34 @@ pub fn rooted(vm: &mut Vm, root: Symbol, path: Option<String>) -> Result<String>
     if ["http://", "https://", "mailto:"].iter().any(|scheme| path.starts_with(scheme)) {
         return Ok(path);
     }
-    let path = without_index(&path);
-    Ok(setting::<String>(vm, root)?.map_or_else(|| path.into(), |root| under_root(&root, path)))
+    let root: Option<String> = setting(vm, root)?;
+    Ok(Ending::of_setting(vm)?.address(root.as_deref(), &path))
+}
+
+/// How the address of a folder's page ends.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Bare,
+    Slash,
+}
+
+impl Ending {
+    pub fn of_setting(vm: &mut Vm) -> Result<Ending> {
+        Ok(if setting(vm, symbol!("TRAILING_SLASH"))?.unwrap_or(false) { Ending::Slash } else { Ending::Bare })
+    }
+
+    /// The address of `path` in the output of a site at `root`.
+    pub fn address(self, root: Option<&str>, path: &str) -> String {
+        let rooted = |path: &str| root.map_or_else(|| path.into(), |root| under_root(root, path));
+        if self == Ending::Bare {
+            return rooted(without_index(path));
+        }
+        let (path, suffix) = path.split_at(path.find(['?', '#']).unwrap_or(path.len()));
+        let (folder, mut address) = (without_index(path), rooted(without_index(path)));
+        let is_folder = folder.len() < path.len() || !paths::file_name(path).contains('.');
+        if is_folder && !address.is_empty() && !address.ends_with('/') {
+            address.push('/');
+        }
+        address + suffix
+    }
 }

@@ -1,5 +1,5 @@
 //! The natives that only a site has. Each part uses only those before it: `guard`, `trees`, `tex`, `code`, `source`,
-//! `host`, `links`, `select`, `content`, `sitemap`, `images`, `assets`, `publish`.
+//! `host`, `links`, `select`, `shortcodes`, `content`, `sitemap`, `images`, `assets`, `publish`.
 
 mod assets;
 mod code;
@@ -10,6 +10,7 @@ mod images;
 pub mod links;
 mod publish;
 mod select;
+mod shortcodes;
 pub mod sitemap;
 pub mod source;
 mod tex;

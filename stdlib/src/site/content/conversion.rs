@@ -1,4 +1,4 @@
-//! Bodies that it takes the site's own code to make: those with a handler, and those that include other files.
+//! Bodies that it takes the site's own code to make: those with a handler, shortcodes or included files.
 //!
 //! Any other body is a function of its file's bytes, and the host parses and caches it by itself.
 
@@ -10,14 +10,16 @@ use crate::base::{AbsPath, FileKind, Name, files, host, paths, text};
 use crate::html::tree::Tree;
 use crate::markdown::Dialect;
 use crate::site::host::site_host;
+use crate::site::shortcodes::{self, Held};
 use crate::site::source::{self, Body, ContentFile, Converted, Markup, Use};
 use crate::site::trees::marks::written_in;
 
 const MAX_INCLUDE_DEPTH: usize = 64;
 const MAX_INCLUDES: usize = 10_000;
 
-#[derive(Default)]
 struct Including {
+    /// The content object of the outermost file.
+    page: Object,
     /// The files that led here.
     open: Vec<String>,
     /// Files that include others twice can make this grow exponentially.
@@ -63,6 +65,7 @@ fn handler(vm: &mut Vm, kind: &str) -> Result<Option<Value>> {
 pub struct Conversion {
     /// The script's own, if it has one for this kind of file.
     handler: Option<Value>,
+    has_shortcodes: bool,
 }
 
 impl Conversion {
@@ -72,31 +75,46 @@ impl Conversion {
         let found =
             handler(vm, kind)?.map_or_else(|| handler(vm, paths::split_extension(name).1), |found| Ok(Some(found)))?;
         let handler = found.filter(|&handler| handler != default_handler(vm, file.origin.markup));
+        let has_shortcodes = summary.may_have_shortcodes && shortcodes::are_on(vm)?;
+        let is_needed = handler.is_some() || has_shortcodes || summary.has_includes;
         match &summary.fault {
             Some(fault) if handler.is_none() => Err(Error::new(format!("{name}: {fault}"))),
-            _ => Ok((handler.is_some() || summary.has_includes).then_some(Conversion { handler })),
+            _ => Ok(is_needed.then_some(Conversion { handler, has_shortcodes })),
         }
     }
 
     /// Makes the body, and gives it to the host to keep.
-    pub fn run(&self, vm: &mut Vm, file: &ContentFile) -> Result<Converted> {
-        let body = self.body(vm, file, &mut Including::default())?;
+    pub fn run(&self, vm: &mut Vm, file: &ContentFile, page: Object) -> Result<Converted> {
+        let body = self.body(vm, file, &mut Including { page, open: Vec::new(), count: 0 })?;
         let (summary, digests) = body.summarise();
         site_host(vm).keep_body(digests.body, &body);
         Ok(Converted { summary, digests })
     }
 
-    fn body(&self, vm: &mut Vm, file: &ContentFile, including: &mut Including) -> Result<Body> {
-        let (name, path) = (&file.origin.name, host(vm).root().join(&file.origin.name));
+    fn made_from_text(&self, vm: &mut Vm, file: &ContentFile, path: &AbsPath, page: Object) -> Result<Body> {
+        let (name, bytes) = (&file.origin.name, files::read(vm, path)?);
+        let text = text::decode(&bytes).text;
+        let (source, held) = match source::split(&text).1 {
+            source if self.has_shortcodes => shortcodes::expand(vm, name, &text, source, page)?,
+            source => (source.into(), Held::new("")),
+        };
         let body = match self.handler {
             Some(handler) => {
-                let bytes = files::read(vm, &path)?;
-                let source = vm.heap.string(source::split(&text::decode(&bytes).text).1);
+                let source = vm.heap.string(source);
                 let html = vm.call_back(handler, &[source], 1)?;
                 let html = vm.text(html)?;
-                Body::from_html(vm.heap.bytes(html).to_vec()).map_err(|fault| Error::new(format!("{name}: {fault}")))?
+                Body::from_html(vm.heap.bytes(html).to_vec())
             }
-            None => parsed_body(vm, file)?,
+            None => Body::new(&source, file.origin.markup),
+        };
+        body.and_then(|body| held.put_into(body)).map_err(|fault| Error::new(format!("{name}: {fault}")))
+    }
+
+    fn body(&self, vm: &mut Vm, file: &ContentFile, including: &mut Including) -> Result<Body> {
+        let (name, path) = (&file.origin.name, host(vm).root().join(&file.origin.name));
+        let body = match self {
+            Conversion { handler: None, has_shortcodes: false } => parsed_body(vm, file)?,
+            _ => self.made_from_text(vm, file, &path, including.page)?,
         };
         if !body.tree.tokens().any(|token| source::included_path(token).is_some()) {
             return Ok(body);
@@ -120,7 +138,7 @@ pub fn convert(vm: &mut Vm, name: &Name, page: Object) -> Result<Converted> {
     let file = load_one(vm, &host(vm).root().join(name))?;
     let kind: String = field(vm, Some(page), symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(name));
     let conversion = Conversion::of(vm, &file, &kind)?.ok_or_else(|| Error::new("there is nothing to convert"))?;
-    conversion.run(vm, &file)
+    conversion.run(vm, &file, page)
 }
 
 fn parsed_body(vm: &Vm, file: &ContentFile) -> Result<Body> {

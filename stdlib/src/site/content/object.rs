@@ -89,7 +89,7 @@ pub fn make(vm: &mut Vm, path: &AbsPath, folder: &str, mut file: ContentFile) ->
         let has_own_title = front.is_some_and(|front| heap.raw_field(front, symbol!("title")).is_some());
         vm.keep(object);
         let remembered = site_host(vm).converted(vm, &file.origin, object);
-        let converted = remembered.map_or_else(|| conversion.run(vm, &file), Ok)?;
+        let converted = remembered.map_or_else(|| conversion.run(vm, &file, object), Ok)?;
         file.origin.set_version(file.origin.version().converted_to(&converted));
 
         // The conversion may have read these, and then they hold the body as it was before.

@@ -1,5 +1,7 @@
 //! The functions that finish a tree: they resolve its links, and write it out.
 
+mod css;
+mod drafts;
 mod resolve;
 
 use plet_vm::{Array, Error, Object, Result, Value, Vm, symbol};
@@ -8,6 +10,7 @@ use super::trees::nodes;
 use crate::base::native::{Node, Parameter, Written, field, natives};
 use crate::html::serialize::{Style, serialize};
 use crate::language::collections::kept_items;
+pub use css::css_urls;
 pub(crate) use resolve::{ASSETS, Root, map_srcset, resolve, target};
 pub use resolve::{decode_attribute, locate, srcset_urls};
 

@@ -4,10 +4,11 @@ use percent_encoding::percent_decode_str;
 use plet_compiler::{Diagnostic, Location, Span};
 use plet_vm::{Object, Result, Vm, symbol};
 
+use super::drafts::is_draft;
 use crate::base::native::{display, setting};
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Host, Name, paths, text};
 use crate::html::tree::{Token, Tree};
-use crate::language::urls::{encode_path, has_scheme, under_root, without_index};
+use crate::language::urls::{Ending, encode_path, has_scheme, under_root};
 use crate::site::host::{Asset, site_host};
 use crate::site::trees::marks::is_local;
 use crate::site::trees::parse;
@@ -92,13 +93,15 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &Name, root: Root) -> Result<St
     if let Some(page) = reverse.map(|reverse| vm.heap.get_under_prefix(reverse, path.as_bytes())).transpose()?.flatten()
     {
         let page = display(vm, page)?;
-        let page =
-            if has_scheme(page.as_bytes()) { page } else { under_root(&base, &encode_path(without_index(&page))) };
-        return Ok(page + suffix);
+        if has_scheme(page.as_bytes()) {
+            return Ok(page + suffix);
+        }
+        return Ok(Ending::of_setting(vm)?.address(Some(&base), &encode_path(&page)) + suffix);
     }
     let fault = match (host.kind(&path), paths::below(host.root(), &path)) {
         (None, Some(_)) => "does not exist",
         (Some(FileKind::Folder), Some(_)) => "is a folder",
+        (Some(FileKind::File), Some(_)) if is_draft(vm, &path)? => "is a draft and is not published",
         (Some(FileKind::File), Some(name)) if host.is_inside_root(&path) => {
             let dest = DestBuf::new(format!("{ASSETS}/{name}"));
             let link = under_root(&base, &encode_path(&dest)) + suffix;
@@ -119,9 +122,11 @@ pub fn locate(host: &dyn Host, source: &Name, link: &str) -> Option<Location> {
     let decoded = percent_decode_str(link).decode_utf8_lossy();
     [link, &decoded].into_iter().find_map(|written| {
         let is_target = |&(at, _): &(usize, &str)| {
-            text[..at].ends_with(['(', '<', '"', '\'', '='])
-                || text[..at].ends_with(": ")
-                || (written.starts_with('#') && text[..at].ends_with(char::is_alphanumeric))
+            let (before, after) = (&text[..at], text[at + written.len()..].chars().next());
+            let starts = before.ends_with(['(', '<', '"', '\'', '=', '[', ' '])
+                || (written.starts_with('#') && before.ends_with(|last: char| last.is_alphanumeric() || last == '/'));
+            let is_prose = before.ends_with(' ') && !before.trim_end().ends_with([':', ',', '(', '=']);
+            starts && !is_prose && after.is_none_or(|next| next.is_whitespace() || ")>\"',|]".contains(next))
         };
         let (at, _) = text.match_indices(written).find(is_target)?;
         Some(Location::new(source, text.as_bytes(), Span::new(at, at + written.len())))

@@ -40,6 +40,11 @@ pub trait ContentHost: Host {
         None
     }
 
+    /// Like [`Host::list`] of all folders, with dot files too, less the litter of git, editors and operating systems.
+    fn list_all(&self, _folder: &AbsPath) -> io::Result<Vec<String>> {
+        refused()
+    }
+
     /// Tells the host where the output will go, before a listing that might run into it.
     fn expect_output_folder(&self, _dist: &AbsPath) {}
 }

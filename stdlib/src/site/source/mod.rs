@@ -45,6 +45,7 @@ pub(crate) struct Summary {
     pub title: Option<Vec<u8>>,
     pub read_more: bool,
     pub has_includes: bool,
+    pub may_have_shortcodes: bool,
     pub fault: Option<String>,
 }
 
@@ -81,7 +82,7 @@ impl Body {
         Ok(Body { tree: parse::parse(&String::from_utf8_lossy(&html))?, html: Some(html) })
     }
 
-    fn new(text: &str, markup: Markup) -> Result<Body, String> {
+    pub(crate) fn new(text: &str, markup: Markup) -> Result<Body, String> {
         let body = Body::unmarked(text, markup)?;
         let marked = matches!(markup, Markup::Markdown(_)).then(|| tex::render_marked(text)).flatten();
         let Some(marked) = marked else { return Ok(body) };
@@ -150,11 +151,12 @@ pub fn parse(bytes: &[u8], markup: Markup) -> (Head, Body) {
     let (body, fault) =
         Body::new(text, markup).map_or_else(|fault| (Body::default(), Some(fault)), |body| (body, None));
     let (summary, digests) = body.summarise();
+    let may_have_shortcodes = markup != Markup::Text && (text.contains("{{") || text.contains("{%"));
     (
         Head {
             front_matter,
             is_legacy: decoded.is_legacy && !is_binary,
-            summary: Summary { fault, ..summary },
+            summary: Summary { fault, may_have_shortcodes, ..summary },
             digests,
         },
         body,

@@ -1,37 +1,66 @@
 //! The site map: the list of outputs that a script asks for.
-//!
-//! `SITE_MAP` is an ordinary array, which scripts may change, so it is checked only when it is read back.
 
-use plet_vm::{Array, Error, Keys, Object, Result, ScopeId, Symbol, Value, Vm, symbol};
+mod entries;
+mod redirect;
+
+use plet_vm::{Array, Error, Keys, Object, Result, Symbol, Value, Vm, symbol};
 
 use super::content;
 use super::host::{Asset, site_host};
-use crate::base::native::{Function, Parameter, Written, field, natives, setting, typed_as};
-use crate::base::{AbsPath, AbsPathBuf, Dest, DestBuf, FileKind, Name, files, host, paths};
+use crate::base::native::{Function, Parameter, Written, field, natives, setting};
+use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Name, files, host, paths};
 use crate::language::urls;
+use entries::strings;
+pub use entries::{Action, Entry, SiteMap, read};
 
 natives!(
-    /// Copies a file, or a folder less the dot files in it, to the same relative path in the output.
+    /// Copies a file or a folder to the output. Without `dest` it goes to the same relative path, less the dot files in
+    /// it. With `dest` it goes there, `''` being the top, and dot files go too, less the litter of git, editors and
+    /// operating systems.
     ///
-    ///     {add_static('static')}{SITE_MAP[0].dest | ends_with('dist/static/site.css')}
-    ///     => true
-    fn add_static(vm: &mut Vm, path: String) -> Result<()> {
+    ///     {add_static('static')}{add_static('static', '')}{SITE_MAP | map(.dest) | join(' ') | replace_all(DIST_ROOT, '')}
+    ///     => /static/site.css /site.css
+    fn add_static(vm: &mut Vm, path: String, dest: Option<String>) -> Result<()> {
         let (source, host) = (files::resolve(vm, &path), site_host(vm));
-        let name = files::name_of(vm, &source);
-        let (dest, dist) = (same_place_in_output(&path, &name)?, dist_root(vm)?);
-        let inside = match host.kind(&source) {
-            Some(FileKind::File) => vec![String::new()],
-            Some(FileKind::Folder) => content::list(vm, &source, true)?,
-            None => return Err(Error::new(format!("add_static: there is no file or folder {name}"))),
+        let (name, dist) = (files::name_of(vm, &source), dist_root(vm)?);
+        let place = match &dest {
+            Some(dest) => {
+                DestBuf::checked(dest).ok_or_else(|| Error::new(format!("{dest:?} leaves the output folder")))?
+            }
+            None => same_place_in_output(&path, &name)?,
         };
-        let dest = dist.join(&dest);
-        for file in inside {
+        let place = dist.join(&place);
+        content::expect_output_folder(vm);
+        let inside = match (host.kind(&source), dest) {
+            (None, _) => return Err(Error::new(format!("add_static: there is no file or folder {name}"))),
+            (Some(FileKind::File), dest) => {
+                let is_folder = dest.is_some_and(|dest| dest.ends_with('/') || place == dist);
+                let place = if is_folder { place.join(paths::file_name(&source)) } else { place };
+                return add(vm, symbol!("copy"), &source, &place, &[]);
+            }
+            (Some(FileKind::Folder), None) => host.list(&source, true),
+            (Some(FileKind::Folder), Some(_)) => host.list_all(&source),
+        };
+        for file in inside.map_err(|error| files::unreadable(&name, &error))? {
             let from = source.join(&file);
-            if file.is_empty() || !dist.holds(&from) {
-                add(vm, symbol!("copy"), &from, &dest.join(&file), &[])?;
+            if !dist.holds(&from) {
+                add(vm, symbol!("copy"), &from, &place.join(&file), &[])?;
             }
         }
         Ok(())
+    }
+
+    /// Adds a page at `from` that sends browsers on to `to`, which is a path in the output or a URL. A `from` that does not
+    /// end in `.html` is a folder. `plet check` follows the redirect, and `sitemap_xml` leaves it out.
+    ///
+    ///     {add_redirect('/old/tea/', 'tea/index.html')}{SITE_MAP[0].dest | replace(DIST_ROOT, '')}
+    ///     => /old/tea/index.html
+    fn add_redirect(vm: &mut Vm, from: String, to: String) -> Result<()> {
+        redirect::check_target(&to)?;
+        let from = if urls::is_html(&from) { from } else { format!("{from}/index.html") };
+        let ((_, dest), to) = (destination(vm, &from)?, vm.heap.string(to));
+        let script = vm.current_module().map_or(AbsPath::TOP, |module| files::path_of(module)).to_owned();
+        add(vm, symbol!("redirect"), &script, &dest, &[(symbol!("to"), to)])
     }
 
     /// Copies a file to the same relative path in the output, and gives the link to it.
@@ -55,7 +84,9 @@ natives!(
     ///     => <p>Goes with <a href="/tea">tea</a>.</p>
     fn add_reverse(vm: &mut Vm, content_path: String, path: String) -> Result<()> {
         let source = files::resolve(vm, &content_path);
-        let (source, path) = (vm.heap.string(source), vm.heap.string(path));
+        let has_odd_part = path.trim_matches('/').split('/').any(|part| matches!(part, "" | "." | ".."));
+        let plain = DestBuf::checked(&path).filter(|_| has_odd_part && !urls::has_scheme(path.as_bytes()));
+        let (source, path) = (vm.heap.string(source), vm.heap.string(plain.map_or(path, String::from)));
         let reverse = required_setting(vm, symbol!("REVERSE_PATHS"))?;
         vm.heap.set(reverse, source, path)
     }
@@ -141,7 +172,7 @@ natives!(
 );
 
 /// The variables that pages see as the script left them, whether or not it exports them.
-pub const SHARED_SETTINGS: [&str; 9] = [
+pub const SHARED_SETTINGS: &[&str] = &[
     "SRC_ROOT",
     "DIST_ROOT",
     "SITE_MAP",
@@ -150,6 +181,9 @@ pub const SHARED_SETTINGS: [&str; 9] = [
     "CONTENT_HANDLERS",
     "TIME_ZONE",
     "TEA_CODE",
+    "MARKDOWN",
+    "SHORTCODES",
+    "TRAILING_SLASH",
     "IMAGE_PRESERVE_LOSSLESS",
 ];
 
@@ -208,92 +242,4 @@ fn add(vm: &mut Vm, kind: Symbol, source: &AbsPath, dest: &AbsPath, extra: &[(Sy
     let site_map = required_setting(vm, symbol!("SITE_MAP"))?;
     vm.heap.items_mut(site_map, 1).push_back(entry.into());
     vm.reserve(0)
-}
-
-fn strings(vm: &mut Vm, name: Symbol, array: Array) -> Result<Vec<String>> {
-    vm.heap.items(array).into_iter().filter_map(|item| typed_as(vm, name, Some(item)).transpose()).collect()
-}
-
-pub enum Action {
-    Copy,
-    Page { web_path: String, data: Option<Object> },
-    Task { handler: Value, inputs: Option<Vec<AbsPathBuf>> },
-}
-
-pub struct Entry {
-    pub action: Action,
-    pub source: AbsPathBuf,
-    pub dest: DestBuf,
-}
-
-pub struct SiteMap {
-    /// The output folder.
-    pub dist: AbsPathBuf,
-    pub entries: Vec<Entry>,
-    /// `None` if there are none.
-    pub observers: Option<Array>,
-    /// `ROOT_PATH` as a decoded path from the top of its host, with no final slash.
-    pub root_path: String,
-    pub root_url: Option<String>,
-}
-
-fn variable<T: Parameter>(vm: &mut Vm, scope: ScopeId, name: Symbol) -> Result<Option<T>> {
-    let value = vm.variable(scope, name)?;
-    typed_as(vm, name, value)
-}
-
-/// Reads what a finished script asks for.
-pub fn read(vm: &mut Vm, scope: ScopeId) -> Result<SiteMap> {
-    let host = host(vm);
-    let dist = host.root().join(&variable::<String>(vm, scope, symbol!("DIST_ROOT"))?.unwrap_or_else(|| "dist".into()));
-    let observers = variable(vm, scope, symbol!("OUTPUT_OBSERVERS"))?.filter(|&observers| vm.heap.has_items(observers));
-    let items = variable(vm, scope, symbol!("SITE_MAP"))?.map(|map| vm.heap.items(map)).unwrap_or_default();
-    let entries = items.into_iter().enumerate().map(|(index, item)| {
-        entry(vm, item, host.root(), &dist).map_err(|error| {
-            let within = |diagnostic: plet_compiler::Diagnostic| plet_compiler::Diagnostic {
-                message: format!("SITE_MAP[{index}]: {}", diagnostic.message),
-                ..diagnostic
-            };
-            Error::in_file(error.into_diagnostics().into_iter().map(within).collect())
-        })
-    });
-    let entries = entries.collect::<Result<_>>()?;
-    let [root_path, root_url] =
-        [symbol!("ROOT_PATH"), symbol!("ROOT_URL")].map(|name| variable::<String>(vm, scope, name).ok().flatten());
-    let root_path = percent_encoding::percent_decode_str(urls::split_origin(root_path.as_deref().unwrap_or("")).1);
-    let root_path =
-        paths::join("/", root_path.decode_utf8_lossy().trim_start_matches('/')).trim_end_matches('/').into();
-    Ok(SiteMap { entries, dist, observers, root_path, root_url })
-}
-
-fn entry(vm: &mut Vm, item: Value, root: &AbsPath, dist: &AbsPath) -> Result<Entry> {
-    fn required<T: Parameter>(vm: &mut Vm, entry: Object, name: Symbol) -> Result<T> {
-        field(vm, Some(entry), name)?.ok_or_else(|| Error::new(format!("`{name}` is missing")))
-    }
-    let entry =
-        Object::convert(vm, item).ok_or_else(|| Error::new(format!("expected an object, not {}", item.type_name())))?;
-    let source = root.join(&required::<String>(vm, entry, symbol!("src"))?);
-    let absolute = dist.join(&required::<String>(vm, entry, symbol!("dest"))?);
-    let Some(dest) = dist.dest_of(&absolute).map(Dest::to_owned) else {
-        let (dest, dist) = (root.name_of(&absolute), root.name_of(dist));
-        return Err(Error::new(format!("{dest} is not inside the output folder {dist}"))
-            .with_hint("set DIST_ROOT before adding pages"));
-    };
-    let kind = required::<Value>(vm, entry, symbol!("type"))?;
-    let kind = vm.text(kind)?;
-    let action = match vm.heap.bytes(kind) {
-        b"copy" => Action::Copy,
-        b"template" => Action::Page {
-            web_path: field(vm, Some(entry), symbol!("web_path"))?.unwrap_or_else(|| dest.to_string()),
-            data: field(vm, Some(entry), symbol!("data"))?,
-        },
-        b"task" => {
-            let inputs =
-                field(vm, Some(entry), symbol!("inputs"))?.map(|inputs| strings(vm, symbol!("inputs"), inputs));
-            let inputs = inputs.transpose()?.map(|inputs| inputs.iter().map(|input| root.join(input)).collect());
-            Action::Task { handler: required::<Function>(vm, entry, symbol!("handler"))?.0, inputs }
-        }
-        _ => return Err(Error::new("`type` must be copy, template or task")),
-    };
-    Ok(Entry { action, source, dest })
 }
