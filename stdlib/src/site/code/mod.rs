@@ -1,174 +1,139 @@
-//! Highlights code with syntect. Grammars and themes are loaded when they are first needed.
+//! Highlights code. `languages` reads a block into runs of scopes, `markup` writes those as spans, and `themes` colours
+//! them. Grammars and themes are loaded when they are first needed.
 
-use std::sync::LazyLock;
+mod engine;
+mod kinds;
+mod languages;
+mod markup;
+mod scopes;
+mod sessions;
+mod templates;
+mod themes;
+
+use std::ops::RangeInclusive;
 
 use plet_vm::{Error, Object, Result, Vm, symbol};
-use syntect::easy::ScopeRangeIterator;
-use syntect::html::{ClassStyle, css_for_theme_with_class_style};
-use syntect::parsing::{ParseState, ScopeStack, SyntaxDefinition, SyntaxReference, SyntaxSet, SyntaxSetBuilder};
-use two_face::theme::EmbeddedLazyThemeSet;
 
+use self::markup::{Lines, Markup};
+use self::scopes::Runs;
+use self::themes::ThemeName;
 use crate::base::native::{Node, Written, field, natives, written};
 use crate::base::{Host, cached, host};
-use crate::html::tree::{Token, Tree, text_of};
-use crate::site::guard::{LEAST_STACK, guarded};
+use crate::html::tree::{Token, Tokens, Tree, text_of};
 use crate::site::trees::nodes;
 
-/// Grammars can take very long over such a line, which is minified code anyway. Its block stays plain.
-const LONGEST_LINE: usize = 10_000;
-
 natives!(
-    /// A new tree in which each `pre` with a `code` of class `language-NAME` is highlighted, with classes for
-    /// `highlight_css`. An unknown language stays plain. `options` may have `line_numbers: true`. Plet is `plet`, and
-    /// its templates are `plet-template`.
+    /// A new tree in which each `pre` with a `code` of class `language-NAME` is [highlighted](code.md), with classes
+    /// for `highlight_css`. An unknown language stays plain. `options` may have `compact: true`, for flat spans with
+    /// one short class each, and `line_numbers: true`. Plet is `plet`, and its templates are `plet-template`.
     ///
-    ///     {'<pre><code class="language-plet">42</code></pre>' | parse_html | highlight | html}
-    ///     => <pre class="hl-code"><code class="language-plet"><span class="hl-source hl-plet"><span class="hl-constant hl-numeric hl-plet">42</span></span></code></pre>
+    ///     {'<pre><code class="language-plet">x = 42</code></pre>' | parse_html | highlight({compact: true}) | html}
+    ///     => <pre class="hl-code"><code class="language-plet">x <span class="o">=</span> <span class="n">42</span></code></pre>
     fn highlight(vm: &mut Vm, node: Node, options: Option<Object>) -> Result<Node> {
-        let is_numbered = field(vm, options, symbol!("line_numbers"))?.unwrap_or(false);
-        nodes::transform(vm, node, |vm, tree| Ok(highlight_blocks(&*host(vm), tree, is_numbered)))
+        let first_number = field(vm, options, symbol!("line_numbers"))?.unwrap_or(false).then_some(1);
+        let options = Options { markup: markup_option(vm, options)?, first_number };
+        nodes::transform(vm, node, |vm, tree| Ok(highlight_blocks(&*host(vm), tree, options)))
     }
 
-    /// The stylesheet for `highlight`, in a theme such as `GitHub`, `OneHalfDark`, `Nord` or `Solarized (light)`. An
-    /// unknown name gives an error that lists them all.
+    /// The stylesheet for `highlight`, in a theme such as `Plet Light`, `Plet Dark`, `GitHub`, `OneHalfDark` or `Nord`.
+    /// An unknown name gives an error that lists them all. `options` needs `compact: true` if `highlight` had it.
     ///
     ///     {highlight_css('Nord') | contains('.hl-comment')}
     ///     => true
-    fn highlight_css(vm: &mut Vm, theme: String) -> Result<Written> {
-        let plain = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-        let names = EmbeddedLazyThemeSet::theme_names();
-        let Some(&name) = names.iter().find(|name| plain(name.as_name()) == plain(&theme)) else {
-            let known: Vec<&str> = names.iter().map(|name| name.as_name()).collect();
+    fn highlight_css(vm: &mut Vm, theme: String, options: Option<Object>) -> Result<Written> {
+        let markup = markup_option(vm, options)?;
+        let Some(name) = ThemeName::find(&theme) else {
+            let known: Vec<&str> = ThemeName::all().map(ThemeName::as_str).collect();
             let error = Error::new(format!("highlight_css: there is no theme {theme:?}"));
             return Err(error.with_hint(format!("the themes are {}", known.join(", "))));
         };
-        let css = cached(&*host(vm), &["theme", name.as_name()], || {
-            css_for_theme_with_class_style(
-                two_face::theme::extra().get(name),
-                ClassStyle::SpacedPrefixed { prefix: "hl-" },
-            )
-        });
-        written(vm, css.map_err(|error| Error::new(format!("highlight_css: {error}")))? + LINE_NUMBERS)
+        let css = cached(&*host(vm), &["theme", name.as_str(), &format!("{markup:?}")], || name.css(markup));
+        written(vm, css.map_err(|error| Error::new(format!("highlight_css: {error}")))?)
     }
 );
 
-/// Drawn by CSS, so that they are not copied with the code.
-const LINE_NUMBERS: &str = ".hl-line[data-line]::before {
- content: attr(data-line);
- display: inline-block;
- min-width: 3ch;
- margin-right: 1.5ch;
- text-align: right;
- opacity: .5;
+fn markup_option(vm: &mut Vm, options: Option<Object>) -> Result<Markup> {
+    Ok(if field(vm, options, symbol!("compact"))?.unwrap_or(false) { Markup::Compact } else { Markup::Nested })
 }
-";
 
-fn highlight_blocks(host: &dyn Host, tree: &Tree, is_numbered: bool) -> Tree {
+#[derive(Clone, Copy)]
+struct Options {
+    markup: Markup,
+    /// For blocks that do not say themselves.
+    first_number: Option<u64>,
+}
+
+/// All that the highlighting of a block depends on.
+struct Block<'a> {
+    language: String,
+    text: &'a str,
+    markup: Markup,
+    lines: Lines,
+}
+
+impl Block<'_> {
+    /// What goes inside the `code` element. `None` if there is nothing to add to the text.
+    fn highlight(&self) -> Option<Tree> {
+        let plain = || (!self.lines.are_plain()).then(|| Runs::plain(self.text));
+        let runs = languages::read(&self.language, self.text).or_else(plain)?;
+        Some(markup::write(self.text, &runs, self.markup, &self.lines))
+    }
+
+    fn highlight_once(&self, host: &dyn Host) -> Option<Tree> {
+        if self.language.is_empty() && self.lines.are_plain() {
+            return None;
+        }
+        let key = ["highlight", &self.language, &format!("{:?} {:?}", self.markup, self.lines), self.text];
+        cached(host, &key, || Ok::<_, ()>(self.highlight())).ok()?
+    }
+}
+
+fn highlight_blocks(host: &dyn Host, tree: &Tree, options: Options) -> Tree {
     let (mut out, mut tokens) = (Tree::with_room_for(tree.bytes().len()), tree.tokens());
     while let Some(token) = tokens.next() {
         out.push(token);
         let Token::Open { tag: b"pre", .. } = token else { continue };
         let mut code = tokens.clone();
-        let (outer, opening) = (code.take_attributes().collect::<Vec<_>>(), code.next());
-        let classes = String::from_utf8_lossy(code.attribute(b"class").unwrap_or_default());
-        let language = classes.split_whitespace().find_map(|class| class.strip_prefix("language-")).unwrap_or("");
+        let outer: Vec<_> = code.take_attributes().collect();
+        let Some(Token::Open { tag: b"code", .. }) = code.next() else { continue };
+        let language = language_of(&code);
         let (inner, body) = (code.take_attributes().collect::<Vec<_>>(), code.inside().collect::<Vec<_>>());
-        let is_plain_code = matches!(opening, Some(Token::Open { tag: b"code", .. }))
-            && body.iter().all(|token| matches!(token, Token::Text(_)));
+        if !body.iter().all(|token| matches!(token, Token::Text(_))) {
+            continue;
+        }
         let text = text_of(body.into_iter());
         let text = String::from_utf8_lossy(&text);
-        let lines = is_plain_code.then(|| lines(host, language, &text, is_numbered)).flatten();
-        let Some(lines) = lines else { continue };
+        let block = Block { language, text: &text, markup: options.markup, lines: lines_of(&tokens, options) };
+        let Some(spans) = block.highlight_once(host) else { continue };
         let own = tokens.attribute(b"class").map_or(Vec::new(), |own| [own, b" "].concat());
         out.extend(outer.into_iter().filter(|token| !matches!(token, Token::Attribute { name: b"class", .. })));
         out.attribute("class", [&own[..], b"hl-code"].concat()).open("code").extend(inner);
-        out.append(&lines);
+        out.append(&spans);
         out.close();
         tokens = code;
     }
     out
 }
 
-/// `None` if there is nothing to add to the code.
-fn lines(host: &dyn Host, language: &str, text: &str, is_numbered: bool) -> Option<Tree> {
+fn language_of(code: &Tokens) -> String {
+    let classes = String::from_utf8_lossy(code.attribute(b"class").unwrap_or_default());
+    let language = classes.split_whitespace().find_map(|class| class.strip_prefix("language-")).unwrap_or("");
     // As in `rust,ignore` and `js{1,3}`.
-    let language = language.split([',', '{', ':']).next().unwrap_or(language).to_lowercase();
-    if language.is_empty() && !is_numbered {
-        return None;
-    }
-    let key = ["highlight", &language, if is_numbered { "numbered" } else { "" }, text];
-    let compute = || {
-        let coloured = guarded(LEAST_STACK, || Ok(write_lines(grammar(&language), text, is_numbered))).ok().flatten();
-        Ok::<_, ()>(coloured.or_else(|| write_lines(None, text, is_numbered)))
+    language.split([',', '{', ':']).next().unwrap_or(language).to_lowercase()
+}
+
+/// Reads `data-line-numbers="10"` and `data-lines="1 3-5"`.
+fn lines_of(pre: &Tokens, options: Options) -> Lines {
+    let attribute = |name: &[u8]| pre.attribute(name).map(String::from_utf8_lossy);
+    let first_number = match attribute(b"data-line-numbers").as_deref().map(str::trim) {
+        None => options.first_number,
+        Some("false") => None,
+        Some(first) => Some(first.parse().unwrap_or(1)),
     };
-    cached(host, &key, compute).ok()?
-}
-
-struct Grammar {
-    set: &'static SyntaxSet,
-    syntax: &'static SyntaxReference,
-    /// Text that puts it in the state where the code begins.
-    lead_in: &'static str,
-}
-
-fn grammar(language: &str) -> Option<Grammar> {
-    static COMMON: LazyLock<SyntaxSet> = LazyLock::new(two_face::syntax::extra_newlines);
-    static PLET: LazyLock<SyntaxSet> = LazyLock::new(|| {
-        let mut set = SyntaxSetBuilder::new();
-        let definition = SyntaxDefinition::load_from_str(include_str!("plet.sublime-syntax"), true, None);
-        definition.into_iter().for_each(|definition| set.add(definition));
-        set.build()
-    });
-    let (set, name, lead_in): (&'static SyntaxSet, _, _) = match language {
-        "" | "text" | "txt" | "plain" | "plaintext" => return None,
-        "plet" | "tson" => (&PLET, "plet", ""),
-        "plet-template" | "plet.html" => (&PLET, "plet", "}"),
-        "shell" | "console" => (&COMMON, "sh", ""),
-        "jsx" => (&COMMON, "tsx", ""),
-        "csharp" => (&COMMON, "cs", ""),
-        "golang" => (&COMMON, "go", ""),
-        "docker" => (&COMMON, "dockerfile", ""),
-        other => (&COMMON, other, ""),
+    let range = |range: &str| -> Option<RangeInclusive<u64>> {
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        Some(first.parse().ok()?..=last.parse().ok()?)
     };
-    Some(Grammar { set, syntax: set.find_syntax_by_token(name)?, lead_in })
-}
-
-/// Spans nest as scopes do, since themes select on that, and are closed at the end of each line.
-fn write_lines(grammar: Option<Grammar>, text: &str, is_numbered: bool) -> Option<Tree> {
-    let grammar = grammar.filter(|_| text.lines().all(|line| line.len() <= LONGEST_LINE));
-    if grammar.is_none() && !is_numbered {
-        return None;
-    }
-    let (mut out, mut stack) = (Tree::default(), ScopeStack::new());
-    let mut parser = grammar.map(|grammar| (ParseState::new(grammar.syntax), grammar));
-    if let Some((state, grammar)) = parser.as_mut().filter(|(_, grammar)| !grammar.lead_in.is_empty()) {
-        state
-            .parse_line(grammar.lead_in, grammar.set)
-            .ok()?
-            .iter()
-            .try_for_each(|(_, change)| stack.apply(change))
-            .ok()?;
-    }
-    for (index, line) in text.split_inclusive('\n').enumerate() {
-        if is_numbered {
-            out.open("span").attribute("class", "hl-line").attribute("data-line", (index + 1).to_string());
-        }
-        let changes = parser.as_mut().map(|(state, grammar)| state.parse_line(line, grammar.set)).transpose().ok()?;
-        let (changes, mut open) = (changes.unwrap_or_default(), Vec::new());
-        for (range, change) in ScopeRangeIterator::new(&changes, line) {
-            stack.apply(change).ok()?;
-            if range.is_empty() {
-                continue;
-            }
-            let shared = open.iter().zip(stack.as_slice()).take_while(|(a, b)| a == b).count();
-            open.drain(shared..).for_each(|_| _ = out.close());
-            for scope in &stack.as_slice()[shared..] {
-                out.open("span").attribute("class", format!("hl-{}", scope.build_string().replace('.', " hl-")));
-                open.push(*scope);
-            }
-            out.text(line.get(range)?);
-        }
-        (0..open.len() + usize::from(is_numbered)).for_each(|_| _ = out.close());
-    }
-    Some(out)
+    let marked = attribute(b"data-lines").unwrap_or_default();
+    Lines { first_number, marked: marked.split([' ', ',']).filter_map(range).collect() }
 }
