@@ -23,10 +23,14 @@ const fn kind(class: &'static str, sample: &'static str, prefixes: &'static str)
 
 pub(super) static KINDS: [Kind; 25] = [
     kind("c", "comment.line", "comment punctuation.definition.comment markup.quote meta.diff.header"),
-    kind("k", "keyword.control", "keyword keyword.operator.word keyword.operator.new keyword.operator.expression"),
+    kind(
+        "k",
+        "keyword.control",
+        "keyword keyword.operator.word keyword.operator.new keyword.operator.module keyword.operator.expression",
+    ),
     kind("d", "storage.type", "storage keyword.declaration"),
     kind("o", "keyword.operator", "keyword.operator"),
-    kind("s", "string.quoted.double", "string markup.raw.inline"),
+    kind("s", "string.quoted.double", "string markup.raw.inline keyword.other.template"),
     kind("e", "string.quoted.double constant.character.escape", "constant.character constant.other.placeholder"),
     kind("r", "string.regexp", "string.regexp"),
     kind("n", "constant.numeric", "constant.numeric keyword.other.unit"),
@@ -37,12 +41,17 @@ pub(super) static KINDS: [Kind; 25] = [
     kind(
         "v",
         "variable.language",
-        "variable.language variable.other.readwrite.instance meta.group.expansion.parameter",
+        "variable.language variable.other.php variable.other.blade variable.other.readwrite.instance \
+        meta.group.expansion.parameter",
     ),
     kind("p", "variable.parameter", "variable.parameter"),
     kind("g", "entity.name.tag", "entity.name.tag meta.mapping.key.json meta.structure.dictionary.key.json"),
     kind("a", "entity.other.attribute-name", "entity.other.attribute-name"),
-    kind("m", "punctuation.section.embedded", "punctuation.section.embedded punctuation.section.interpolation"),
+    kind(
+        "m",
+        "punctuation.section.embedded",
+        "punctuation.section.embedded punctuation.section.interpolation keyword.other.substitution",
+    ),
     kind("h", "markup.heading entity.name.section", "markup.heading entity.name.section meta.diff.range"),
     kind("w", "markup.bold", "markup.bold"),
     kind("i", "markup.italic", "markup.italic"),
@@ -53,8 +62,9 @@ pub(super) static KINDS: [Kind; 25] = [
     kind("y", "markup.output", "markup.output"),
 ];
 
-/// Code inside other text, which does not take that text's kind.
-const CODE: &str = "source meta.interpolation meta.template.expression meta.embedded meta.group.expansion.command";
+/// Code inside other text, which does not take that text's kind, and what one grammar alone would colour.
+const PLAIN: &str = "source meta.interpolation meta.template.expression meta.embedded meta.group.expansion.command \
+    keyword.operator.accessor constant.other.object.key string.unquoted.label";
 /// Kinds that hold for all the strings inside them, as in a key of JSON.
 const KEYS: &str = "meta.mapping.key.json meta.structure.dictionary.key.json";
 
@@ -63,7 +73,7 @@ const KEYS: &str = "meta.mapping.key.json meta.structure.dictionary.key.json";
 pub(super) enum Role {
     /// Nothing: the quotes of a string are part of the string.
     Neutral,
-    Code,
+    Plain,
     Token(&'static Kind),
     Key(&'static Kind),
     /// An error, in the grammar's view. Docs are full of fragments, so it is not shown.
@@ -78,9 +88,9 @@ impl Role {
         let best =
             KINDS.iter().filter_map(|kind| Some((longest(kind.prefixes)?, kind))).max_by_key(|(length, _)| *length);
         match best {
+            _ if longest(PLAIN) > best.map(|(length, _)| length) => Role::Plain,
             Some((_, kind)) if longest(KEYS).is_some() => Role::Key(kind),
             Some((_, kind)) => Role::Token(kind),
-            None if longest(CODE).is_some() => Role::Code,
             None if fits(&"invalid") => Role::Invalid,
             None => Role::Neutral,
         }

@@ -27,30 +27,30 @@ const ALIASES: &[(&str, &str)] = &[
     ("diff", "udiff"),
     ("dockerfile", "docker containerfile"),
     ("dot", "graphviz"),
-    ("dotenv", "env"),
     ("erb", "eruby html+erb html+ruby"),
     ("f#", "fsharp f-sharp"),
     ("f90", "fortran fortran-free-form"),
     ("gd", "gdscript gdscript3"),
     ("gitconfig", "git-config"),
-    ("gitignore", "ignore dockerignore npmignore"),
+    ("gitignore", "dockerignore npmignore"),
     ("git commit", "gitcommit git-commit"),
     ("git-rebase-todo", "git-rebase"),
     ("go", "golang"),
     ("gomod", "go-mod go-module"),
     ("groff", "roff nroff"),
-    ("html", "html5 markup angular-html"),
+    ("html", "html5 markup astro ejs angular-html"),
     ("html.eex", "eex heex leex"),
     ("http", "https"),
-    ("ini", "dosini editorconfig systemd desktop npmrc"),
-    ("js", "node nodejs ecmascript gjs"),
-    ("json", "jsonc json5 jsonl ndjson jsonld json-ld geojson webmanifest jsonnl json-object"),
+    ("ini", "dosini editorconfig systemd npmrc"),
+    ("js", "node nodejs ecmascript gjs json5"),
+    ("json", "jsonc jsonl ndjson jsonld json-ld geojson webmanifest jsonnl json-object"),
     ("lean", "lean4"),
-    ("lisp", "scheme elisp emacs-lisp emacs common-lisp commonlisp fennel"),
+    ("lisp", "scheme elisp emacs-lisp emacs common-lisp commonlisp fennel hy hylang newlisp"),
     ("lua", "luau"),
-    ("make", "mk bsdmake"),
+    ("make", "bsdmake"),
     ("markdown", "mdx mkd gfm rmd qmd commonmark"),
     ("matlab", "octave"),
+    ("mediawiki", "wikitext"),
     ("nginx", "nginxconf"),
     ("objective-c", "objc obj-c objectivec"),
     ("objective-c++", "objc++ objcpp obj-c++ objectivecpp objective-cpp"),
@@ -58,11 +58,11 @@ const ALIASES: &[(&str, &str)] = &[
     ("php", "html+php php8 php-inline"),
     ("powershell", "pwsh posh ps"),
     ("properties", "java-properties"),
-    ("python", "python2 python3 py2 ipython ipython3 cython starlark sage gyp"),
+    ("python", "python2 python3 py2 ipython ipython3 cython starlark sage"),
     ("re", "regex regexp"),
     ("requirements.txt", "requirements pip-requirements"),
     ("rust", "ron no_run should_panic compile_fail"),
-    ("sh", "shell shellscript shell-script ksh dash"),
+    ("sh", "shell shellscript shell-script ksh dash csh tcsh"),
     ("sql", "mysql mariadb postgres postgresql pgsql psql plpgsql plsql sqlite sqlite3 tsql t-sql mssql"),
     ("ssh_config", "ssh-config sshconfig"),
     ("tex", "context"),
@@ -71,7 +71,7 @@ const ALIASES: &[(&str, &str)] = &[
     ("vim", "vimscript"),
     ("vue", "vue-html"),
     ("asp", "vb vbs vba vbscript vbnet"),
-    ("xml", "xsl plist atom xaml wsdl csproj mathml"),
+    ("xml", "xsl plist atom wsdl csproj mathml"),
 ];
 
 /// A grammar that is written here. It is read when a block first needs it.
@@ -83,6 +83,7 @@ struct Own {
 static PLET: Own = Own::new(include_str!("grammars/plet.sublime-syntax"));
 static GO_TEMPLATE: Own = Own::new(include_str!("grammars/go-template.sublime-syntax"));
 static JINJA_FAMILY: Own = Own::new(include_str!("grammars/jinja-family.sublime-syntax"));
+static BLADE: Own = Own::new(include_str!("grammars/blade.sublime-syntax"));
 static HANDLEBARS: Own = Own::new(include_str!("grammars/handlebars.sublime-syntax"));
 
 impl Own {
@@ -127,6 +128,7 @@ fn template(language: &str) -> Option<(&'static Own, &str)> {
         "liquid" | "jekyll" | "django" | "htmldjango" | "tera" | "nunjucks" | "njk" | "jinja" | "jinja2" | "j2"
         | "twig" | "minijinja" | "askama" | "swig" | "pebble" => Some(&JINJA_FAMILY),
         "handlebars" | "hbs" | "mustache" | "htmlbars" => Some(&HANDLEBARS),
+        "blade" => Some(&BLADE),
         _ => None,
     };
     match language {
@@ -151,7 +153,9 @@ fn read_one(language: &str, text: &str) -> Option<Runs> {
         "plet" | "tson" => parse(PLET.grammar()?, "", text),
         "plet-template" | "plet.html" | "html+plet" | "txt+plet" => parse(PLET.grammar()?, "}", text),
         _ => {
-            let grammar = BUNDLED.find(unaliased(language))?;
+            // The name may be that of a file, such as `pyproject.toml`.
+            let by_extension = || BUNDLED.find(language.rsplit_once('.').filter(|(_, last)| *last != "txt")?.1);
+            let grammar = BUNDLED.find(unaliased(language)).or_else(by_extension)?;
             let is_bare_php = grammar.name() == "PHP" && starts_inside_php(text);
             parse(grammar, if is_bare_php { "<?php\n" } else { "" }, text)
         }
@@ -164,9 +168,9 @@ fn unaliased(language: &str) -> &str {
     });
     match NAMES.get(language) {
         Some(name) => name,
-        // As in `diff-js`.
+        // As in `diff-js` and `js-vue`.
         None if language.starts_with("diff-") => "diff",
-        None => language,
+        None => language.strip_suffix("-vue").unwrap_or(language),
     }
 }
 

@@ -71,7 +71,7 @@ const LINES: &str = ".hl-line[data-line]::before {
  min-width: 100%;
  background-color: #80808029;
 }
-.hl-code .hl-prompt, .hl-code .q {
+.hl-comment.hl-prompt, .hl-code .q {
  -webkit-user-select: none;
  user-select: none;
 }

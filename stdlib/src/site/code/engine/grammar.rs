@@ -1,6 +1,7 @@
 //! Grammars in the form that the parser walks. Each part is made when it is first needed, and then shared by all threads.
 
 use std::collections::HashMap;
+use std::iter::repeat;
 use std::sync::OnceLock;
 
 use foldhash::HashSet;
@@ -9,12 +10,14 @@ use syntect::parsing::syntax_definition::{self as stored, ContextId, ContextRefe
 use syntect::parsing::{ClearAmount, SyntaxSet};
 
 use super::pattern::Node;
-use super::window::Window;
+use super::window::{AHEAD, Window};
 use crate::site::code::scopes::Scope;
 
 /// Grammars that may refer to each other.
 pub(in crate::site::code) struct Library {
     set: SyntaxSet,
+    /// In lower case.
+    by_name: HashMap<String, usize>,
     unpacked: Vec<OnceLock<Option<Unpacked>>>,
 }
 
@@ -60,6 +63,8 @@ pub(super) struct Rule {
     pub refers_back: bool,
     /// `None` if the pattern cannot be tried one place at a time.
     pub window: Option<Window>,
+    /// The length of every match, if the window says all there is to say of plain ASCII and no group is wanted.
+    pub sure_length: Option<usize>,
     pub scopes: Vec<&'static Scope>,
     pub captures: Vec<(usize, Vec<&'static Scope>)>,
     pub action: Action,
@@ -86,14 +91,17 @@ pub(super) struct Table {
 
 impl Library {
     pub fn new(set: SyntaxSet) -> Library {
-        Library { unpacked: set.syntaxes().iter().map(|_| OnceLock::new()).collect(), set }
+        // An extension hides a name, and a later grammar an earlier one.
+        let grammars = || set.syntaxes().iter().zip(0..);
+        let names = grammars().map(|(grammar, index)| (&grammar.name, index));
+        let extensions = grammars().flat_map(|(grammar, index)| grammar.file_extensions.iter().zip(repeat(index)));
+        let by_name = names.chain(extensions).map(|(name, index)| (name.to_ascii_lowercase(), index)).collect();
+        Library { by_name, unpacked: grammars().map(|_| OnceLock::new()).collect(), set }
     }
 
-    /// By file extension, or else by name.
+    /// By its name or a file extension, in lower case.
     pub fn find(&'static self, name: &str) -> Option<Grammar> {
-        let found = self.set.find_syntax_by_token(name)?;
-        let index = self.set.syntaxes().iter().position(|syntax| std::ptr::eq(syntax, found))?;
-        Some(Grammar { library: self, index })
+        Some(Grammar { library: self, index: *self.by_name.get(name)? })
     }
 
     pub fn first(&'static self) -> Option<Grammar> {
@@ -190,10 +198,13 @@ impl Rule {
             MatchOperation::Set(contexts) => (Action::Replace, &contexts[..]),
         };
         let source = stored.regex.regex_str();
+        let outline = Node::parse(source);
+        let length = outline.as_ref().and_then(Node::fixed_length);
         Rule {
             source,
             refers_back: stored.has_captures,
-            window: Node::parse(source).as_ref().map(Window::of),
+            window: outline.as_ref().map(Window::of),
+            sure_length: length.filter(|&length| length < AHEAD && stored.captures.is_none()),
             scopes: Scope::all_of(&stored.scope),
             captures: stored.captures.iter().flatten().map(|(group, scopes)| (*group, Scope::all_of(scopes))).collect(),
             action,

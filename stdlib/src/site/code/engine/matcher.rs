@@ -1,20 +1,32 @@
 //! Finds the rule that applies next in a line: of those that match earliest, the first.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 use onig::{MatchParam, Regex, Region, SearchOptions};
 
 use super::grammar::{Action, Rule, Table, compile};
-use super::window::Symbols;
+use super::pattern::Node;
+use super::window::{Symbols, Window};
 
-/// The text of each group of the match that opened a context.
-pub(super) type Captures = Rc<[String]>;
+/// What the match that opened a context captured.
+pub(super) struct Captures {
+    texts: Vec<String>,
+    /// The rules that have been tried with these.
+    filled_in: RefCell<Vec<(&'static Rule, Rc<FilledIn>)>>,
+}
+
+/// A pattern with captures written into it.
+struct FilledIn {
+    window: Window,
+    regex: Option<Regex>,
+}
 
 /// Some of the rules that are in force.
 pub(super) struct Source {
     pub table: &'static Table,
-    pub captures: Option<Captures>,
+    pub captures: Option<Rc<Captures>>,
     /// The rules come from an outer context, to which they can return.
     pub is_guard: bool,
 }
@@ -53,8 +65,7 @@ pub(super) struct Matcher<'a> {
     symbols: Symbols,
     /// The groups of the latest match.
     groups: Groups,
-    /// Patterns with captures written into them.
-    filled_in: HashMap<String, Option<Rc<Regex>>>,
+    filled_in: HashMap<String, Rc<FilledIn>>,
     /// By the address of the regex. A pattern on which Oniguruma gave up is here too, as not found.
     searches: HashMap<*const Regex, Search>,
 }
@@ -78,9 +89,14 @@ impl<'a> Matcher<'a> {
         self.groups.0.pos(index)
     }
 
-    pub fn captures(&self) -> Captures {
+    pub fn captures(&mut self, found: &Found) -> Rc<Captures> {
+        // The match may have been known without its groups.
+        if let Some(regex) = found.rule.sure_length.and_then(|_| found.rule.regex()) {
+            self.end_of_try(regex, found.start);
+        }
         let text = |index| self.group(index).and_then(|(start, end)| self.line.get(start..end));
-        (0..10).map(|index| text(index).unwrap_or_default().to_owned()).collect()
+        let texts = (0..self.groups.0.len().min(10)).map(|index| text(index).unwrap_or_default().to_owned());
+        Rc::new(Captures { texts: texts.collect(), filled_in: RefCell::default() })
     }
 
     pub fn next(&mut self, sources: &[Source], from: usize, bans: Bans) -> Next {
@@ -111,34 +127,52 @@ impl<'a> Matcher<'a> {
         Next::Nothing
     }
 
-    fn end_of_match(&mut self, rule: &Rule, source: &Source, from: usize, place: usize) -> Option<usize> {
+    fn end_of_match(&mut self, rule: &'static Rule, source: &Source, from: usize, place: usize) -> Option<usize> {
+        if let Some(length) = rule.sure_length.filter(|length| self.symbols.are_plain(place, length + 1)) {
+            return Some(place + length);
+        }
         let filled_in;
         let regex = match &source.captures {
             Some(captures) if rule.refers_back => {
-                let entry = self.filled_in.entry(fill_in(rule.source, captures));
-                filled_in = entry.or_insert_with_key(|source| compile(source).map(Rc::new)).clone()?;
-                &*filled_in
+                filled_in = self.filled_in(rule, captures);
+                filled_in
+                    .regex
+                    .as_ref()
+                    .filter(|_| rule.window.is_none() || filled_in.window.admits(&self.symbols, place))?
             }
             _ => rule.regex()?,
         };
         let earlier = self.searches.get(&&raw const *regex).copied();
-        if rule.window.is_none() {
-            // As in syntect, a search holds for the rest of the line unless the pattern varies.
-            let holds = |search: &Search| match rule.refers_back {
-                true => search.from == from,
-                false => search.start.is_none_or(|start| start >= from),
-            };
-            return self.end_of_search(regex, earlier.filter(holds), from, place);
+        if rule.window.is_some() {
+            return if earlier.is_some() { None } else { self.end_of_try(regex, place) };
         }
-        if earlier.is_some() {
-            return None;
+        // As in syntect, a search holds for the rest of the line unless the pattern varies.
+        let holds = |search: &Search| match rule.refers_back {
+            true => search.from == from,
+            false => search.start.is_none_or(|start| start >= from),
+        };
+        self.end_of_search(regex, earlier.filter(holds), from, place)
+    }
+
+    fn filled_in(&mut self, rule: &'static Rule, captures: &Captures) -> Rc<FilledIn> {
+        let mut known = captures.filled_in.borrow_mut();
+        if let Some((_, filled_in)) = known.iter().find(|(known, _)| std::ptr::eq(*known, rule)) {
+            return filled_in.clone();
         }
-        let groups = Some(&mut self.groups.0);
-        match regex.match_with_param(self.line, place, SearchOptions::SEARCH_OPTION_NONE, groups, MatchParam::default())
-        {
+        let filled_in = self.filled_in.entry(fill_in(rule.source, &captures.texts)).or_insert_with_key(|source| {
+            let window = Node::parse(source).as_ref().map_or(Window::ANY, Window::of);
+            Rc::new(FilledIn { window, regex: compile(source) })
+        });
+        known.push((rule, filled_in.clone()));
+        filled_in.clone()
+    }
+
+    fn end_of_try(&mut self, regex: &Regex, place: usize) -> Option<usize> {
+        let (options, groups) = (SearchOptions::SEARCH_OPTION_NONE, Some(&mut self.groups.0));
+        match regex.match_with_param(self.line, place, options, groups, MatchParam::default()) {
             Ok(length) => Some(place + length?),
             Err(_) => {
-                self.searches.insert(regex, Search { from, start: None });
+                self.searches.insert(regex, Search { from: place, start: None });
                 None
             }
         }
@@ -162,12 +196,12 @@ fn fill_in(pattern: &str, captures: &[String]) -> String {
     let (mut filled, mut letters) = (String::with_capacity(pattern.len()), pattern.chars());
     while let Some(letter) = letters.next() {
         let escaped = if letter == '\\' { letters.next() } else { None };
-        let Some(text) = escaped.and_then(|digit| captures.get(digit.to_digit(10)? as usize)) else {
+        let Some(group) = escaped.and_then(|digit| digit.to_digit(10)) else {
             filled.push(letter);
             filled.extend(escaped);
             continue;
         };
-        for letter in text.chars() {
+        for letter in captures.get(group as usize).map_or("", String::as_str).chars() {
             filled.extend(r"\.+*?()|[]{}^$#&-~".contains(letter).then_some('\\'));
             filled.push(letter);
         }

@@ -14,3 +14,6 @@ mod window;
 
 pub(super) use grammar::{Grammar, Library};
 pub(super) use parser::parse;
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,7 @@
 //! Follows a grammar through some code: keeps the stack of open contexts, and the scopes that they and their rules give.
 
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use syntect::parsing::ClearAmount;
 
@@ -37,7 +38,7 @@ pub(in crate::site::code) fn parse(grammar: Grammar, lead_in: &str, text: &str) 
 struct Level {
     context: &'static Context,
     guards: Vec<&'static Context>,
-    captures: Option<Captures>,
+    captures: Option<Rc<Captures>>,
 }
 
 struct Parser<'a> {
@@ -128,7 +129,7 @@ impl<'a> Parser<'a> {
                 guards.push(self.library.context(guard)?);
             }
             let needs_captures = context.needs_captures || guards.iter().any(|guard| guard.needs_captures);
-            self.levels.push(Level { context, guards, captures: needs_captures.then(|| self.matcher.captures()) });
+            self.levels.push(Level { context, guards, captures: needs_captures.then(|| self.matcher.captures(found)) });
         }
         self.list_sources()
     }

@@ -1,6 +1,6 @@
 //! Reads an Oniguruma pattern as an outline, which matches everything that the pattern does and maybe more.
 //!
-//! Oniguruma still does all the matching. The outline only tells where it need not try, so it drops captures, counts
+//! Oniguruma still does the matching. The outline only tells where it need not try, so it drops captures, counts
 //! and greed, and does not tell apart the characters outside ASCII.
 
 /// A set of symbols. It is exact for plain ASCII, and has `OTHER` whenever it might hold such a character.
@@ -65,6 +65,17 @@ impl Node {
             Node::Either(nodes) => nodes.iter().fold(0, |all, node| all | node.sure_matches()),
             _ => 0,
         }
+    }
+
+    /// How many characters it takes, if it is only a row of them, with maybe one more that it looks at.
+    pub fn fixed_length(&self) -> Option<usize> {
+        let is_one = |node: &Node| matches!(node, Node::One(_));
+        let row = if let Node::Sequence(nodes) = self { &nodes[..] } else { std::slice::from_ref(self) };
+        let taken = match row {
+            [taken @ .., Node::Ahead(next) | Node::NotAhead(next)] if is_one(next) => taken,
+            _ => row,
+        };
+        taken.iter().all(is_one).then_some(taken.len())
     }
 
     /// What may lie just before the end of a match.
@@ -193,7 +204,7 @@ impl<'a> Reader<'a> {
         let before = self.rest;
         Some(match self.letter()? {
             'b' => Node::Boundary,
-            'B' => Node::Sequence(Vec::new()),
+            'B' => Node::Optional(Node::Boundary.into()),
             'A' => Node::LineStart,
             'z' | 'Z' => Node::LineEnd,
             '0'..='9' if self.rest.starts_with(|next: char| next.is_ascii_digit()) => return None,

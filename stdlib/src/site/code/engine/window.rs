@@ -5,7 +5,7 @@
 
 use super::pattern::{Chars, EDGE, NEWLINE, Node, OTHER, WORD, symbol};
 
-const AHEAD: usize = 5;
+pub(super) const AHEAD: usize = 5;
 
 /// A line as the symbols of its bytes, with `EDGE` on both sides.
 #[derive(Default)]
@@ -27,6 +27,10 @@ impl Symbols {
             Some(*seen)
         }));
         self.remaining.reverse();
+    }
+
+    pub fn are_plain(&self, place: usize, count: usize) -> bool {
+        self.all[place + 1..][..count].iter().all(|&symbol| symbol != OTHER)
     }
 
     pub fn at(&self, place: usize) -> u8 {
