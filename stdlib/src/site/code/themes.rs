@@ -23,35 +23,26 @@ type Colours = [u32; 2];
 const BACKGROUND: Colours = [0xf7f7f5, 0x1b1e24];
 const PLAIN: Colours = [0x22262c, 0xdde1e7];
 const GREY: Colours = [0x575e68, 0xa3acb9];
+const PURPLE: Colours = [0x8a2ba8, 0xd9a2f5];
+const GREEN: Colours = [0x17692e, 0x9bd48c];
+const ORANGE: Colours = [0x964200, 0xf2b277];
+const BLUE: Colours = [0x1556b8, 0x8cbcff];
+const TEAL: Colours = [0x06656e, 0x72d0d6];
+const RED: Colours = [0xb0202e, 0xff9ca2];
+const UPRIGHT: FontStyle = FontStyle::empty();
 
-/// Each has a contrast of at least 4.5 to 1 with the background, also on a marked line.
+/// Each colour has a contrast of at least 4.5 to 1 with the background, also on a marked line.
 const OWN_RULES: &[(&str, Colours, FontStyle)] = &[
-    ("string source, meta.interpolation, meta.template.expression", PLAIN, FontStyle::empty()),
-    ("comment, markup.quote, markup.output, meta.diff.header", GREY, FontStyle::empty()),
-    (
-        "keyword, storage, punctuation.section.embedded, punctuation.section.interpolation",
-        [0x8a2ba8, 0xd9a2f5],
-        FontStyle::empty(),
-    ),
-    ("string, markup.raw.inline, markup.inserted", [0x17692e, 0x9bd48c], FontStyle::empty()),
-    (
-        "constant, support.constant, entity.other.attribute-name, variable.parameter",
-        [0x964200, 0xf2b277],
-        FontStyle::empty(),
-    ),
-    (
-        "entity.name.function, variable.function, support.function, meta.diff.range",
-        [0x1556b8, 0x8cbcff],
-        FontStyle::empty(),
-    ),
-    (
-        "entity.name, support.type, support.class, string.regexp, keyword.operator",
-        [0x06656e, 0x72d0d6],
-        FontStyle::empty(),
-    ),
-    ("entity.name.tag, variable.language, markup.deleted, invalid", [0xb0202e, 0xff9ca2], FontStyle::empty()),
-    ("markup.heading, entity.name.section", [0x1556b8, 0x8cbcff], FontStyle::BOLD),
-    ("markup.underline", [0x1556b8, 0x8cbcff], FontStyle::UNDERLINE),
+    ("string source, meta.interpolation, meta.template.expression", PLAIN, UPRIGHT),
+    ("comment, markup.quote, markup.output, meta.diff.header", GREY, UPRIGHT),
+    ("keyword, storage, punctuation.section.embedded, punctuation.section.interpolation", PURPLE, UPRIGHT),
+    ("string, markup.raw.inline, markup.inserted", GREEN, UPRIGHT),
+    ("constant, support.constant, entity.other.attribute-name, variable.parameter", ORANGE, UPRIGHT),
+    ("entity.name.function, variable.function, support, meta.diff.range", BLUE, UPRIGHT),
+    ("entity.name, support.type, support.class, string.regexp, keyword.operator", TEAL, UPRIGHT),
+    ("entity.name.tag, variable.language, markup.deleted, invalid", RED, UPRIGHT),
+    ("markup.heading, entity.name.section", BLUE, FontStyle::BOLD),
+    ("markup.underline", BLUE, FontStyle::UNDERLINE),
     ("markup.bold", PLAIN, FontStyle::BOLD),
     ("markup.italic", PLAIN, FontStyle::ITALIC),
 ];

@@ -1,4 +1,4 @@
-//! Grammars in the form that the parser walks. Each part is made when it is first needed, and then shared by all threads.
+//! Grammars in the form that the parser walks. Each part is made when first needed, and shared by all threads.
 
 use std::collections::HashMap;
 use std::iter::repeat;

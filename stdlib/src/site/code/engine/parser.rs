@@ -1,4 +1,4 @@
-//! Follows a grammar through some code: keeps the stack of open contexts, and the scopes that they and their rules give.
+//! Follows a grammar through some code: keeps the open contexts, and the scopes that they and their rules give.
 
 use std::cmp::Reverse;
 use std::rc::Rc;

@@ -80,7 +80,8 @@ fn check(pattern: &str, line: &str) {
 fn classes_are_exact_for_ascii() {
     let line: String = (0..=255u8).map(char::from).chain("\u{212a}ſ日".chars()).collect();
     let names = "Alpha Alphabetic L Letter XIDS XID_Start ID_Start Alnum Lower Ll Upper Lu Digit N Nd XDigit Word XIDC \
-        XID_Continue ID_Continue Space Blank ASCII Cntrl Cc Graph Print Pc Zs Sc Sm S P Lt Lm Lo Nl No M Mn Mc Me Cf So";
+        XID_Continue ID_Continue Space Blank ASCII Cntrl Cc Graph Print Pc Zs Sc Sm S P Lt Lm Lo \
+        Nl No M Mn Mc Me Cf So";
     let named = names.split(' ').map(|name| format!(r"\p{{{name}}}"));
     for class in named.chain([r"\w", r"\W", r"\d", r"\s", r"\S", r"\h", "[:^alpha:]", "a-z&&[^e]"].map(String::from)) {
         for pattern in [format!("[{class}]"), format!("[^{class}]"), format!("(?i)[{class}]"), format!("(?![{class}])")]
