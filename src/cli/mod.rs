@@ -53,6 +53,7 @@ impl From<plet_vm::Error> for Failure {
 }
 
 pub fn main() -> ExitCode {
+    let _isolation = crate::site::isolate_parsers();
     let mut words: Vec<OsString> = std::env::args_os().collect();
     if words.first().and_then(|program| Path::new(program).file_name()).is_some_and(|name| name == "statictea") {
         words.insert(1, "tea".into());

@@ -21,8 +21,8 @@ use plet_compiler::Diagnostic;
 use plet_stdlib::base::AbsPathBuf;
 
 use crate::cache::Saved;
-pub use crate::sources::Options;
 use crate::sources::Witness;
+pub use crate::sources::{Isolation, Options, isolate_parsers};
 pub use check::Checked;
 pub use report::{Counts, Listener, Report, Silent};
 use session::Session;

@@ -14,7 +14,7 @@ use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, Name, NameBuf, Ran, files};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, Ask, FileKind, Host, Name, NameBuf, Ran, Stopped, files};
 use plet_stdlib::markdown::Dialect;
 use plet_stdlib::site::host::{Asset, ImageInfo, SiteHost};
 use plet_stdlib::site::source::{ContentFile, Usage};
@@ -318,6 +318,10 @@ impl Host for JobHost {
             self.make_volatile("a command failed last time");
         }
         ran
+    }
+
+    fn isolate(&self, request: &[u8], ask: Ask<'_>) -> Option<Result<Vec<u8>, Stopped>> {
+        super::isolation::run(&self.sources.options, request, ask)
     }
 }
 

@@ -8,6 +8,7 @@ mod content;
 mod host;
 mod images;
 mod input;
+mod isolation;
 mod listing;
 mod modules;
 mod options;
@@ -27,6 +28,7 @@ use crate::system::disk::{self, Root, Status};
 use crate::system::platform::Moment;
 pub use host::{JobHost, Log, Role};
 pub use input::{Input, InputKind};
+pub use isolation::{Isolation, isolate_parsers};
 pub use options::Options;
 pub use witness::Witness;
 

@@ -1,5 +1,6 @@
 //! Files, processes and threads, with no notion of a site. Only `platform` knows which operating system this is.
 
+pub mod child;
 pub mod disk;
 pub mod parallel;
 pub mod platform;

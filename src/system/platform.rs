@@ -3,12 +3,18 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
-use std::process::Command;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::Duration;
 
 use plet_stdlib::base::{AbsPath, FileKind};
 use rustix::fs::{Access, AtFlags, FileType, Mode, OFlags, Stat};
+use rustix::process::{Resource, Rlimit, Signal};
+use rustix::time::ClockId;
 
 /// Nanoseconds of Unix time.
 pub type Moment = i128;
@@ -123,9 +129,60 @@ pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     file.write_all_at(bytes, offset)
 }
 
-/// The running program. Linux keeps its first name valid even when the program is replaced while it runs.
+/// Linux keeps this name valid even when the program is replaced while it runs.
+const RUNNING_PROGRAM: &str = "/proc/self/exe";
+
 pub fn program_file() -> io::Result<File> {
-    File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))
+    File::open(RUNNING_PROGRAM).or_else(|_| File::open(std::env::current_exe()?))
+}
+
+/// A command that starts the running program again.
+pub fn same_program() -> io::Result<Command> {
+    let is_named = std::path::Path::new(RUNNING_PROGRAM).exists();
+    let mut command = Command::new(if is_named { RUNNING_PROGRAM.into() } else { std::env::current_exe()? });
+    command.arg0(std::env::args_os().next().unwrap_or_default());
+    Ok(command)
+}
+
+/// One end of a two-way connection between a process and its child.
+pub type Channel = UnixStream;
+
+/// The parent's end, where a read gives up after `patience`, and the child's end, to be its standard input.
+pub fn channel(patience: Duration) -> io::Result<(Channel, Stdio)> {
+    let (ours, theirs) = UnixStream::pair()?;
+    ours.set_read_timeout(Some(patience))?;
+    Ok((ours, OwnedFd::from(theirs).into()))
+}
+
+pub fn channel_to_parent() -> io::Result<Channel> {
+    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+}
+
+/// It changes when the parent dies.
+pub fn parent_id() -> u32 {
+    std::os::unix::process::parent_id()
+}
+
+/// How long this process has had a processor. Waiting for one does not count.
+pub fn processor_time() -> Duration {
+    rustix::time::clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
+}
+
+/// The bytes of memory that this process holds, on a system that tells.
+pub fn resident_memory() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
+    kibibytes.parse::<usize>().ok()?.checked_mul(1024)
+}
+
+/// After this, a crash of this process leaves no file behind.
+pub fn forbid_core_dumps() {
+    let _ = rustix::process::setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) });
+}
+
+/// Whether a process ended as one does that has overflowed its stack.
+pub fn has_crashed(status: ExitStatus) -> bool {
+    [Signal::ABORT, Signal::SEGV, Signal::BUS].iter().any(|signal| status.signal() == Some(signal.as_raw()))
 }
 
 pub fn shell(line: &[u8]) -> Command {

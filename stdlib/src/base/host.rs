@@ -25,6 +25,36 @@ pub struct Ran {
     pub failure: Option<String>,
 }
 
+/// Why a job gave no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stopped {
+    OutOfTime,
+    OutOfMemory,
+    OutOfStack,
+    Panicked,
+    /// By something outside plet, so the input may be sound.
+    Killed,
+    Cancelled,
+}
+
+impl Stopped {
+    /// `failure` opens the message, as in "cannot compile a.scss". Like the VM's own limits, it is fatal.
+    pub fn error(self, failure: &str) -> Error {
+        let reason = match self {
+            Stopped::OutOfTime => "it used up its processor time, and may loop without end",
+            Stopped::OutOfMemory => "it used up its memory, and may grow without end",
+            Stopped::OutOfStack => "it is nested too deeply, or calls itself without end",
+            Stopped::Panicked => "this input is not supported",
+            Stopped::Killed => "the process that was working on it was killed",
+            Stopped::Cancelled => "cancelled",
+        };
+        Error::fatal(format!("{failure}: {reason}"))
+    }
+}
+
+/// Takes an encoded question from a job, and gives the encoded answer.
+pub type Ask<'a> = &'a mut dyn FnMut(&[u8]) -> Vec<u8>;
+
 /// What a host answers to a question that it does not take.
 pub fn refused<T>() -> io::Result<T> {
     Err(io::Error::other("this program has no access to files, the clock or processes"))
@@ -98,6 +128,12 @@ pub trait Host {
     /// Runs a shell line. With `inputs`, an earlier result will do if those files and folders are unchanged.
     fn exec(&self, _line: &[u8], _inputs: Option<&[AbsPathBuf]>) -> io::Result<Ran> {
         refused()
+    }
+
+    /// Has another process work on an encoded job, under limits. All that it learns of files, it learns from `ask`.
+    /// `None` if this host has no such process, and then nothing has been asked.
+    fn isolate(&self, _request: &[u8], _ask: Ask<'_>) -> Option<Result<Vec<u8>, Stopped>> {
+        None
     }
 }
 

@@ -10,6 +10,6 @@ mod slug;
 pub mod text;
 
 pub(crate) use host::Hosts;
-pub use host::{FileKind, Host, Ran, Sealed, cached, describe, extension, host, refused};
+pub use host::{Ask, FileKind, Host, Ran, Sealed, Stopped, cached, describe, extension, host, refused};
 pub use places::{AbsPath, AbsPathBuf, Dest, DestBuf, Name, NameBuf};
 pub use slug::slug;

@@ -4,7 +4,7 @@
 mod assets;
 mod code;
 mod content;
-mod guard;
+pub mod guard;
 pub mod host;
 mod images;
 pub mod links;
@@ -32,3 +32,6 @@ pub(crate) static GROUPS: &[Group] = &[
     ("sitemap", sitemap::BUILTINS),
     ("contentmap", content::BUILTINS),
 ];
+
+/// The jobs that a child process can be asked to run.
+pub static JOBS: &[&dyn guard::AnyJob] = &[&assets::JAVASCRIPT, &assets::SASS];

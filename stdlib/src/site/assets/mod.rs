@@ -3,39 +3,55 @@
 mod minify;
 mod sass;
 
-use plet_vm::{Digest, Error, Result, Str, Vm};
+use plet_vm::{Digest, Error, Object, Result, Str, Vm, symbol};
 
 use super::host::{Asset, site_host};
 use super::sitemap::same_place_in_output;
-use crate::base::native::{Written, natives, written};
+use crate::base::native::{Written, field, natives, written};
 use crate::base::{DestBuf, files, host, paths};
 use crate::language::urls::{self, encode_path};
+pub(super) use minify::JAVASCRIPT;
+use minify::Thrift;
+pub(super) use sass::SASS;
 
 natives!(
-    /// Compiles an SCSS file to CSS. The page then depends on its partials too.
+    /// Compiles a `.scss` or `.sass` file to CSS. The page then depends on its partials too. `options` may have
+    /// `load_paths`, the folders where imports are sought when they are not beside the importing file.
     ///
     ///     {sass('parts/site.scss') | minify('css')}
     ///     => nav a{color:teal}
-    fn sass(vm: &mut Vm, path: String) -> Result<Written> {
+    fn sass(vm: &mut Vm, path: String, options: Option<Object>) -> Result<Written> {
         let path = files::resolve(vm, &path);
-        let css = sass::compile(vm, &path)?;
+        let css = sass::from_file(vm, &path, options)?;
+        written(vm, css)
+    }
+
+    /// Compiles Sass text to CSS, as if it were a file beside the running code. `options` may have `load_paths`, and
+    /// `syntax: 'indented'`.
+    ///
+    ///     {sass_text('$gap: 2px; a { b { margin: $gap * 2 } }') | minify('css')}
+    ///     => a b{margin:4px}
+    fn sass_text(vm: &mut Vm, text: String, options: Option<Object>) -> Result<Written> {
+        let css = sass::from_text(vm, &text, options)?;
         written(vm, css)
     }
 
     /// Text with less to download. `kind` is `html`, `css` or `js`. Styles and scripts inside HTML are minified too.
+    /// With `compact: true` in `options`, HTML also loses needless quotes and the white space around blocks.
     ///
     ///     {minify('<p>Hot   tea <!-- soon --></p><script>let n = 1 + 1; // two</script>', 'html')}
     ///     => <p>Hot tea </p><script>let n=1+1;</script>
-    fn minify(vm: &mut Vm, text: String, kind: String) -> Result<Written> {
+    fn minify(vm: &mut Vm, text: String, kind: String, options: Option<Object>) -> Result<Written> {
         vm.reserve(8 * text.len())?;
+        let thrift = if field(vm, options, symbol!("compact"))? == Some(true) { Thrift::Compact } else { Thrift::Safe };
         let host = host(vm);
         let minified = match &*kind.to_lowercase() {
-            "html" => minify::html(&*host, &text),
+            "html" => minify::html(&*host, &text, thrift),
             "css" => minify::css(&*host, &text),
             "js" | "javascript" => minify::javascript(&*host, &text),
-            _ => Err(format!("`kind` must be html, css or js, not {kind:?}")),
+            _ => Err(Error::new(format!("minify: `kind` must be html, css or js, not {kind:?}"))),
         };
-        written(vm, minified.map_err(|fault| Error::new(format!("minify: {fault}")))?)
+        written(vm, minified?)
     }
 
     /// Publishes a file, or `content` in its place, under a name that holds its hash, and gives the link. Browsers may

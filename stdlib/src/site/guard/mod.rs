@@ -1,4 +1,12 @@
 //! Keeps other crates' parsers from bringing the process down.
+//!
+//! A [`Job`] runs in a child process, where no input can do harm. The functions here are the weaker guard, for code
+//! that stays in this process.
+
+mod job;
+
+pub use job::{AnyJob, JOB_STACK, serve};
+pub(crate) use job::{Files, Job};
 
 /// Runs another crate's parser on an author's text. Such parsers recurse freely, so it gets a stack of its own, of
 /// which only what is used costs memory. A panic there becomes an error here.
