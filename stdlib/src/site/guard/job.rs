@@ -14,7 +14,7 @@ use bincode::{Decode, Encode};
 use plet_compiler::codec;
 use plet_vm::Digest;
 
-use super::guarded;
+use super::{guarded, stack_for};
 use crate::base::{AbsPath, AbsPathBuf, Ask, FileKind, Host, NameBuf, Stopped, describe};
 
 /// Only the part that a job uses costs memory.
@@ -76,10 +76,19 @@ fn answer(host: &dyn Host, question: &[u8], seen: &mut Vec<Seen>) -> Vec<u8> {
     }
 }
 
+/// Where a job is running.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Process {
+    Child,
+    /// The host has no child. A panic is still caught, but nothing limits time, memory or the use of the stack.
+    Own,
+}
+
 /// A job's only way to files. Each question goes to the parent's host.
 pub struct Files<'a> {
     /// The source root. A job's output must not hold it, since results are kept when a site moves.
     pub root: AbsPathBuf,
+    pub process: Process,
     ask: RefCell<Ask<'a>>,
 }
 
@@ -118,9 +127,11 @@ impl<Input: Encode + Decode<()>, Output: Encode + Decode<()>> Job<Input, Output>
     }
 
     fn run(&self, host: &dyn Host, input: Vec<u8>, ask: Ask<'_>) -> Result<Output, Stopped> {
+        let own_stack = stack_for(&input).max(JOB_STACK);
         let request = Request { job: self.name.into(), root: host.root().to_owned(), input };
         let output = host.isolate(&codec::encode(&request), ask).unwrap_or_else(|| {
-            guarded(JOB_STACK, || Ok(self.work(request.root, &request.input, ask))).map_err(|_| Stopped::Panicked)
+            let files = Files { root: request.root, process: Process::Own, ask: RefCell::new(ask) };
+            guarded(own_stack, || Ok(self.work(&request.input, &files))).map_err(|_| Stopped::Panicked)
         });
         // Decoding fails only past its limit on size.
         codec::decode(&output?).ok_or(Stopped::OutOfMemory)
@@ -131,7 +142,7 @@ impl<Input: Encode + Decode<()>, Output: Encode + Decode<()>> Job<Input, Output>
 pub trait AnyJob: Sync {
     fn name(&self) -> &'static str;
 
-    fn work(&self, root: AbsPathBuf, input: &[u8], ask: Ask<'_>) -> Vec<u8>;
+    fn work(&self, input: &[u8], files: &Files<'_>) -> Vec<u8>;
 }
 
 impl<Input: Decode<()>, Output: Encode> AnyJob for Job<Input, Output> {
@@ -139,14 +150,14 @@ impl<Input: Decode<()>, Output: Encode> AnyJob for Job<Input, Output> {
         self.name
     }
 
-    fn work(&self, root: AbsPathBuf, input: &[u8], ask: Ask<'_>) -> Vec<u8> {
-        let files = Files { root, ask: RefCell::new(ask) };
-        codec::decode(input).map(|input| codec::encode(&(self.work)(input, &files))).unwrap_or_default()
+    fn work(&self, input: &[u8], files: &Files<'_>) -> Vec<u8> {
+        codec::decode(input).map(|input| codec::encode(&(self.work)(input, files))).unwrap_or_default()
     }
 }
 
 /// The child's side of [`Host::isolate`]. `None` if the request is for none of `jobs`.
 pub fn serve(jobs: &[&dyn AnyJob], request: &[u8], ask: Ask<'_>) -> Option<Vec<u8>> {
     let request: Request = codec::decode(request)?;
-    Some(jobs.iter().find(|job| job.name() == request.job)?.work(request.root, &request.input, ask))
+    let files = Files { root: request.root, process: Process::Child, ask: RefCell::new(ask) };
+    Some(jobs.iter().find(|job| job.name() == request.job)?.work(&request.input, &files))
 }

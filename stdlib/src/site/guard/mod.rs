@@ -6,7 +6,7 @@
 mod job;
 
 pub use job::{AnyJob, JOB_STACK, serve};
-pub(crate) use job::{Files, Job};
+pub(crate) use job::{Files, Job, Process};
 
 /// Runs another crate's parser on an author's text. Such parsers recurse freely, so it gets a stack of its own, of
 /// which only what is used costs memory. A panic there becomes an error here.
@@ -19,8 +19,8 @@ pub(crate) fn guarded<T>(
 }
 
 /// Enough for a parser that recurses at every byte of `text`.
-pub(crate) fn stack_for(text: &str) -> usize {
-    text.len().saturating_mul(STACK_PER_BYTE).clamp(LEAST_STACK, 1 << 30)
+pub(crate) fn stack_for(text: impl AsRef<[u8]>) -> usize {
+    text.as_ref().len().saturating_mul(STACK_PER_BYTE).clamp(LEAST_STACK, 1 << 30)
 }
 
 const STACK_PER_BYTE: usize = 4096;

@@ -36,7 +36,8 @@ pub fn html(host: &dyn Host, text: &str, thrift: Thrift) -> Result<String> {
         out: String::with_capacity(text.len()),
         last: Last::Edge,
         verbatim: None,
-        foreign_depth: 0,
+        open_foreign: 0,
+        open_islands: 0,
     };
     while page.at < text.len() {
         page.step()?;
@@ -74,11 +75,17 @@ struct Page<'a> {
     out: String,
     last: Last,
     verbatim: Option<Verbatim<'a>>,
-    /// Open `svg` and `math` elements, less the `foreignObject` elements that lead back to HTML.
-    foreign_depth: usize,
+    /// Open `svg` and `math` elements.
+    open_foreign: usize,
+    /// Open `foreignObject` elements, which lead from SVG back to HTML.
+    open_islands: usize,
 }
 
 impl<'a> Page<'a> {
+    fn is_foreign(&self) -> bool {
+        self.open_foreign > self.open_islands
+    }
+
     fn flush(&mut self, end: usize) {
         self.out.push_str(&self.text[self.copied..end]);
         self.copied = end;
@@ -101,7 +108,7 @@ impl<'a> Page<'a> {
                 Some(tag) => self.tag(&tag)?,
                 None => self.at = self.text.len(),
             }
-        } else if self.foreign_depth > 0 && rest.starts_with("<![CDATA[") {
+        } else if self.is_foreign() && rest.starts_with("<![CDATA[") {
             self.keep(rest.find("]]>").map_or(rest.len(), |end| end + "]]>".len()));
         } else if let Some(comment) = Comment::read(rest) {
             self.comment(&comment);
@@ -180,7 +187,7 @@ impl<'a> Page<'a> {
     fn tag(&mut self, tag: &Tag<'a>) -> Result<()> {
         let content = elements::content(tag.name);
         let is_empty = content == Content::Void
-            || (tag.is_self_closing && (self.foreign_depth > 0 || matches!(content, Content::Svg | Content::Math)));
+            || (tag.is_self_closing && (self.is_foreign() || matches!(content, Content::Svg | Content::Math)));
         match self.thrift {
             Thrift::Safe => self.keep(tag.text.len()),
             Thrift::Compact => self.compact_tag(tag),
@@ -189,23 +196,22 @@ impl<'a> Page<'a> {
             return Ok(());
         }
         self.track_verbatim(tag, content);
-        match (content, tag.is_end) {
-            (Content::Svg | Content::Math, false) | (Content::ForeignObject, true) => self.foreign_depth += 1,
-            (Content::Svg | Content::Math, true) | (Content::ForeignObject, false) => {
-                self.foreign_depth = self.foreign_depth.saturating_sub(1);
-            }
-            (_, true) => {}
-            _ if self.foreign_depth > 0 => {}
-            (Content::Raw, _) => self.at += markup::raw_text_length(&self.text[self.at..], tag.name),
-            (Content::Endless, _) => self.at = self.text.len(),
-            (Content::Style | Content::Script, _) => self.code(tag, content)?,
+        let count = |open: usize| if tag.is_end { open.saturating_sub(1) } else { open + 1 };
+        match content {
+            Content::Svg | Content::Math => self.open_foreign = count(self.open_foreign),
+            Content::ForeignObject => self.open_islands = count(self.open_islands).min(self.open_foreign),
+            _ if tag.is_end => {}
+            Content::Style | Content::Script => self.code(tag, content)?,
+            // In SVG these hold markup, but leaving that as it is does no harm.
+            Content::Raw => self.at += markup::raw_text_length(&self.text[self.at..], tag.name),
+            Content::Endless => self.at = self.text.len(),
             _ => {}
         }
         Ok(())
     }
 
     fn compact_tag(&mut self, tag: &Tag<'_>) {
-        let is_edge = self.verbatim.is_none() && self.foreign_depth == 0 && elements::is_block(tag.name);
+        let is_edge = self.verbatim.is_none() && !self.is_foreign() && elements::is_block(tag.name);
         if let (true, Last::Space(place)) = (is_edge, self.last) {
             self.flush(self.at);
             self.out.remove(place);
@@ -237,6 +243,8 @@ impl<'a> Page<'a> {
             markup::raw_text_length(rest, "style")
         };
         let minified = match (content, &*tag.attribute("type").unwrap_or_default().to_ascii_lowercase()) {
+            // In SVG the code is mixed with character references and CDATA marks.
+            _ if self.is_foreign() => None,
             (Content::Style, "" | "text/css") => Some(css(self.host, &rest[..length])?),
             // Beside `src` the text never runs, but the script may read it.
             (Content::Script, "" | "module" | "text/javascript" | "application/javascript")

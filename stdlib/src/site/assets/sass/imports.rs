@@ -13,6 +13,8 @@ use crate::site::guard::Files;
 pub struct Sheets<'a, 'f> {
     pub files: &'a Files<'f>,
     load_paths: Vec<AbsPathBuf>,
+    /// Changes each text on its way to sasso.
+    prepare: fn(&str, Syntax) -> String,
     /// The text of each that has been read, for messages to quote.
     pub texts: RefCell<BTreeMap<AbsPathBuf, String>>,
 }
@@ -26,14 +28,14 @@ pub fn syntax_of(path: &str) -> Syntax {
 }
 
 impl<'a, 'f> Sheets<'a, 'f> {
-    pub fn new(files: &'a Files<'f>, load_paths: &[NameBuf]) -> Self {
+    pub fn new(files: &'a Files<'f>, load_paths: &[NameBuf], prepare: fn(&str, Syntax) -> String) -> Self {
         let load_paths = load_paths.iter().map(|name| files.root.join(name)).collect();
-        Sheets { files, load_paths, texts: RefCell::default() }
+        Sheets { files, load_paths, prepare, texts: RefCell::default() }
     }
 
     /// Keeps the text of a stylesheet, and gives what sasso is to compile.
     pub fn admit(&self, path: &AbsPath, text: String) -> String {
-        let compiled = random::with_seeded_modules(&text);
+        let compiled = (self.prepare)(&text, syntax_of(path));
         self.texts.borrow_mut().insert(path.to_owned(), text);
         compiled
     }

@@ -2,20 +2,21 @@
 
 mod imports;
 mod messages;
+mod output;
 mod random;
+mod rehearsal;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use bincode::{Decode, Encode};
-use cssparser::{Parser, ParserInput, Token};
 use plet_compiler::Diagnostic;
 use plet_vm::{Array, Digest, Error, Object, Result, Vm, symbol};
 use sasso::{Options, WarnEvent};
 
 use crate::base::native::{Parameter, field};
 use crate::base::{AbsPath, NameBuf, files, host, text};
-use crate::site::guard::{Files, Job};
+use crate::site::guard::{Files, Job, Process};
 use imports::Sheets;
 use messages::Note;
 
@@ -77,61 +78,44 @@ fn load_paths(vm: &mut Vm, options: Option<Object>) -> Result<Vec<NameBuf>> {
     Ok(names)
 }
 
+impl Sheet {
+    /// Runs sasso once, with any options that `adjust` adds.
+    fn evaluate(
+        &self,
+        sheets: &Sheets<'_, '_>,
+        adjust: impl FnOnce(Options<'_>) -> Options<'_>,
+    ) -> std::result::Result<String, sasso::Error> {
+        let path = sheets.files.root.join(&self.name);
+        let options = Options::new()
+            .with_syntax(imports::syntax_of(&path))
+            .with_url(&path)
+            .with_cwd(&sheets.files.root)
+            .with_importer(sheets)
+            .with_silenced_deprecations(DEPRECATIONS)
+            .with_warn_handler(Rc::new(|_| {}));
+        let options = adjust(random::with_functions(options, Digest::of(&self.name)));
+        sasso::compile(&sheets.admit(&path, self.text.clone()), &options)
+    }
+}
+
 fn compile(sheet: Sheet, files: &Files<'_>) -> Compiled {
-    let (path, sheets) = (files.root.join(&sheet.name), Sheets::new(files, &sheet.load_paths));
+    if files.process == Process::Own
+        && let Err(error) = rehearsal::rehearse(&sheet, files)
+    {
+        return Compiled { notes: Vec::new(), css: Err(error) };
+    }
+    let sheets = Sheets::new(files, &sheet.load_paths, |text, _| random::with_seeded_modules(text));
     let notes = Rc::new(RefCell::new(Vec::new()));
     let heard = notes.clone();
-    let options = Options::new()
-        .with_syntax(imports::syntax_of(&path))
-        .with_url(&path)
-        .with_cwd(&files.root)
-        .with_importer(&sheets)
-        .with_silenced_deprecations(DEPRECATIONS)
-        .with_warn_handler(Rc::new(move |event: &WarnEvent<'_>| heard.borrow_mut().extend(Note::of(event))));
-    let options = random::with_functions(options, Digest::of(&sheet.name));
-    let css = sasso::compile(&sheets.admit(&path, sheet.text), &options);
-    Compiled {
-        notes: notes.take().iter().map(|note| note.diagnostic(&sheets)).collect(),
-        css: css.map(finish).map_err(|error| Box::new(messages::error(&error, &sheets))),
-    }
-}
-
-/// Ends the last line, and gives a relative colour back the spaces around its slash, as in `rgb(from red r g b / 50%)`.
-/// Sass drops them because it reads `b / 50%` as a division of words.
-fn finish(mut css: String) -> String {
-    if css.contains("(from ") {
-        let mut slashes = Vec::new();
-        find_alpha_slashes(&mut Parser::new(&mut ParserInput::new(&css)), &mut slashes);
-        let (starts, ends) = (slashes.iter().map(|slash| slash + 1), slashes.iter().copied().chain([css.len()]));
-        let parts: Vec<&str> = [0].into_iter().chain(starts).zip(ends).map(|(start, end)| &css[start..end]).collect();
-        css = parts.join(" / ");
-    }
-    if !css.is_empty() && !css.ends_with('\n') {
-        css.push('\n');
-    }
-    css
-}
-
-fn find_alpha_slashes(parser: &mut Parser<'_, '_>, slashes: &mut Vec<usize>) {
-    let is_relative_colour = parser.try_parse(|parser| parser.expect_ident_matching("from")).is_ok();
-    let (mut follows_space, mut is_custom) = (false, false);
-    while let Ok(token) = parser.next_including_whitespace().cloned() {
-        match &token {
-            Token::Delim('/') if is_relative_colour && !follows_space => {
-                slashes.push(parser.position().byte_index() - 1);
-            }
-            // The value of a custom property is as its author wrote it.
-            Token::Ident(name) => is_custom |= name.starts_with("--"),
-            Token::Semicolon => is_custom = false,
-            Token::Function(_) if is_custom => {}
-            Token::CurlyBracketBlock | Token::Function(_) => {
-                let _ = parser.parse_nested_block(|inner| {
-                    find_alpha_slashes(inner, slashes);
-                    Ok::<_, cssparser::ParseError<'_, ()>>(())
-                });
-            }
-            _ => {}
+    let listen = Rc::new(move |event: &WarnEvent<'_>| heard.borrow_mut().extend(Note::of(event)));
+    let css = sheet.evaluate(&sheets, |options| options.with_warn_handler(listen));
+    let may_vary = sheets.texts.borrow().values().any(|text| random::is_mentioned(text));
+    let css = match css {
+        Ok(_) if may_vary && sheet.evaluate(&sheets, |options| options) != css => {
+            Err(Diagnostic::error("its result changes each time; call `random` and `unique-id` directly, by name"))
         }
-        follows_space = matches!(token, Token::WhiteSpace(_));
-    }
+        Ok(css) => Ok(output::finish(random::with_original_modules(css))),
+        Err(error) => Err(messages::error(&error, &sheets)),
+    };
+    Compiled { notes: notes.take().iter().map(|note| note.diagnostic(&sheets)).collect(), css: css.map_err(Box::new) }
 }

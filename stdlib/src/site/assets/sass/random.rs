@@ -53,6 +53,16 @@ pub fn with_seeded_modules(text: &str) -> String {
     seeded
 }
 
+/// Undoes [`with_seeded_modules`] where what looked like a rule was in a comment or a string.
+pub fn with_original_modules(css: String) -> String {
+    MODULES.iter().fold(css, |css, module| css.replace(module.seeded, module.original))
+}
+
+/// Whether a stylesheet might reach sasso's own functions in some other way, as through `meta.get-function`.
+pub fn is_mentioned(text: &str) -> bool {
+    ["random", "unique-id", "unique_id"].iter().any(|word| text.contains(word))
+}
+
 /// The functions draw from one sequence, which depends only on `seed`.
 pub fn with_functions(options: Options<'_>, seed: Digest) -> Options<'_> {
     let state = Rc::new(Cell::new(seed));
