@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, NamedFiles, Ran, files};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, Ask, FileKind, Host, NamedFiles, Ran, Stopped, files};
 use plet_stdlib::site::host::{Asset, ImageInfo, SiteHost};
 use plet_vm::{Digest, Frozen, Module, Vm};
 
@@ -262,6 +262,10 @@ impl Host for JobHost {
 
     fn exec(&self, line: &[u8], named: Option<&NamedFiles>) -> io::Result<Ran> {
         self.run_command(line, named)
+    }
+
+    fn isolate(&self, request: &[u8], ask: Ask<'_>) -> Option<Result<Vec<u8>, Stopped>> {
+        super::isolation::run(&self.sources.options, request, ask)
     }
 }
 

@@ -10,6 +10,7 @@ mod groups;
 mod host;
 mod images;
 mod input;
+mod isolation;
 mod listing;
 mod log;
 mod modules;
@@ -35,6 +36,7 @@ pub use host::{JobHost, Role, new_vm};
 pub use input::{Input, InputKind};
 pub use listing::is_scratch;
 pub use log::Log;
+pub use isolation::{Isolation, isolate_parsers};
 pub use options::Options;
 pub use witness::Witness;
 
