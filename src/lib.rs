@@ -25,6 +25,9 @@ mod embed;
 mod system;
 
 #[cfg(feature = "site")]
+mod imaging;
+
+#[cfg(feature = "site")]
 mod cache;
 
 #[cfg(feature = "site")]

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 use plet_compiler::Diagnostic;
-use plet_stdlib::base::{AbsPath, Dest, DestBuf, Name, describe};
-use plet_stdlib::site::host::Asset;
+use plet_stdlib::base::{AbsPath, Dest, DestBuf, Name, NameBuf, describe};
+use plet_stdlib::site::host::{Asset, Resize};
 use plet_stdlib::site::sitemap::{Action, Entry};
 
 use super::report::Reporter;
@@ -86,6 +86,18 @@ fn remove_stale(plan: &Plan, reporter: &mut Reporter<'_>, is_stale: impl Fn(&Nam
     }
 }
 
+/// Makes the copies of each image together, so that it is decoded once.
+fn make_images(plan: &Plan, assets: &[Asset]) {
+    let mut wanted: Vec<_> = assets.iter().filter_map(|asset| Some((&asset.source, asset.resize?))).collect();
+    wanted.sort_unstable();
+    let images: Vec<_> = wanted.chunk_by(|a, b| a.0 == b.0).collect();
+    let make = |(): &mut (), copies: &&[(&NameBuf, Resize)]| {
+        let resizes: Vec<Resize> = copies.iter().map(|&(_, resize)| resize).collect();
+        plan.sources.prepare_resized(&plan.sources.path_of(copies[0].0), &resizes);
+    };
+    parallel::map(&images, plan.sources.options.threads, || (), make);
+}
+
 impl<'a> Schedule<'a, '_> {
     fn run(&mut self, stretch: &'a [Entry], before: usize) {
         let (plan, listener, finished) = (self.plan, self.reporter.listener, AtomicUsize::new(before));
@@ -127,6 +139,7 @@ impl<'a> Schedule<'a, '_> {
         let (plan, mut names) = (self.plan, Vec::new());
         while !self.wanted.is_empty() || !self.unobserved.is_empty() {
             let assets = self.new_assets();
+            make_images(plan, &assets);
             let results = parallel::map(&assets, plan.sources.options.threads, || Worker::new(plan), Worker::publish);
             assets.iter().zip(results).for_each(|(asset, done)| self.gather(&asset.dest, done));
             names.extend(assets.iter().map(|asset| plan.output_name(&asset.dest)));

@@ -57,11 +57,11 @@ impl Session {
         let is_writable = has_folder && prepare().map_err(|error| warn_unwritable(&error, reporter)).is_ok();
         let cache = snapshot.map(|snapshot| Cache::open(&root, snapshot, is_writable)).unwrap_or_default();
         reporter.end_phase("load the cache");
-        Some(Session {
-            sources: Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.witness.clone())),
-            is_writable,
-            _lock: lock,
-        })
+        let sources = Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.witness.clone()));
+        if site.options.uses_cache {
+            sources.use_stored_images();
+        }
+        Some(Session { sources, is_writable, _lock: lock })
     }
 
     /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops
@@ -72,6 +72,9 @@ impl Session {
         (counts.written, counts.removed, counts.compiled) =
             (outputs.written.load(Relaxed), outputs.removed.load(Relaxed), compiled.load(Relaxed));
         let keeps_all = !is_complete || counts.errors > 0;
+        if !keeps_all {
+            self.sources.drop_unused_images();
+        }
         let saved = outputs
             .save()
             .and_then(|()| (self.is_writable && options.uses_cache).then(|| cache.save(root, keeps_all)).transpose());

@@ -16,7 +16,7 @@ use jiff::tz::TimeZone;
 use plet_compiler::{Diagnostic, Syntax};
 use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Host, Name, NameBuf, Ran, files};
 use plet_stdlib::markdown::Dialect;
-use plet_stdlib::site::host::{Asset, ImageInfo, SiteHost};
+use plet_stdlib::site::host::{Asset, ImageInfo, Resize, SiteHost};
 use plet_stdlib::site::source::{ContentFile, Usage};
 use plet_vm::{Digest, Module};
 
@@ -357,6 +357,14 @@ impl SiteHost for JobHost {
         let info = self.sources.image_info(path);
         self.note_path(InputKind::ImageSize, path, outcome_digest(&info, Digest::of_value));
         info
+    }
+
+    fn are_lighter(&self, path: &AbsPath, copies: &[Resize]) -> Vec<bool> {
+        let answers = self.sources.are_lighter(path, copies);
+        for (&copy, &answer) in copies.iter().zip(&answers) {
+            self.note_path(InputKind::IsLighter(copy), path, flag(answer));
+        }
+        answers
     }
 
     fn publish(&self, asset: Asset) {

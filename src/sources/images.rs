@@ -1,143 +1,164 @@
 //! Measures and resizes images, and caches both by content.
+//!
+//! Copies are kept in a folder of their own, under keys that do not depend on the program, so they survive an upgrade.
+//! The ordinary cache holds the digest and size of each, so a build with nothing to do never opens one.
 
-use std::io::{self, Cursor};
+use std::io;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use fast_image_resize::images::Image;
-use fast_image_resize::{PixelType, Resizer};
-use image::codecs::jpeg::{JpegDecoder, JpegEncoder};
-use image::codecs::png::{PngDecoder, PngEncoder};
-use image::codecs::webp::{WebPDecoder, WebPEncoder};
-use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageEncoder, ImageResult, RgbaImage};
+use bincode::{Decode, Encode};
+use foldhash::{HashMap, HashSet};
 use plet_compiler::codec;
-use plet_stdlib::base::AbsPath;
-use plet_stdlib::site::host::{ImageFormat, ImageInfo, Resize};
+use plet_stdlib::base::{AbsPath, Name};
+use plet_stdlib::site::host::{ImageInfo, Resize};
 use plet_vm::Digest;
 
 use super::{Identified, Sources};
 use crate::cache::{Key, Topic};
+use crate::imaging::{self, Original, Store};
+use crate::system::lock;
 
-/// The largest image that is decoded. It takes four bytes of memory for each pixel, twice.
-const MAX_PIXELS: u64 = 200_000_000;
+const FOLDER: &Name = Name::new(".plet-cache/images");
+
+/// The copies of one build.
+#[derive(Default)]
+pub struct Copies {
+    store: OnceLock<Store>,
+    /// The keys of those that were asked for in any way.
+    used: Mutex<HashSet<Digest>>,
+    /// By key, those that no store took.
+    unstored: Mutex<HashMap<Digest, Vec<u8>>>,
+    /// A lock for each original, so that a thread waits for the copies that another is making.
+    turns: Mutex<HashMap<Digest, Arc<Mutex<()>>>>,
+}
+
+/// What is known of a copy without reading it.
+#[derive(Clone, Copy, Encode, Decode)]
+struct Summary {
+    digest: Digest,
+    size: u64,
+}
+
+impl Copies {
+    /// The key of a copy, which now counts as used.
+    fn key(&self, file: &Identified, resize: Resize) -> Digest {
+        let key = Digest::of_value(&(imaging::VERSION, file.digest, resize));
+        lock(&self.used).insert(key);
+        key
+    }
+
+    fn get(&self, key: Digest) -> Option<Vec<u8>> {
+        let unstored = lock(&self.unstored).get(&key).cloned();
+        unstored.or_else(|| self.store.get()?.get(key))
+    }
+
+    fn put(&self, key: Digest, bytes: &[u8]) {
+        if !self.store.get().is_some_and(|store| store.put(key, bytes)) {
+            lock(&self.unstored).insert(key, bytes.to_vec());
+        }
+    }
+
+    fn turn(&self, file: &Identified) -> Arc<Mutex<()>> {
+        lock(&self.turns).entry(file.digest).or_default().clone()
+    }
+}
 
 impl Sources {
+    /// Lets copies be read from the cache folder, and written to it if it allows. Otherwise they stay in memory.
+    pub fn use_stored_images(&self) {
+        self.copies.store.get_or_init(|| Store::new(self.root.clone(), FOLDER));
+    }
+
+    /// For the end of a complete build: removes the stored copies that it did not ask for.
+    pub fn drop_unused_images(&self) {
+        let used = lock(&self.copies.used);
+        self.copies.store.get().into_iter().for_each(|store| store.retain(|key| used.contains(&key)));
+    }
+
     pub fn image_info(&self, path: &AbsPath) -> io::Result<Option<ImageInfo>> {
-        let mut file = self.identify(path)?;
+        self.info_of(path, &mut self.identify(path)?)
+    }
+
+    fn info_of(&self, path: &AbsPath, file: &mut Identified) -> io::Result<Option<ImageInfo>> {
         let key = Key::new(Topic::ImageInfo, "", file.digest);
         if let Some(info) = self.cache.get(key).and_then(|bytes| codec::decode(&bytes)) {
             return Ok(info);
         }
-        let info = open(&self.bytes_of(path, &mut file)?).map_err(io::Error::other)?.map(|(_, info, _)| info);
+        let info = imaging::measure(&self.bytes_of(path, file)?)?;
         self.cache.put(key, &codec::encode(&info));
         Ok(info)
     }
 
-    /// The digest of a resized copy, if one has been made before.
-    pub fn resized_digest(&self, file: &Identified, resize: Resize) -> Option<Digest> {
-        let (image, digest) = keys(file, resize);
-        self.cache.keep(image);
-        codec::decode(&self.cache.get(digest)?)
+    /// Makes those of these copies that are not cached, from one decoding, on the calling thread. Any number of threads
+    /// may call it at once. A fault is left for [`Sources::resized`] to meet again and report.
+    pub fn prepare_resized(&self, path: &AbsPath, resizes: &[Resize]) {
+        let _ = self.identify(path).and_then(|mut file| self.prepare(path, &mut file, resizes));
     }
 
+    fn prepare(&self, path: &AbsPath, file: &mut Identified, resizes: &[Resize]) -> io::Result<()> {
+        let turn = self.copies.turn(file);
+        let _turn = lock(&turn);
+        let wanted = resizes.iter().map(|&resize| (self.copies.key(file, resize), resize));
+        let mut missing: Vec<(Digest, Resize)> = wanted.filter(|&(key, _)| self.summary(key).is_none()).collect();
+        missing.sort_unstable();
+        missing.dedup();
+        if !missing.is_empty() {
+            let bytes = self.bytes_of(path, file)?;
+            let original = Original::decode(&bytes)?;
+            missing.into_iter().for_each(|(key, resize)| _ = self.make(&original, key, resize));
+        }
+        Ok(())
+    }
+
+    /// The digest of a copy that has been made before. It decodes nothing.
+    pub fn resized_digest(&self, file: &Identified, resize: Resize) -> Option<Digest> {
+        self.summary(self.copies.key(file, resize)).map(|summary| summary.digest)
+    }
+
+    /// The bytes of one copy, which is made if need be.
     pub fn resized(&self, path: &AbsPath, file: &mut Identified, resize: Resize) -> io::Result<Vec<u8>> {
-        let (image, digest) = keys(file, resize);
-        let bytes = self.cache.get_large(image).map_or_else(
-            || resized(&self.bytes_of(path, file)?, resize).inspect(|bytes| self.cache.put_large(image, bytes)),
-            Ok,
-        )?;
-        self.cache.put(digest, &codec::encode(&Digest::of(&bytes)));
+        let (key, turn) = (self.copies.key(file, resize), self.copies.turn(file));
+        let _turn = lock(&turn);
+        match self.copies.get(key) {
+            Some(bytes) => Ok(bytes),
+            None => self.make(&Original::decode(&self.bytes_of(path, file)?)?, key, resize),
+        }
+    }
+
+    /// Makes only those copies whose weight is in doubt. One that cannot be made counts as lighter, so that it is
+    /// published and its fault is reported.
+    pub fn are_lighter(&self, path: &AbsPath, resizes: &[Resize]) -> Vec<bool> {
+        let weigh = || {
+            let mut file = self.identify(path).ok()?;
+            let (format, size) = (self.info_of(path, &mut file).ok()??.format, file.status.size);
+            let is_sure = |resize: Resize| imaging::is_surely_lighter(format, size, resize);
+            if !resizes.iter().copied().all(is_sure) {
+                // The image is decoded now in any case, so the others are made too.
+                self.prepare(path, &mut file, resizes).ok()?;
+            }
+            let is_lighter = |&resize: &Resize| {
+                is_sure(resize) || self.summary(self.copies.key(&file, resize)).is_none_or(|copy| copy.size < size)
+            };
+            Some(resizes.iter().map(is_lighter).collect())
+        };
+        weigh().unwrap_or_else(|| vec![true; resizes.len()])
+    }
+
+    fn make(&self, original: &Original<'_>, key: Digest, resize: Resize) -> io::Result<Vec<u8>> {
+        let bytes = original.copy(resize)?;
+        self.copies.put(key, &bytes);
+        self.summarise(key, &bytes);
         Ok(bytes)
     }
-}
 
-/// For a resized copy, and for its digest.
-fn keys(file: &Identified, resize: Resize) -> (Key, Key) {
-    let image = Key::new(Topic::ResizedImage, codec::encode(&resize), file.digest);
-    (image, Key::new(Topic::ResizedImage, "digest", image.0))
-}
-
-type Opened<'a> = (Box<dyn ImageDecoder + 'a>, ImageInfo, Orientation);
-
-/// `None` if `bytes` is in no format that is resized.
-fn open(bytes: &[u8]) -> ImageResult<Option<Opened<'_>>> {
-    let (mut decoder, format, is_animated): (Box<dyn ImageDecoder>, _, _) = match image::guess_format(bytes) {
-        Ok(image::ImageFormat::Png) => {
-            let decoder = PngDecoder::with_limits(Cursor::new(bytes), image::Limits::default())?;
-            let is_animated = decoder.is_apng()?;
-            (Box::new(decoder), ImageFormat::Png, is_animated)
-        }
-        Ok(image::ImageFormat::WebP) => {
-            let decoder = WebPDecoder::new(Cursor::new(bytes))?;
-            let is_animated = decoder.has_animation();
-            (Box::new(decoder), ImageFormat::WebP, is_animated)
-        }
-        Ok(image::ImageFormat::Jpeg) => (Box::new(JpegDecoder::new(Cursor::new(bytes))?), ImageFormat::Jpeg, false),
-        _ => return Ok(None),
-    };
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    let (width, height) = turned(decoder.dimensions(), orientation);
-    Ok(Some((decoder, ImageInfo { width, height, format, is_animated }, orientation)))
-}
-
-fn turned((width, height): (u32, u32), orientation: Orientation) -> (u32, u32) {
-    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
-    if matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH) {
-        (height, width)
-    } else {
-        (width, height)
+    fn summary(&self, key: Digest) -> Option<Summary> {
+        let known = self.cache.get(Key::new(Topic::ResizedImage, "", key)).and_then(|bytes| codec::decode(&bytes));
+        known.or_else(|| Some(self.summarise(key, &self.copies.get(key)?)))
     }
-}
 
-fn resized(bytes: &[u8], resize: Resize) -> io::Result<Vec<u8>> {
-    let opened = open(bytes).map_err(io::Error::other)?;
-    let (mut decoder, info, orientation) =
-        opened.ok_or_else(|| io::Error::other("it is not a PNG, JPEG or WebP image"))?;
-    if u64::from(info.width) * u64::from(info.height) > MAX_PIXELS {
-        return Err(io::Error::other(format!("it has more than {} million pixels", MAX_PIXELS / 1_000_000)));
+    fn summarise(&self, key: Digest, bytes: &[u8]) -> Summary {
+        let summary = Summary { digest: Digest::of(bytes), size: bytes.len() as u64 };
+        self.cache.put(Key::new(Topic::ResizedImage, "", key), &codec::encode(&summary));
+        summary
     }
-    let (colour, profile) = (decoder.color_type(), decoder.icc_profile().ok().flatten());
-    let original = DynamicImage::from_decoder(decoder).map_err(io::Error::other)?.into_rgba8();
-
-    // Turning the small image gives the same as turning the large one first, for less work.
-    let (width, height) = turned((resize.width, resize.height), orientation);
-    let source = Image::from_vec_u8(original.width(), original.height(), original.into_raw(), PixelType::U8x4);
-    let mut target = Image::new(width, height, PixelType::U8x4);
-    Resizer::new().resize(&source.map_err(io::Error::other)?, &mut target, None).map_err(io::Error::other)?;
-    let mut pixels = RgbaImage::from_raw(width, height, target.into_vec()).unwrap_or_default();
-
-    let has_alpha = colour.has_alpha() && resize.format != ImageFormat::Jpeg;
-    if !has_alpha {
-        pixels.pixels_mut().for_each(|pixel| flatten_on_white(&mut pixel.0));
-    }
-    let mut image = DynamicImage::from(pixels);
-    image.apply_orientation(orientation);
-    let image: DynamicImage = match (colour.has_color(), has_alpha) {
-        (true, true) => image,
-        (true, false) => image.into_rgb8().into(),
-        (false, true) => image.into_luma_alpha8().into(),
-        (false, false) => image.into_luma8().into(),
-    };
-    // The profile of a CMYK original does not describe the RGB pixels that it was decoded to.
-    let space: &[u8] = if colour.has_color() { b"RGB " } else { b"GRAY" };
-    let profile = profile.filter(|profile| profile.get(16..20) == Some(space));
-
-    let mut out = Vec::new();
-    match resize.format {
-        ImageFormat::Png => encode(&image, profile, PngEncoder::new(&mut out)),
-        ImageFormat::Jpeg => encode(&image, profile, JpegEncoder::new_with_quality(&mut out, resize.quality)),
-        ImageFormat::WebP => encode(&image, profile, WebPEncoder::new_lossless(&mut out)),
-    }?;
-    Ok(out)
-}
-
-fn flatten_on_white([red, green, blue, alpha]: &mut [u8; 4]) {
-    let opacity = u32::from(std::mem::replace(alpha, 255));
-    for channel in [red, green, blue] {
-        *channel = ((u32::from(*channel) * opacity + 255 * (255 - opacity) + 127) / 255) as u8;
-    }
-}
-
-fn encode(image: &DynamicImage, profile: Option<Vec<u8>>, mut encoder: impl ImageEncoder) -> io::Result<()> {
-    profile.map(|profile| encoder.set_icc_profile(profile)).transpose().map_err(io::Error::other)?;
-    image.write_with_encoder(encoder).map_err(io::Error::other)
 }

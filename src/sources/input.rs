@@ -8,6 +8,7 @@ use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
 use plet_stdlib::base::{FileKind, Host, Sealed};
 use plet_stdlib::markdown::Dialect;
+use plet_stdlib::site::host::Resize;
 use plet_vm::Digest;
 
 use super::Sources;
@@ -29,6 +30,8 @@ pub enum InputKind {
     ContentHead(Dialect),
     Modified,
     ImageSize,
+    /// Whether this copy of an image has fewer bytes than the image.
+    IsLighter(Resize),
     /// A file's bytes, or those of all files in a folder.
     Tree,
     /// Named, or else the local one.
@@ -113,6 +116,7 @@ impl Sources {
             ),
             InputKind::Modified => outcome_digest(&self.status(path), |status| Digest::of_value(&status.modified())),
             InputKind::ImageSize => outcome_digest(&self.image_info(path), Digest::of_value),
+            InputKind::IsLighter(copy) => flag(self.are_lighter(path, &[copy]) == [true]),
             InputKind::Tree => outcome_digest(&self.tree_digest(path), |digest| *digest),
             InputKind::TimeZone => outcome_digest(&time_zone(name), zone_digest),
             InputKind::Generated => flag(Digest::parse(name).is_some_and(|digest| self.generated(digest).is_ok())),

@@ -44,6 +44,7 @@ pub struct Sources {
     /// Present while the site is being watched.
     pub witness: Option<Arc<dyn Witness>>,
     modules: modules::Modules,
+    copies: images::Copies,
     started: Moment,
     real_root: std::sync::OnceLock<AbsPathBuf>,
     /// Counts the times that files may have been changed by the build itself.
@@ -79,6 +80,7 @@ impl Sources {
             busy_helpers: 0.into(),
             warnings: Mutex::default(),
             modules: modules::Modules::default(),
+            copies: images::Copies::default(),
             started: disk::now(),
             real_root: std::sync::OnceLock::new(),
             disturbances: 0.into(),

@@ -11,28 +11,84 @@ use super::source::ContentFile;
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, Host, NameBuf, Sealed, extension, refused};
 use crate::markdown::Dialect;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
 pub enum ImageFormat {
     Png,
     Jpeg,
     WebP,
+    Gif,
+    Avif,
+    Svg,
 }
 
-/// The size is that of the image turned upright.
+/// What can be done with an image.
+#[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
+pub enum ImageKind {
+    Lossy,
+    Lossless,
+    /// Only its first frame can be copied.
+    Animated,
+    /// It is measured, and never decoded.
+    Measured,
+    /// An SVG with only a `viewBox`. Browsers make it as wide as there is room for.
+    Fluid,
+}
+
+/// The size is that of the image turned upright, and is at least 1 by 1.
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
 pub struct ImageInfo {
     pub width: u32,
     pub height: u32,
     pub format: ImageFormat,
-    pub is_animated: bool,
+    pub kind: ImageKind,
 }
 
+/// How a copy is written. Qualities are from 1 to 100.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub enum Encoding {
+    Png,
+    Jpeg(u8),
+    WebP(u8),
+    LosslessWebP,
+}
+
+impl Encoding {
+    pub fn format(self) -> ImageFormat {
+        match self {
+            Encoding::Png => ImageFormat::Png,
+            Encoding::Jpeg(_) => ImageFormat::Jpeg,
+            Encoding::WebP(_) | Encoding::LosslessWebP => ImageFormat::WebP,
+        }
+    }
+}
+
+/// A part of an upright image, in pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub struct Region {
+    pub left: u32,
+    pub top: u32,
+    pub width: u32,
+    pub height: u32,
+}
+
+/// What to do with a copy that has more bytes than its original.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub enum IfHeavier {
+    Keep,
+    /// Give up some quality or colours, if that makes it lighter.
+    Reduce,
+    /// The same, and failing that take the original's bytes. Only for a page that sets the size to show it at.
+    ReduceOrRevert,
+}
+
+/// All that the bytes of a copy depend on, apart from its original.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
 pub struct Resize {
     pub width: u32,
     pub height: u32,
-    pub quality: u8,
-    pub format: ImageFormat,
+    pub region: Region,
+    pub encoding: Encoding,
+    pub if_heavier: IfHeavier,
 }
 
 /// A file that a page links to, and that must therefore be in the output.
@@ -60,6 +116,11 @@ pub trait SiteHost: Host {
 
     fn image_info(&self, _path: &AbsPath) -> io::Result<Option<ImageInfo>> {
         refused()
+    }
+
+    /// For each of these copies of an image, whether it has fewer bytes than the image.
+    fn are_lighter(&self, _path: &AbsPath, copies: &[Resize]) -> Vec<bool> {
+        vec![true; copies.len()]
     }
 
     fn publish(&self, _asset: Asset) {}

@@ -26,6 +26,7 @@ pub(crate) static GROUPS: &[Group] = &[
     ("html", tex::BUILTINS),
     ("images", images::BUILTINS),
     ("images", images::responsive::BUILTINS),
+    ("images", images::single::BUILTINS),
     ("assets", assets::BUILTINS),
     ("feeds", publish::feed::BUILTINS),
     ("feeds", publish::search::BUILTINS),

@@ -1,22 +1,25 @@
 //! Gives the images in content their size, and points large ones at resized copies. The host makes the copies.
 
+mod picture;
 pub mod responsive;
+pub mod single;
 
 use plet_vm::{Error, Object, Result, Value, Vm, symbol};
 
-use super::host::{Asset, ImageFormat, ImageInfo, Resize, site_host};
-use super::links::{self, ASSETS};
+use super::host::{ImageFormat, ImageInfo, ImageKind, site_host};
+use super::links;
 use super::trees::nodes;
 use crate::base::native::{Node, natives, setting};
-use crate::base::{DestBuf, FileKind, Name, NameBuf, describe, files, paths};
+use crate::base::{FileKind, Name, describe, files};
 use crate::html::tree::{Token, Tree};
-use crate::language::urls::encode_path;
+use picture::{Picture, type_name};
 
 natives!(
     /// A new tree in which each local PNG, JPEG or WebP image has its `width` and `height`, and fits `max_width` by
     /// `max_height` (640 by 480). One shown at under half its area is replaced by a resized copy of this `quality`
     /// (100), which is a JPEG if `IMAGE_PRESERVE_LOSSLESS` is false. Unless `link_full` is false, an image that did not
-    /// fit, or was given a size, links to its original. Call it before `links` or `urls`.
+    /// fit, or was given a size, links to its original. With `IMAGE_SIZE_ALL`, GIF, AVIF and SVG images are fitted too.
+    /// Call it before `links` or `urls`.
     ///
     ///     {read_content('posts/photo.md').html | images(16, 16, 80, false) | html | trim}
     ///     => <p><img src="/assets/posts/pot.16x12q80.png" alt="Pot" width="16" height="12"></p>
@@ -32,8 +35,11 @@ natives!(
         if width < 1 || height < 1 {
             return Err(Error::new(format!("images: the box must be at least 1 by 1, not {width} by {height}")));
         }
-        let options =
-            Options { bounds: (width as f64, height as f64), quality: checked_quality("images", quality, 100)? };
+        let options = Options {
+            bounds: (width as f64, height as f64),
+            quality: checked_quality("images", quality, 100)?,
+            sizes_all: setting(vm, symbol!("IMAGE_SIZE_ALL"))?.unwrap_or(false),
+        };
         nodes::transform(vm, node, |vm, tree| {
             map_images(tree, |image, is_in_link, out| {
                 let is_scaled = fit(vm, image, &options)?;
@@ -52,14 +58,15 @@ natives!(
         })
     }
 
-    /// The `width`, `height` and `type` of a PNG, JPEG or WebP file, turned upright; nil for any other file.
+    /// The `width`, `height` and `type` of a PNG, JPEG, WebP, GIF, AVIF or SVG file, turned upright; nil for any other
+    /// file, and for an SVG with neither a size nor a `viewBox`.
     ///
     ///     {json(image_info('posts/pot.png'))}
     ///     => {"width":64,"height":48,"type":"png"}
     fn image_info(vm: &mut Vm, path: String) -> Result<Option<Object>> {
         let path = files::resolve(vm, &path);
         let Ok(Some(info)) = site_host(vm).image_info(&path) else { return Ok(None) };
-        let kind = vm.heap.string(format!("{:?}", info.format).to_lowercase());
+        let kind = vm.heap.string(type_name(info.format));
         let (width, height) = (Value::Int(info.width.into()), Value::Int(info.height.into()));
         Ok(Some(vm.heap.object([(symbol!("width"), width), (symbol!("height"), height), (symbol!("type"), kind)])))
     }
@@ -68,6 +75,8 @@ natives!(
 struct Options {
     bounds: (f64, f64),
     quality: u8,
+    /// Whether GIF, AVIF and SVG are treated too.
+    sizes_all: bool,
 }
 
 fn checked_quality(function: &str, quality: Option<i64>, default: i64) -> Result<u8> {
@@ -87,10 +96,33 @@ struct Image {
     attributes: Vec<(Vec<u8>, Vec<u8>, bool)>,
 }
 
-/// The picture that an [`Image`] shows.
-struct Picture {
-    name: NameBuf,
-    pub info: ImageInfo,
+/// A `width` or `height` attribute, as browsers read it.
+#[derive(Clone, Copy, PartialEq)]
+enum Dimension {
+    /// Left out, or not a number.
+    Absent,
+    Pixels(f64),
+    /// A percentage, or zero. It is the author's to keep.
+    Other,
+}
+
+impl Dimension {
+    /// Whatever follows the number is ignored, unless it is `%`: `500/` and `500em` are both 500 pixels.
+    fn parse(value: &[u8]) -> Dimension {
+        let digits = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let value = value.trim_ascii_start();
+        let end = match digits(value) {
+            0 => return Dimension::Absent,
+            whole if value.get(whole) == Some(&b'.') => whole + 1 + digits(&value[whole + 1..]),
+            whole => whole,
+        };
+        match String::from_utf8_lossy(&value[..end]).parse::<f64>() {
+            Ok(pixels) if pixels > 0.0 && pixels <= u32::MAX.into() && value.get(end) != Some(&b'%') => {
+                Dimension::Pixels(pixels)
+            }
+            _ => Dimension::Other,
+        }
+    }
 }
 
 /// Copies `tree`, letting `treat` write each local image. It is told whether the image is inside a link.
@@ -134,6 +166,10 @@ impl Image {
         self.attributes.iter().find(|(found, ..)| found == name.as_bytes()).map(|(_, value, _)| &value[..])
     }
 
+    pub fn dimensions(&self) -> [Dimension; 2] {
+        ["width", "height"].map(|name| self.get(name).map_or(Dimension::Absent, Dimension::parse))
+    }
+
     pub fn set(&mut self, name: &str, value: impl ToString) {
         let attribute = (name.into(), value.to_string().into(), matches!(name, "src" | "srcset"));
         match self.attributes.iter_mut().find(|(found, ..)| found == name.as_bytes()) {
@@ -163,47 +199,28 @@ impl Image {
     }
 }
 
-impl Picture {
-    /// Publishes a resized copy, and gives its link from the site's root.
-    pub fn resized(&self, vm: &mut Vm, width: u32, height: u32, quality: u8) -> Result<String> {
-        let (stem, extension) = paths::split_extension(&self.name);
-        let (format, extension) = match setting(vm, symbol!("IMAGE_PRESERVE_LOSSLESS"))? {
-            Some(false) => (ImageFormat::Jpeg, "jpg"),
-            _ => (self.info.format, extension),
-        };
-        let dest = DestBuf::new(format!("{ASSETS}/{stem}.{width}x{height}q{quality}.{extension}"));
-        let link = format!("/{}", encode_path(&dest));
-        site_host(vm).publish(Asset {
-            dest,
-            source: self.name.clone(),
-            resize: Some(Resize { width, height, quality, format }),
-            generated: None,
-        });
-        Ok(link)
+impl Options {
+    fn treats(&self, info: ImageInfo) -> bool {
+        matches!(info.format, ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)
+            || (self.sizes_all && info.kind != ImageKind::Fluid)
     }
 }
 
 /// Sizes an image, and tells whether it is shown at a size that was chosen for it.
 fn fit(vm: &mut Vm, image: &mut Image, options: &Options) -> Result<bool> {
-    let pixels = |name: &str| {
-        let parse = |value: &[u8]| str::from_utf8(value).ok()?.trim().trim_end_matches("px").parse::<u32>().ok();
-        image.get(name).map(|value| parse(value).filter(|&pixels| pixels > 0).map(f64::from))
-    };
-    // A size such as "50%" is the author's to keep.
-    let (given @ (None | Some(Some(_)), None | Some(Some(_))), Some(picture)) =
-        ((pixels("width"), pixels("height")), image.picture(vm))
-    else {
-        return Ok(false);
-    };
+    use Dimension::{Absent, Other, Pixels};
+    let Some(picture) = image.picture(vm).filter(|picture| options.treats(picture.info)) else { return Ok(false) };
     let (natural, (max_width, max_height)) =
         ((f64::from(picture.info.width), f64::from(picture.info.height)), options.bounds);
-    let (wanted_width, wanted_height) = match (given.0.flatten(), given.1.flatten()) {
-        (Some(width), Some(height)) => (width, height),
-        (Some(width), None) => (width, (width * natural.1 / natural.0).trunc().max(1.0)),
-        (None, Some(height)) => ((height * natural.0 / natural.1).trunc().max(1.0), height),
-        (None, None) => natural,
+    let given = image.dimensions();
+    let (wanted_width, wanted_height) = match given {
+        [Other, _] | [_, Other] => return Ok(false),
+        [Pixels(width), Pixels(height)] => (width, height),
+        [Pixels(width), Absent] => (width, (width * natural.1 / natural.0).trunc().max(1.0)),
+        [Absent, Pixels(height)] => ((height * natural.0 / natural.1).trunc().max(1.0), height),
+        [Absent, Absent] => natural,
     };
-    let is_scaled = given != (None, None) || natural.0 > max_width || natural.1 > max_height;
+    let is_scaled = given != [Absent; 2] || natural.0 > max_width || natural.1 > max_height;
     let ratio = wanted_width / wanted_height;
     let (width, height) = if !is_scaled {
         natural
@@ -215,8 +232,9 @@ fn fit(vm: &mut Vm, image: &mut Image, options: &Options) -> Result<bool> {
     let (width, height) = ((width as u32).max(1), (height as u32).max(1));
     image.set("width", width);
     image.set("height", height);
-    if 2.0 * f64::from(width) * f64::from(height) < natural.0 * natural.1 && !picture.info.is_animated {
-        image.set("src", picture.resized(vm, width, height, options.quality)?);
+    if 2.0 * f64::from(width) * f64::from(height) < natural.0 * natural.1 && picture.is_still() {
+        let copy = picture.scaled(vm, [width, height], options.quality, None)?;
+        image.set("src", picture.publish(vm, copy));
     }
     Ok(is_scaled)
 }

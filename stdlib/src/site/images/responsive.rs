@@ -2,15 +2,17 @@
 
 use plet_vm::{Array, Error, Object, Result, Value, Vm, symbol};
 
-use super::{Image, checked_quality, map_images};
+use super::picture::{Format, Picture, in_proportion};
+use super::{Dimension, Image, checked_quality, map_images};
 use crate::base::native::{Node, field, natives};
+use crate::site::host::{ImageKind, site_host};
 use crate::site::trees::nodes;
 
 natives!(
     /// A new tree in which each local image has a `srcset` of copies in these widths, `sizes`, its `width` and
-    /// `height`, and lazy loading. No copy is wider than the original, which stands in for such widths. `options` may
-    /// have `sizes`, `quality` (85) and `lazy: false`. What the author wrote on an image stays. Call it before `links`
-    /// or `urls`.
+    /// `height`, and lazy loading. No copy is wider or heavier than the original, which stands in for such copies.
+    /// `options` may have `format` (such as `'webp'`), `sizes`, `quality` (85) and `lazy: false`. What the author wrote
+    /// on an image stays. Call it before `links` or `urls`.
     ///
     ///     {(read_content('posts/photo.md').html | responsive_images([32, 99]) | links | select('img'))[0].attributes.srcset}
     ///     => /assets/posts/pot.32x24q85.png 32w, /assets/posts/pot.png 64w
@@ -21,12 +23,13 @@ natives!(
         let mut widths = widths.filter(|widths| !widths.is_empty()).ok_or_else(wrong)?;
         widths.sort_unstable();
         let quality = checked_quality("responsive_images", field(vm, options, symbol!("quality"))?, 85)?;
-        let sizes: Option<String> = field(vm, options, symbol!("sizes"))?;
+        let format = Format::option(vm, "responsive_images", options)?;
+        let offer = Offer { widths, quality, format, sizes: field(vm, options, symbol!("sizes"))? };
         let is_lazy = field(vm, options, symbol!("lazy"))?.unwrap_or(true);
         nodes::transform(vm, node, |vm, tree| {
             map_images(tree, |image, _, out| {
                 if image.get("srcset").is_none() {
-                    offer(vm, image, &widths, quality, sizes.as_deref())?;
+                    offer.apply(vm, image)?;
                 }
                 if is_lazy && image.get("loading").is_none() {
                     image.set("loading", "lazy");
@@ -38,31 +41,64 @@ natives!(
     }
 );
 
-fn offer(vm: &mut Vm, image: &mut Image, widths: &[u32], quality: u8, sizes: Option<&str>) -> Result<()> {
-    let Some(picture) = image.picture(vm) else { return Ok(()) };
-    let (natural, tall) = (picture.info.width.max(1), u64::from(picture.info.height));
-    let height_at =
-        |width: u32| ((u64::from(width) * tall + u64::from(natural) / 2) / u64::from(natural)).max(1) as u32;
-    let mut widths: Vec<u32> = widths.iter().map(|&width| width.min(natural)).collect();
-    widths.dedup();
-    let widest = widths.last().copied().filter(|_| !picture.info.is_animated).unwrap_or(natural);
-    if image.get("width").is_none() && image.get("height").is_none() {
-        image.set("width", widest);
-        image.set("height", height_at(widest));
+struct Offer {
+    /// In rising order.
+    widths: Vec<u32>,
+    quality: u8,
+    format: Option<Format>,
+    sizes: Option<String>,
+}
+
+impl Offer {
+    fn apply(&self, vm: &mut Vm, image: &mut Image) -> Result<()> {
+        let Some(picture) = image.picture(vm).filter(|picture| picture.info.kind != ImageKind::Fluid) else {
+            return Ok(());
+        };
+        let natural = picture.info.width;
+        let mut widths: Vec<u32> = self.widths.iter().map(|&width| width.min(natural)).collect();
+        widths.dedup();
+        let widest = widths.last().copied().filter(|_| picture.is_still()).unwrap_or(natural);
+        if image.dimensions() == [Dimension::Absent; 2] {
+            image.set("width", widest);
+            image.set("height", height_at(&picture, widest));
+        }
+        if !picture.is_still() {
+            return Ok(());
+        }
+        let mut candidates = self.lighter_copies(vm, &picture, &widths)?;
+        if candidates.last().is_none_or(|&(_, width)| width < widest) {
+            candidates.push((image.src.trim().replace(' ', "%20"), natural));
+        }
+        candidates.last().into_iter().for_each(|(link, _)| image.set("src", link));
+        let candidates: Vec<String> = candidates.iter().map(|(link, width)| format!("{link} {width}w")).collect();
+        image.set("srcset", candidates.join(", "));
+        if image.get("sizes").is_none() {
+            image.set(
+                "sizes",
+                self.sizes.clone().unwrap_or_else(|| format!("(max-width: {widest}px) 100vw, {widest}px")),
+            );
+        }
+        Ok(())
     }
-    if picture.info.is_animated {
-        return Ok(());
+
+    /// Publishes those copies that are worth having, and gives the link and width of each.
+    fn lighter_copies(&self, vm: &mut Vm, picture: &Picture, widths: &[u32]) -> Result<Vec<(String, u32)>> {
+        let converts = self.format.is_some_and(|format| format.image_format() != picture.info.format);
+        let mut copies = Vec::new();
+        for &width in widths.iter().filter(|&&width| converts || width < picture.info.width) {
+            let format = self.format.map(|format| if converts { format } else { picture.own_format() });
+            copies.push(picture.scaled(vm, [width, height_at(picture, width)], self.quality, format)?);
+        }
+        let (host, resizes) = (site_host(vm), copies.iter().map(|copy| copy.resize).collect::<Vec<_>>());
+        let are_lighter = host.are_lighter(&host.root().join(&picture.name), &resizes);
+        let lighter = copies.into_iter().zip(are_lighter).filter(|&(_, is_lighter)| is_lighter);
+        Ok(lighter
+            .map(|(copy, _)| (copy.resize.width, copy))
+            .map(|(width, copy)| (picture.publish(vm, copy), width))
+            .collect())
     }
-    let (original, mut candidates) = (image.src.trim().replace(' ', "%20"), Vec::new());
-    for width in widths {
-        let link =
-            if width == natural { original.clone() } else { picture.resized(vm, width, height_at(width), quality)? };
-        candidates.push(format!("{link} {width}w"));
-        image.set("src", link);
-    }
-    image.set("srcset", candidates.join(", "));
-    if image.get("sizes").is_none() {
-        image.set("sizes", sizes.map_or_else(|| format!("(max-width: {widest}px) 100vw, {widest}px"), String::from));
-    }
-    Ok(())
+}
+
+fn height_at(picture: &Picture, width: u32) -> u32 {
+    in_proportion(picture.info.height, width, picture.info.width)
 }
