@@ -23,7 +23,7 @@ pub use store::Store;
 /// other version are not used.
 pub const VERSION: u32 = 1;
 
-/// The largest image that is decoded or made. It takes up to eight bytes of memory for each pixel.
+/// The largest image that is decoded or made. It takes about eight bytes of memory for each pixel.
 const MAX_PIXELS: u64 = 200_000_000;
 /// A copy is not made lighter than its original at the cost of a quality below this.
 const LOWEST_QUALITY: u8 = 50;

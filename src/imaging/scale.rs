@@ -1,9 +1,11 @@
 //! Crops and resizes with a Lanczos filter.
 
+use std::f64::consts::PI;
 use std::io;
+use std::sync::LazyLock;
 
 use fast_image_resize::images::{Image, ImageRef};
-use fast_image_resize::{PixelType, ResizeOptions, Resizer};
+use fast_image_resize::{Filter, FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
 use plet_stdlib::site::host::{Encoding, Resize};
 
 use super::colour::{self, Colours};
@@ -12,6 +14,8 @@ use super::picture::{Grid, Picture, Pixels, Plane, Rgba};
 
 /// Above this quality, a JPEG has colour for every pixel and not for every four.
 const HIGHEST_SUBSAMPLED: u8 = 95;
+/// How far the filter reaches, in pixels of the smaller image.
+const LOBES: usize = 3;
 
 /// The pixels of a copy, ready to encode. No grid has spare samples.
 pub struct Scaled {
@@ -91,8 +95,25 @@ impl Scaled {
     }
 }
 
+/// From a table, since the sines took a tenth of all the time spent on a photograph.
+fn lanczos(distance: f64) -> f64 {
+    const STEPS: usize = 512;
+    static TABLE: LazyLock<Vec<f64>> = LazyLock::new(|| {
+        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+        (0..=LOBES * STEPS).map(|step| step as f64 / STEPS as f64).map(|x| sinc(x) * sinc(x / LOBES as f64)).collect()
+    });
+    let place = distance.abs() * STEPS as f64;
+    let step = place as u32;
+    match TABLE.get(step as usize..) {
+        Some(&[before, after, ..]) => before + (after - before) * (place - f64::from(step)),
+        _ => 0.0,
+    }
+}
+
 fn cropping([across, down]: [Span; 2]) -> ResizeOptions {
-    ResizeOptions::new().crop(across.start, down.start, across.length, down.length).use_alpha(false)
+    let filter = Filter::new("Lanczos", lanczos, LOBES as f64).map_or(FilterType::Lanczos3, FilterType::Custom);
+    let options = ResizeOptions::new().resize_alg(ResizeAlg::Convolution(filter)).use_alpha(false);
+    options.crop(across.start, down.start, across.length, down.length)
 }
 
 /// Sizes count groups of four bytes.

@@ -252,6 +252,15 @@ fn gamma_and_inks_keep_their_colours() {
 }
 
 #[test]
+fn a_progressive_jpeg_that_ends_early_shows_what_it_has() {
+    let (site, samples) = (copier("a.jpg", "{width: 20}"), halves(400, 200).into_bytes());
+    let encoder = libjpeg_turbo_rs::Encoder::new(&samples, 400, 200, libjpeg_turbo_rs::PixelFormat::Rgb);
+    let whole = encoder.progressive(true).encode().unwrap();
+    site.write("a.jpg", &whole[..whole.len() - 40]);
+    assert!(is_near(pixels(&copied(&site)).get_pixel(1, 1), [255, 0, 0]));
+}
+
+#[test]
 fn a_palette_stays_a_palette() {
     let (site, colours) = (copier("a.png", "{width: 70}"), noise(100, 100).into_bytes());
     let original = png_of(100, &colours[..10_000], |encoder| {

@@ -12,6 +12,10 @@ use crate::imaging::picture::{Grid, Orientation, Picture, Pixels, Plane};
 use crate::imaging::scale::{Scaled, ScaledPixels, is_subsampled};
 
 const LONGEST_SIDE: usize = 65_500;
+const START_OF_SCAN: &[u8] = &[0xff, 0xda];
+const END_OF_IMAGE: &[u8] = &[0xff, 0xd9];
+/// A progressive file has about ten scans.
+const MOST_TRIES: usize = 16;
 
 fn stored_size(decoder: &Decoder<'_>) -> [u32; 2] {
     [decoder.header().width.into(), decoder.header().height.into()]
@@ -22,8 +26,16 @@ pub fn measure(bytes: &[u8]) -> io::Result<Measured> {
     Ok((Orientation::of(decoder.exif_data()).turn(stored_size(&decoder)), ImageKind::Lossy))
 }
 
+/// Many real files have a stray byte, or end early. Like a browser, this takes the scans that come before the damage.
 pub fn decode(bytes: &[u8]) -> io::Result<Picture> {
-    // Lenient as browsers are: many real files have a stray byte, or end a little early.
+    decode_scans(bytes).or_else(|error| {
+        let scans = (0..bytes.len()).rev().filter(|&at| bytes[at..].starts_with(START_OF_SCAN));
+        let mut ends = [bytes.len()].into_iter().chain(scans).take(MOST_TRIES);
+        ends.find_map(|end| decode_scans(&[&bytes[..end], END_OF_IMAGE].concat()).ok()).ok_or(error)
+    })
+}
+
+fn decode_scans(bytes: &[u8]) -> io::Result<Picture> {
     let decoder = Decoder::new(bytes).map_err(io::Error::other)?.with_lenient(true);
     let (orientation, profile) = (Orientation::of(decoder.exif_data()), decoder.icc_profile().ok().flatten());
     let (size, is_plain) = (stored_size(&decoder), decoder.header().precision == 8 && !decoder.header().is_lossless);

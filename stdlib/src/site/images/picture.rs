@@ -95,7 +95,12 @@ impl Picture {
         }
     }
 
-    /// A copy of all of it, for an `img` in content. One name always stands for one request.
+    /// What a wish for `format` comes to. A lossless WebP is a WebP already, and stays lossless.
+    pub fn as_format(&self, format: Format) -> Format {
+        if format.image_format() == self.info.format { self.own_format() } else { format }
+    }
+
+    /// A copy of all of it, for an `img` in content.
     pub fn scaled(
         &self,
         vm: &mut Vm,

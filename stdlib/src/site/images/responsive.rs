@@ -84,9 +84,8 @@ impl Offer {
     /// Publishes those copies that are worth having, and gives the link and width of each.
     fn lighter_copies(&self, vm: &mut Vm, picture: &Picture, widths: &[u32]) -> Result<Vec<(String, u32)>> {
         let converts = self.format.is_some_and(|format| format.image_format() != picture.info.format);
-        let mut copies = Vec::new();
+        let (format, mut copies) = (self.format.map(|format| picture.as_format(format)), Vec::new());
         for &width in widths.iter().filter(|&&width| converts || width < picture.info.width) {
-            let format = self.format.map(|format| if converts { format } else { picture.own_format() });
             copies.push(picture.scaled(vm, [width, height_at(picture, width)], self.quality, format)?);
         }
         let (host, resizes) = (site_host(vm), copies.iter().map(|copy| copy.resize).collect::<Vec<_>>());

@@ -193,12 +193,15 @@ impl Request {
             Some(Crop::ToShape { shape, .. }) => self.unless_enlarged(picture, shape, [region.width, region.height]),
             _ => self.fitted(picture, region),
         };
-        let format = match (self.format.unwrap_or(picture.own_format()), self.is_lossless) {
-            (Format::WebP, Some(true)) => Format::LosslessWebP,
-            (Format::LosslessWebP, Some(false)) => Format::WebP,
-            (Format::Jpeg, Some(true)) => return Err(fault("a JPEG cannot be `lossless`").with_hint("give a `format`")),
-            (format, _) => format,
-        };
+        let format =
+            match (self.format.map_or(picture.own_format(), |format| picture.as_format(format)), self.is_lossless) {
+                (Format::WebP, Some(true)) => Format::LosslessWebP,
+                (Format::LosslessWebP, Some(false)) => Format::WebP,
+                (Format::Jpeg, Some(true)) => {
+                    return Err(fault("a JPEG cannot be `lossless`").with_hint("give a `format`"));
+                }
+                (format, _) => format,
+            };
         let keeps_format = format == picture.own_format()
             && picture.info.kind != ImageKind::Animated
             && (self.format.is_none() || format.image_format() == picture.info.format);
