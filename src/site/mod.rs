@@ -8,6 +8,7 @@
 pub(crate) mod addresses;
 pub(crate) mod check;
 mod clean;
+mod images;
 mod ledger;
 mod output_folder;
 pub(crate) mod plan;

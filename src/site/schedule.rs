@@ -12,6 +12,7 @@ use plet_stdlib::base::{AbsPath, Dest, DestBuf, Name, describe};
 use plet_stdlib::site::host::Asset;
 use plet_stdlib::site::sitemap::{Action, Entry};
 
+use super::images::{self, Backlog};
 use super::ledger::Ledger;
 use super::plan::Build;
 use super::report::Reporter;
@@ -97,12 +98,16 @@ impl<'a> Schedule<'a, '_> {
     fn run(&mut self, stretch: &'a [Entry], before: usize) {
         let (plan, ledger, listener, finished) =
             (self.plan, self.ledger, self.reporter.listener, AtomicUsize::new(before));
+        let backlog = Backlog::default();
         let results = parallel::map(
             stretch,
             plan.sources.options.threads,
             || Worker::new(plan, ledger),
             |worker, entry| {
                 let done = worker.produce(entry);
+                if done.ran.is_some() && !is_task(entry) {
+ backlog.add_and_make_one(&plan.sources, &done.assets);
+ }
                 listener.progress(finished.fetch_add(1, Relaxed) + 1, plan.entries.len());
                 done
             },
@@ -141,6 +146,7 @@ impl<'a> Schedule<'a, '_> {
         let (plan, ledger, mut names) = (self.plan, self.ledger, Vec::new());
         while !self.wanted.is_empty() || !self.unobserved.is_empty() {
             let assets = self.new_assets();
+            images::make_all(&plan.sources, &assets);
             let results =
                 parallel::map(&assets, plan.sources.options.threads, || Worker::new(plan, ledger), Worker::publish);
             assets.iter().zip(results).for_each(|(asset, done)| self.gather(&asset.dest, done));

@@ -71,6 +71,9 @@ impl Session {
         reporter.end_phase("load the cache");
         let mut sources = Sources::new(root, cache.into(), outputs.into(), site.options.clone(), site.witness.clone());
         sources.turn = Some(lock);
+        if site.options.uses_cache {
+ sources.use_stored_images();
+ }
         Some(Session { sources: Arc::new(sources), is_writable, planned: None, ledger: None })
     }
 
@@ -111,6 +114,9 @@ impl Session {
         (counts.written, counts.removed, counts.compiled) =
             (outputs.written.load(Relaxed), outputs.removed.load(Relaxed), compiled.load(Relaxed));
         let keeps_all = !is_complete || counts.errors > 0;
+        if !keeps_all {
+ self.sources.drop_unused_images();
+ }
         let saved = outputs.save().and_then(|()| {
             (self.is_writable && options.uses_cache)
                 .then(|| self.save_annexes().and_then(|()| cache.save(root, keeps_all)))

@@ -7,6 +7,7 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use plet_compiler::Syntax;
 use plet_stdlib::base::{FileKind, Host, Name, Sealed};
+use plet_stdlib::site::host::Resize;
 use plet_stdlib::site::source::Markup;
 use plet_vm::Digest;
 
@@ -30,6 +31,8 @@ pub enum InputKind {
     Outline(Markup),
     Modified,
     ImageSize,
+    /// Whether this copy of an image has fewer bytes than the image.
+    IsLighter(Resize),
     /// A file's bytes, or those of all files in a folder.
     Tree,
     /// Named, or else the local one.
@@ -120,6 +123,7 @@ impl Sources {
             InputKind::Outline(markup) => outcome_digest(&self.content(path, markup), |(_, version)| version.outline()),
             InputKind::Modified => outcome_digest(&self.status(path), |status| Digest::of_value(&status.modified())),
             InputKind::ImageSize => outcome_digest(&self.image_info(path), Digest::of_value),
+            InputKind::IsLighter(copy) => flag(self.are_lighter(path, &[copy]) == [true]),
             InputKind::Tree => outcome_digest(&self.tree_digest(path), |digest| *digest),
             InputKind::TimeZone => outcome_digest(&time_zone(name), zone_digest),
             InputKind::Generated => flag(Digest::parse(name).is_some_and(|digest| self.generated(digest).is_ok())),

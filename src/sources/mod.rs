@@ -58,6 +58,7 @@ pub struct Sources {
     /// Some code was told that an old output is not there.
     pub has_hidden: AtomicBool,
     modules: modules::Modules,
+    copies: images::Copies,
     started: Moment,
     real_root: std::sync::OnceLock<AbsPathBuf>,
     /// Counts the times that files may have been changed by the build itself.
@@ -95,6 +96,7 @@ impl Sources {
             busy_helpers: 0.into(),
             warnings: Mutex::default(),
             modules: modules::Modules::default(),
+            copies: images::Copies::default(),
             started: disk::now(),
             real_root: std::sync::OnceLock::new(),
             disturbances: 0.into(),

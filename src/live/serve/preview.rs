@@ -125,6 +125,7 @@ impl Previewer {
         }
         let (root, cache, outputs) = (old.root.clone(), old.cache.clone(), old.outputs.clone());
         let sources = Arc::new(Sources::new(root, cache, outputs, site.options.clone(), site.witness.clone()));
+        sources.use_stored_images();
         if !plan.refresh(&sources, changed) {
             // It may be half refreshed.
             self.plan = None;
