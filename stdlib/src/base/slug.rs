@@ -1,5 +1,6 @@
 //! Turns a title into a part of an address, for `slugify` and for the ids of headings and footnotes.
 
+use icu_normalizer::ComposingNormalizerBorrowed;
 use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 
@@ -10,7 +11,9 @@ pub fn slug(text: &[u8]) -> String {
         !is_selector && GeneralCategoryGroup::Mark.contains(CodePointMapData::<GeneralCategory>::new().get(character))
     };
     let (mut slug, mut is_after_gap) = (String::with_capacity(text.len()), false);
-    for character in String::from_utf8_lossy(text).to_lowercase().chars() {
+    // `é` may be saved as one character or as two.
+    let lower = String::from_utf8_lossy(text).to_lowercase();
+    for character in ComposingNormalizerBorrowed::new_nfc().normalize(&lower).chars() {
         if character.is_alphanumeric() || (!character.is_ascii() && is_mark(character)) {
             if std::mem::take(&mut is_after_gap) && !slug.is_empty() {
                 slug.push('-');

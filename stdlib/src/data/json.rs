@@ -17,6 +17,12 @@ pub fn parse(text: &str) -> Result<Data, Problem> {
     })
 }
 
+/// The value that `text` starts with, and its length.
+pub fn parse_start(text: &str) -> Option<(Data, usize)> {
+    let mut values = serde_json::Deserializer::from_str(text).into_iter();
+    Some((values.next()?.ok()?, values.byte_offset()))
+}
+
 impl<'de> Deserialize<'de> for Data {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Data, D::Error> {
         deserializer.deserialize_any(AnyValue)

@@ -2,7 +2,7 @@
 
 #[cfg(feature = "site")]
 pub mod formats;
-mod json;
+pub mod json;
 
 /// Without the feature, JSON is the only format.
 #[cfg(not(feature = "site"))]

@@ -1,15 +1,16 @@
 //! Times. A time is whole seconds of Unix time; the local zone is `TIME_ZONE` if that is set, else the host's.
 
+mod instant;
 mod locale;
 mod parse;
 
-use jiff::Timestamp;
-use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
+use jiff::fmt::strtime::{Config, PosixCustom};
 use jiff::tz::TimeZone;
 use plet_vm::{Error, Result, Str, Value, Vm, symbol};
 
 use crate::base::native::{Moment, Time, Written, natives, setting};
 use crate::base::{describe, host};
+pub(crate) use instant::Instant;
 pub use parse::{Reading, parse};
 
 natives!(
@@ -40,12 +41,13 @@ natives!(
         let seconds = seconds(vm, time)?;
         let format = match locale {
             Some(name) => {
-                let (locale, clock) = (locale::named(&name)?, local_zone(vm)?.to_datetime(timestamp(seconds)?));
+                let (locale, clock) = (locale::named(&name)?, timestamp(seconds)?.clock(&local_zone(vm)?));
                 for_jiff(
                     locale::localise(&String::from_utf8_lossy(vm.heap.bytes(format)), locale, clock, false).as_bytes(),
+                    seconds,
                 )
             }
-            None => for_jiff(vm.heap.bytes(format)),
+            None => for_jiff(vm.heap.bytes(format), seconds),
         };
         write_formatted(vm, seconds, &format)
     }
@@ -73,9 +75,9 @@ pub(crate) fn write_time(vm: &mut Vm, seconds: i64) -> Result<()> {
     write_formatted(vm, seconds, b"%Y-%m-%dT%H:%M:%S%z").map(|_| ())
 }
 
-pub(crate) fn timestamp(seconds: i64) -> Result<Timestamp> {
-    Timestamp::from_second(seconds)
-        .map_err(|_| Error::new(format!("{seconds} seconds is not a time between the years -9999 and 9999")))
+pub(crate) fn timestamp(seconds: i64) -> Result<Instant> {
+    Instant::new(seconds)
+        .ok_or_else(|| Error::new(format!("{seconds} seconds is not a time between the years -9999 and 9999")))
 }
 
 fn local_zone(vm: &mut Vm) -> Result<TimeZone> {
@@ -107,20 +109,24 @@ pub(crate) fn resolve(vm: &mut Vm, reading: Reading) -> Result<i64> {
     if let Some(offset) = reading.offset {
         return Ok(reading.clock - i64::from(offset));
     }
-    let clock = TimeZone::UTC.to_datetime(timestamp(reading.clock)?);
-    let time = local_zone(vm)?.to_timestamp(clock).map_err(|error| Error::new(error.to_string()))?;
-    Ok(time.as_second())
+    let time = timestamp(reading.clock)?.as_clock_in(&local_zone(vm)?);
+    time.map_err(|error| Error::new(error.to_string()))
 }
 
 /// A format for jiff that means what `format` does to C. The `E` and `O` of `%Ey` and `%Od` change nothing in the C
-/// locale, and the directives that only jiff has are copied as text.
-fn for_jiff(format: &[u8]) -> Vec<u8> {
+/// locale, and the directives that only jiff has are copied as text. `%s` is filled in, since jiff's range is shorter.
+fn for_jiff(format: &[u8], seconds: i64) -> Vec<u8> {
     let (mut adapted, mut directive) = (Vec::with_capacity(format.len()), None);
     for &byte in format {
         match (directive, byte) {
             (None, _) => directive = (byte == b'%').then_some(adapted.len()),
             (Some(_), b'E' | b'O') => continue,
             (Some(_), b'-' | b'_' | b'^' | b'#' | b':' | b'0'..=b'9') => {}
+            (Some(start), b's') if start + 1 == adapted.len() => {
+                adapted.splice(start.., seconds.to_string().bytes());
+                directive = None;
+                continue;
+            }
             (Some(start), _) => {
                 if matches!(byte, b'Q' | b'f' | b'.') {
                     adapted.insert(start, b'%');
@@ -134,10 +140,10 @@ fn for_jiff(format: &[u8]) -> Vec<u8> {
 }
 
 fn write_formatted(vm: &mut Vm, seconds: i64, format: &[u8]) -> Result<Written> {
-    let zoned = timestamp(seconds)?.to_zoned_datetime(local_zone(vm)?);
+    let parts = timestamp(seconds)?.parts(local_zone(vm)?);
     vm.reserve(format.len() * 64)?;
     // Lenient, since C copies a directive that it does not know.
     let config = Config::new().custom(PosixCustom::new()).lenient(true);
-    let written = BrokenDownTime::from(&zoned).format_with_config(&config, format, &mut vm.out);
+    let written = parts.format_with_config(&config, format, &mut vm.out);
     written.map(|()| Written).map_err(|error| Error::new(format!("cannot format the time: {error}")))
 }

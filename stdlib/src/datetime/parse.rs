@@ -2,7 +2,8 @@
 
 use bincode::{Decode, Encode};
 use jiff::civil::DateTime;
-use jiff::tz::Offset;
+
+use super::instant::EPOCH;
 
 /// A date and time as it was written, before a zone is applied.
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
@@ -74,7 +75,7 @@ pub fn parse(text: &str) -> Result<Reading, &'static str> {
             .map(|part| part as i8);
     let civil =
         DateTime::new(year as i16, month, day, hour, minute, second, 0).map_err(|_| "there is no such date or time")?;
-    let clock = Offset::UTC.to_timestamp(civil).map_err(|_| "it is out of range")?.as_second();
+    let clock = civil.duration_since(EPOCH).as_secs();
     Ok(Reading { clock: clock + if is_day_end { 86_400 } else { 0 }, offset })
 }
 

@@ -1,7 +1,8 @@
 //! Writes a packed tree as HTML.
 
-use super::escape;
+use super::namespace::{Context, Namespace};
 use super::tree::{Token, Tree};
+use super::{escape, raw_text};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -11,23 +12,51 @@ pub enum Style {
     Markdown,
 }
 
+/// An element whose end is yet to be written.
+#[derive(Clone, Copy)]
+struct Open<'a> {
+    /// `None` if it has no end tag.
+    tag: Option<&'a [u8]>,
+    inside: Context,
+    /// If its text has no escapes, where that starts in the output.
+    raw_start: Option<usize>,
+}
+
 /// Gives false, having written only a part, if the tree has a link that is yet to be resolved.
 pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) -> bool {
     out.reserve(tree.bytes().len() + tree.bytes().len() / 8);
-    // The tag of each open element; `None` for one that has no end tag.
-    let mut open: Vec<Option<&[u8]>> = Vec::new();
-    let mut is_in_tag = false;
-    for token in tree.tokens() {
-        let is_first_child = !matches!(token, Token::Attribute { .. }) && std::mem::take(&mut is_in_tag);
-        if is_first_child {
+    let (mut parent, mut ancestors) = (Open { tag: None, inside: Context::Html, raw_start: None }, Vec::new());
+    // What ends the start tag that is being written.
+    let mut tag_end: Option<TagEnd> = None;
+    let mut tokens = tree.tokens();
+    while let Some(token) = tokens.next() {
+        let ended = tag_end.take_if(|_| !matches!(token, Token::Attribute { .. } | Token::File(_)));
+        if let Some(end) = ended {
+            if end == TagEnd::Slash {
+                out.push(b'/');
+            }
             out.push(b'>');
+            if end == TagEnd::BeforeRawText {
+                parent.raw_start = Some(out.len());
+            }
         }
         match token {
-            Token::Open { tag, self_closing } => {
+            Token::Open { mut tag, self_closing } => {
+                let namespace = parent.inside.namespace_of(tag);
+                tag_end = Some(match namespace {
+                    Namespace::Html if !self_closing && raw_text::is_raw(tag) => TagEnd::BeforeRawText,
+                    Namespace::Svg | Namespace::MathMl if self_closing => TagEnd::Slash,
+                    _ => TagEnd::Plain,
+                });
+                // Nothing can end a `plaintext`, and a `pre` looks the same.
+                if tag == b"plaintext" && namespace == Namespace::Html {
+                    tag = b"pre";
+                }
                 out.push(b'<');
                 out.extend_from_slice(tag);
-                open.push((!self_closing).then_some(tag));
-                is_in_tag = true;
+                let inside = Context::inside(namespace, tag, &tokens);
+                let element = Open { tag: (!self_closing).then_some(tag), inside, raw_start: None };
+                ancestors.push(std::mem::replace(&mut parent, element));
             }
             Token::Attribute { source: [_, ..], .. } => return false,
             Token::Attribute { name, value, .. } => {
@@ -40,27 +69,41 @@ pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) -> bool {
                 }
             }
             Token::Close => {
-                if let Some(Some(tag)) = open.pop() {
+                if let Some(tag) = parent.tag {
+                    if let Some(start) = parent.raw_start {
+                        raw_text::confine(out, start, tag, ancestors.iter().filter_map(|open: &Open<'_>| open.tag));
+                    }
                     out.extend_from_slice(b"</");
                     out.extend_from_slice(tag);
                     out.push(b'>');
                 }
+                parent = ancestors.pop().unwrap_or(parent);
             }
-            Token::Text(text) => match open.last().copied().flatten() {
-                Some(tag @ (b"script" | b"style")) => write_unescaped(out, text, tag),
-                parent => {
-                    // A parser drops the first line break in these, so one that belongs to the text needs another.
-                    if is_first_child && matches!(parent, Some(b"pre" | b"textarea")) && text.starts_with(b"\n") {
-                        out.push(b'\n');
-                    }
-                    write_text(out, text, style);
+            Token::Text(text) if parent.raw_start.is_some() => out.extend_from_slice(text),
+            Token::Text(text) => {
+                // A parser drops the first line break in these, so one that belongs to the text needs another.
+                if ended.is_some()
+                    && text.starts_with(b"\n")
+                    && matches!(parent.tag, Some(b"pre" | b"textarea" | b"listing"))
+                    && parent.inside == Context::Html
+                {
+                    out.push(b'\n');
                 }
-            },
+                write_text(out, text, style);
+            }
             Token::Raw(html) => out.extend_from_slice(html),
-            Token::Comment(_) => {}
+            Token::Comment(_) | Token::File(_) => {}
         }
     }
     true
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum TagEnd {
+    Plain,
+    /// In SVG and MathML, only `/>` ends an element that has no end tag.
+    Slash,
+    BeforeRawText,
 }
 
 #[inline]
@@ -75,17 +118,4 @@ fn write_text(out: &mut Vec<u8>, text: &[u8], style: Style) {
             }
         }
     }
-}
-
-/// Writes the text of a script or style, which has no entities. It must still not end its element.
-fn write_unescaped(out: &mut Vec<u8>, text: &[u8], tag: &[u8]) {
-    let mut start = 0;
-    for at in memchr::memmem::find_iter(text, b"</") {
-        if text[at + 2..].get(..tag.len()).is_some_and(|name| name.eq_ignore_ascii_case(tag)) {
-            out.extend_from_slice(&text[start..=at]);
-            out.push(b'\\');
-            start = at + 1;
-        }
-    }
-    out.extend_from_slice(&text[start..]);
 }

@@ -26,6 +26,8 @@ pub enum Token<'a> {
     Comment(&'a [u8]),
     /// Unparsed HTML inside Markdown. It never reaches a script.
     Raw(&'a [u8]),
+    /// The nodes from here on were written in this content file. Links that replace them resolve from there.
+    File(&'a [u8]),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Encode, Decode)]
@@ -69,6 +71,7 @@ impl Tree {
             Token::Text(text) => (4, &[text]),
             Token::Comment(text) => (5, &[text]),
             Token::Raw(html) => (6, &[html]),
+            Token::File(name) => (7, &[name]),
         };
         self.0.push(kind);
         parts.iter().for_each(|part| self.part(part));
@@ -106,6 +109,14 @@ impl Tree {
         self.0.splice(offset..offset, other.0.iter().copied());
     }
 
+    /// This tree, marked as that of the content file `name`.
+    pub fn written_in(mut self, name: &str) -> Tree {
+        let mut mark = Tree::default();
+        mark.push(Token::File(name.as_bytes()));
+        self.insert(0, &mark);
+        self
+    }
+
     /// Copies this tree to `out` as the editor is read to its end, with whatever changes are made on the way.
     pub fn edit<'a, 'o>(&'a self, out: &'o mut Tree) -> Editor<'a, 'o> {
         Editor { rest: self.tokens(), uncopied: &self.0, latest: &self.0, out }
@@ -136,7 +147,7 @@ impl Tree {
         let mut out = Tree::with_room_for(self.0.len());
         for token in self.tokens() {
             match token {
-                Token::Comment(text) => out.push(Token::Raw(&[b"<!--", text, b"-->"].concat())),
+                Token::Comment(text) => out.push(Token::Raw(&written_comment(text))),
                 _ => out.push(token),
             }
         }
@@ -155,6 +166,19 @@ impl<'a> Extend<Token<'a>> for Tree {
     fn extend<I: IntoIterator<Item = Token<'a>>>(&mut self, tokens: I) {
         tokens.into_iter().for_each(|token| self.push(token));
     }
+}
+
+/// A comment as HTML. A `>` that would end it early is escaped.
+fn written_comment(text: &[u8]) -> Vec<u8> {
+    let mut html = b"<!--".to_vec();
+    for &byte in text {
+        match byte {
+            b'>' if html.ends_with(b"--") || (html.ends_with(b"--!") && html.len() > 5) => html.extend(b"&gt;"),
+            _ => html.push(byte),
+        }
+    }
+    html.extend(b"-->");
+    html
 }
 
 pub fn text_of<'a>(tokens: impl Iterator<Item = Token<'a>>) -> Vec<u8> {
@@ -225,7 +249,8 @@ impl<'a> Iterator for Tokens<'a> {
             3 => Token::Close,
             4 => Token::Text(self.part()?),
             5 => Token::Comment(self.part()?),
-            _ => Token::Raw(self.part()?),
+            6 => Token::Raw(self.part()?),
+            _ => Token::File(self.part()?),
         })
     }
 }

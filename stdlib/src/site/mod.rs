@@ -28,6 +28,7 @@ pub(crate) static GROUPS: &[Group] = &[
     ("images", images::responsive::BUILTINS),
     ("assets", assets::BUILTINS),
     ("feeds", publish::feed::BUILTINS),
+    ("feeds", publish::sitemap::BUILTINS),
     ("feeds", publish::search::BUILTINS),
     ("sitemap", sitemap::BUILTINS),
     ("contentmap", content::BUILTINS),

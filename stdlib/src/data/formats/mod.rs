@@ -1,16 +1,21 @@
 //! The formats that only sites read.
 
 mod csv;
-mod toml;
-mod yaml;
+pub mod toml;
+pub mod yaml;
+mod yaml_scalar;
 
 use super::{Data, Format};
 
 /// How deep arrays and objects may nest. The JSON and TOML parsers have limits of their own, near this one.
 const MAX_DEPTH: usize = 128;
 
-pub const YAML: Format = Format { extensions: &["yaml", "yml"], parse: yaml::parse };
-pub const TOML: Format = Format { extensions: &["toml"], parse: toml::parse };
-const CSV: Format = Format { extensions: &["csv", "tsv"], parse: csv::parse };
+/// Keys of the outermost object that hold text, or a list of it, even where it looks like a date or a number.
+pub type TextKeys = &'static [&'static str];
 
-pub(super) const ALL: &[Format] = &[YAML, TOML, CSV];
+pub(super) const ALL: &[Format] = &[
+    Format { extensions: &["yaml", "yml"], parse: |text| yaml::parse(text, &[]) },
+    Format { extensions: &["toml"], parse: |text| toml::parse(text, &[]) },
+    Format { extensions: &["csv"], parse: |text| csv::parse(text, b",;\t") },
+    Format { extensions: &["tsv"], parse: |text| csv::parse(text, b"\t") },
+];

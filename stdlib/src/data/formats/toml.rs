@@ -4,19 +4,26 @@ use plet_compiler::{Problem, Span};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::Data;
+use super::{Data, TextKeys};
 use crate::datetime;
 
 fn invalid(range: std::ops::Range<usize>, fault: &str) -> Problem {
     Problem::error(Span::new(range.start, range.end), format!("invalid TOML: {fault}"))
 }
 
-pub fn parse(text: &str) -> Result<Data, Problem> {
-    table(DeTable::parse(text).map_err(|error| invalid(error.span().unwrap_or_default(), error.message()))?.get_ref())
+pub fn parse(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
+    let document = DeTable::parse(text).map_err(|error| invalid(error.span().unwrap_or_default(), error.message()))?;
+    table(document.get_ref(), |key, item| match item.get_ref() {
+        DeValue::Datetime(_) if text_keys.contains(&key) => Ok(Data::Text(text[item.span()].into())),
+        _ => value(item),
+    })
 }
 
-fn table(table: &DeTable<'_>) -> Result<Data, Problem> {
-    let entries = table.iter().map(|(key, item)| Ok((key.get_ref().to_string(), value(item)?)));
+fn table(
+    table: &DeTable<'_>,
+    read: impl Fn(&str, &Spanned<DeValue<'_>>) -> Result<Data, Problem>,
+) -> Result<Data, Problem> {
+    let entries = table.iter().map(|(key, item)| Ok((key.get_ref().to_string(), read(key.get_ref(), item)?)));
     entries.collect::<Result<_, _>>().map(Data::Object)
 }
 
@@ -32,6 +39,6 @@ fn value(item: &Spanned<DeValue<'_>>) -> Result<Data, Problem> {
             Data::Time(datetime::parse(&time.to_string()).map_err(|fault| invalid(item.span(), fault))?)
         }
         DeValue::Array(items) => Data::Array(items.iter().map(value).collect::<Result<_, _>>()?),
-        DeValue::Table(inner) => table(inner)?,
+        DeValue::Table(inner) => table(inner, |_, item| value(item))?,
     })
 }

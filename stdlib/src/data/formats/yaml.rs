@@ -1,24 +1,23 @@
-//! YAML 1.2 with its core schema, plus dates and `<<` merges.
+//! YAML, with anchors and `<<` merges. Like PyYAML and Hugo, it lets brackets and quotes go on at any indentation.
 
 use foldhash::{HashMap, HashSet};
+use granit_parser::{Event, Marker, Parser, ScalarStyle, StrInput};
 use plet_compiler::{Problem, Span};
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput};
 
-use super::{Data, MAX_DEPTH};
-use crate::datetime;
+use super::{Data, MAX_DEPTH, TextKeys, yaml_scalar};
 
 /// How much anchors and aliases may add to a document. A few lines of them can otherwise fill any memory.
 const MAX_ALIASED_BYTES: usize = 64 << 20;
 
-pub fn parse(text: &str) -> Result<Data, Problem> {
+pub fn parse(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
     let events = Parser::new_from_str(text);
-    let mut reader = Reader { text, events, at: Marker::default(), anchors: HashMap::default(), aliased: 0 };
+    let mut reader = Reader { text, text_keys, events, at: Marker::default(), anchors: HashMap::default(), aliased: 0 };
     let mut document = Data::Nil;
     loop {
         match reader.next()? {
-            Event::StreamEnd => return Ok(document),
-            Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing => {}
-            event => match reader.node(event, 0)? {
+            Event::StreamEnd { .. } => return Ok(document),
+            event if !event.is_node() => {}
+            event => match reader.node(event, 0, Expected::Anything)? {
                 Data::Nil => {}
                 _ if document != Data::Nil => return Err(reader.invalid("the file holds more than one document")),
                 data => document = data,
@@ -27,8 +26,16 @@ pub fn parse(text: &str) -> Result<Data, Problem> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Expected {
+    Anything,
+    /// The value of one of the [`TextKeys`].
+    Text,
+}
+
 struct Reader<'a> {
     text: &'a str,
+    text_keys: TextKeys,
     events: Parser<'a, StrInput<'a>>,
     /// Where the last event began.
     at: Marker,
@@ -46,33 +53,36 @@ impl<'a> Reader<'a> {
 
     fn next(&mut self) -> Result<Event<'a>, Problem> {
         match self.events.next_event() {
-            None => Ok(Event::StreamEnd),
+            None => Ok(Event::stream_end()),
             Some(Ok((event, span))) => {
                 self.at = span.start;
                 Ok(event)
             }
             Some(Err(error)) => {
                 self.at = *error.marker();
-                Err(self.invalid(error.info()))
+                Err(self.invalid(&error.info()))
             }
         }
     }
 
-    fn node(&mut self, event: Event<'a>, depth: usize) -> Result<Data, Problem> {
+    fn node(&mut self, event: Event<'a>, depth: usize, expected: Expected) -> Result<Data, Problem> {
         if depth > MAX_DEPTH {
             return Err(self.too_deep());
         }
         let (anchor, data) = match event {
-            Event::Scalar(text, ScalarStyle::Plain, anchor, tag)
-                if tag.as_ref().is_none_or(|tag| tag.suffix != "str") =>
-            {
-                (anchor, plain_scalar(&text).map_err(|fault| self.invalid(&format!("{text}: {fault}")))?)
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let is_text = expected == Expected::Text && tag.is_none();
+                let data = match yaml_scalar::resolve(&value, style, tag.as_deref()) {
+                    Ok(data) if !is_text || yaml_scalar::prints_as(&data, &value) => data,
+                    Err(fault) if !is_text => return Err(self.invalid(&format!("{value}: {fault}"))),
+                    _ => Data::Text(value.into_owned()),
+                };
+                (anchor_id, data)
             }
-            Event::Scalar(text, _, anchor, _) => (anchor, Data::Text(text.into_owned())),
-            Event::SequenceStart(anchor, _) => (anchor, self.sequence(depth + 1)?),
-            Event::MappingStart(anchor, _) => (anchor, self.mapping(depth + 1)?),
-            Event::Alias(anchor) => {
-                let data = self.anchors.get(&anchor).cloned();
+            Event::SequenceStart { anchor_id, .. } => (anchor_id, self.sequence(depth + 1, expected)?),
+            Event::MappingStart { anchor_id, .. } => (anchor_id, self.mapping(depth + 1)?),
+            Event::Alias { anchor_id, .. } => {
+                let data = self.anchors.get(&anchor_id).cloned();
                 let data = data.ok_or_else(|| self.invalid("an alias is inside the value that it stands for"))?;
                 return self.count_copy(&data, depth).map(|()| data);
             }
@@ -107,12 +117,30 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn sequence(&mut self, depth: usize) -> Result<Data, Problem> {
+    fn sequence(&mut self, depth: usize, expected: Expected) -> Result<Data, Problem> {
         let mut items = Vec::new();
         loop {
             match self.next()? {
-                Event::SequenceEnd => return Ok(Data::Array(items)),
-                event => items.push(self.node(event, depth)?),
+                Event::SequenceEnd { .. } => return Ok(Data::Array(items)),
+                event => items.push(self.node(event, depth, expected)?),
+            }
+        }
+    }
+
+    /// A key is always text, as it was written.
+    fn key(&mut self, event: Event<'a>, depth: usize) -> Result<String, Problem> {
+        if let Event::Scalar { value, anchor_id: 0, .. } = event {
+            return Ok(value.into_owned());
+        }
+        let (at, written) = (self.at, event.scalar().map(|(text, _)| text.to_owned()));
+        match (written, self.node(event, depth, Expected::Text)?) {
+            (Some(key), _) | (_, Data::Text(key)) => Ok(key),
+            (_, Data::Int(key)) => Ok(key.to_string()),
+            (_, Data::Float(key)) => Ok(key.to_string()),
+            (_, Data::Bool(key)) => Ok(key.to_string()),
+            _ => {
+                self.at = at;
+                Err(self.invalid("a key must be text").with_hint("put a value that starts with { or [ in quotes"))
             }
         }
     }
@@ -120,24 +148,26 @@ impl<'a> Reader<'a> {
     fn mapping(&mut self, depth: usize) -> Result<Data, Problem> {
         let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::default());
         loop {
-            let (key, is_merge) = match self.next()? {
-                Event::MappingEnd => break,
-                Event::Scalar(key, style, ..) => (key.to_string(), key == "<<" && style == ScalarStyle::Plain),
-                _ => {
-                    return Err(self
-                        .invalid("a key must be text")
-                        .with_hint("put a value that starts with { or [ in quotes"));
-                }
-            };
+            let event = self.next()?;
+            if let Event::MappingEnd { .. } = event {
+                break;
+            }
+            let is_merge = matches!(event.scalar(), Some(("<<", ScalarStyle::Plain { .. })));
+            let key = self.key(event, depth)?;
             if !is_merge && !seen.insert(key.clone()) {
                 return Err(self.invalid(&format!("the key `{key}` is repeated")));
             }
             let event = self.next()?;
-            match self.node(event, depth)? {
+            let expected =
+                if depth == 1 && self.text_keys.contains(&&*key) { Expected::Text } else { Expected::Anything };
+            match self.node(event, depth, expected)? {
                 Data::Array(sources) if is_merge => merged.extend(sources),
                 source if is_merge => merged.push(source),
                 value => entries.push((key, value)),
             }
+        }
+        if merged.is_empty() {
+            return Ok(Data::Object(entries));
         }
         let mut inherited = Vec::new();
         for source in merged {
@@ -147,37 +177,4 @@ impl<'a> Reader<'a> {
         inherited.append(&mut entries);
         Ok(Data::Object(inherited))
     }
-}
-
-fn plain_scalar(text: &str) -> Result<Data, &'static str> {
-    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let radix = |prefix: &str, radix: u32| i64::from_str_radix(text.strip_prefix(prefix)?, radix).ok();
-    Ok(match text {
-        "" | "~" | "null" | "Null" | "NULL" => Data::Nil,
-        "true" | "True" | "TRUE" => Data::Bool(true),
-        "false" | "False" | "FALSE" => Data::Bool(false),
-        ".nan" | ".NaN" | ".NAN" => Data::Float(f64::NAN),
-        _ if matches!(unsigned, ".inf" | ".Inf" | ".INF") => {
-            Data::Float(if text.starts_with('-') { f64::NEG_INFINITY } else { f64::INFINITY })
-        }
-        _ if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.') => Data::Text(text.into()),
-        _ if is_shaped_like_a_date(text) => match datetime::parse(text) {
-            Ok(reading) => Data::Time(reading),
-            Err(fault) if text.len() <= 10 => return Err(fault),
-            // Such as the title "2021-04-11 release notes".
-            Err(_) => Data::Text(text.into()),
-        },
-        _ => {
-            let int = text.parse().ok().or_else(|| radix("0x", 16)).or_else(|| radix("0o", 8)).map(Data::Int);
-            let float = || text.parse::<f64>().ok().filter(|float| float.is_finite()).map(Data::Float);
-            int.or_else(float).unwrap_or_else(|| Data::Text(text.into()))
-        }
-    })
-}
-
-fn is_shaped_like_a_date(text: &str) -> bool {
-    let date = text.split([' ', 'T', 't']).next().unwrap_or_default();
-    let digits =
-        date.split('-').map(|part| if part.bytes().all(|byte| byte.is_ascii_digit()) { part.len() } else { 0 });
-    matches!(digits.collect::<Vec<_>>()[..], [4, 1 | 2, 1 | 2])
 }

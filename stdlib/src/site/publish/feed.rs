@@ -1,15 +1,16 @@
-//! Atom, RSS and sitemap XML.
+//! Atom and RSS feeds.
 
+use jiff::tz::TimeZone;
 use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
 
-use super::{Item, as_link, first, items, text};
-use crate::base::native::{Moment, Parameter, Written, field, natives, setting, written};
-use crate::base::paths;
-use crate::datetime;
-use crate::html::escape;
+use super::address::RootUrl;
+use super::xml::Xml;
+use super::{Item, as_link, first, items, list, text};
+use crate::base::native::{Moment, Parameter, Written, display, natives, setting, written};
+use crate::datetime::{self, Instant};
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
-use crate::language::urls::{self, encode_path};
+use crate::language::urls;
 use crate::site::links;
 use crate::site::links::Root;
 use crate::site::trees::nodes;
@@ -19,7 +20,7 @@ natives!(
     /// `title`, `link` (a path in the output; by default from `add_reverse`), `published` or `date`, and perhaps
     /// `updated`, `html`, `summary`, `author` and `tags`. `options` has `title`, and perhaps `format` (`atom` or
     /// `rss`), `description`, `author`, `language`, `link` (the page that it is the feed of) and `path` (its own; by
-    /// default `PATH`).
+    /// default `PATH`). An `author`, or `authors`, is a name, an object with `name`, `email` and `url`, or a list of those.
     ///
     ///     {ROOT_URL = 'https://example.com'}{feed([{title: 'Tea', link: 'tea', date: 0}], {title: 'News'}) | contains('<id>https://example.com/tea</id>')}
     ///     => true
@@ -32,97 +33,49 @@ natives!(
         };
         written(vm, xml.0)
     }
-
-    /// A sitemap for search engines, with every HTML page in `SITE_MAP` but `404.html`. It needs `ROOT_URL`.
-    ///
-    ///     {ROOT_URL = 'https://example.com'}{add_page('a b/index.html', 'notes.txt')}{sitemap_xml() | contains('<loc>https://example.com/a%20b</loc>')}
-    ///     => true
-    fn sitemap_xml(vm: &mut Vm) -> Result<Written> {
-        let (root, mut xml, mut seen) = (root_url(vm, "sitemap_xml")?, Xml::new(), foldhash::HashSet::default());
-        xml.open("urlset", &[("xmlns", "http://www.sitemaps.org/schemas/sitemap/0.9")]);
-        for entry in setting::<Array>(vm, symbol!("SITE_MAP"))?.map(|map| vm.heap.items(map)).unwrap_or_default() {
-            let entry = Object::convert(vm, entry);
-            let path: Option<String> = field(vm, entry, symbol!("web_path"))?;
-            let is_page = |path: &String| matches!(&*paths::extension(path), "" | "html" | "htm") && path != "404.html";
-            if let Some(path) = path.filter(is_page).filter(|path| seen.insert(path.clone())) {
-                xml.open("url", &[]).element("loc", &[], &url_of(&root, &encode_path(&path))).close("url");
-            }
-        }
-        written(vm, &xml.close("urlset").0)
-    }
 );
 
-fn root_url(vm: &mut Vm, function: &str) -> Result<String> {
-    let root = setting::<String>(vm, symbol!("ROOT_URL"))?.filter(|root| urls::has_scheme(root.as_bytes()));
-    root.ok_or_else(|| {
-        Error::new(format!("{function}: ROOT_URL must be set to the site's address"))
-            .with_hint("put `export ROOT_URL = 'https://example.com'` in index.plet")
-    })
+struct Author {
+    name: String,
+    email: Option<String>,
+    url: Option<String>,
 }
 
-fn url_of(root: &str, link: &str) -> String {
-    match urls::without_index(link) {
-        url if urls::has_scheme(url.as_bytes()) => link.into(),
-        path => format!("{}/{}", root.trim_end_matches('/'), path.trim_start_matches('/')),
-    }
-}
-
-struct Xml(Vec<u8>);
-
-impl Xml {
-    fn new() -> Xml {
-        Xml(b"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n".into())
-    }
-
-    /// XML has no way to write most control characters, so they are dropped.
-    fn text(&mut self, text: &str) {
-        let is_forbidden =
-            |letter: char| matches!(letter, '\0'..' ' | '\u{fffe}' | '\u{ffff}') && !"\t\n\r".contains(letter);
-        text.split(is_forbidden).for_each(|part| escape::attribute(&mut self.0, part.as_bytes()));
-    }
-
-    fn start(&mut self, tag: &str, attributes: &[(&str, &str)], end: &str) -> &mut Xml {
-        self.0.extend(format!("<{tag}").bytes());
-        for (name, value) in attributes {
-            self.0.extend(format!(" {name}=\"").bytes());
-            self.text(value);
-            self.0.push(b'"');
+impl Author {
+    /// Those of an item or a feed: one or a list, each a name or an object.
+    fn all_of(vm: &mut Vm, object: Object, root: &RootUrl) -> Result<Vec<Author>> {
+        let mut authors = Vec::new();
+        for author in list(vm, object, &[symbol!("author"), symbol!("authors")])? {
+            authors.push(match author {
+                Value::Object(author) => {
+                    let name = text(vm, author, &[symbol!("name")])?;
+                    let url = text(vm, author, &[symbol!("url"), symbol!("uri"), symbol!("link")])?;
+                    Author {
+                        name: name.unwrap_or_default(),
+                        email: text(vm, author, &[symbol!("email")])?,
+                        url: url.map(|url| root.url_of(vm, &as_link(&url))).transpose()?,
+                    }
+                }
+                name => Author { name: display(vm, name)?, email: None, url: None },
+            });
         }
-        self.0.extend(end.bytes());
-        self
+        authors.retain(|author| !author.name.is_empty());
+        Ok(authors)
     }
 
-    fn open(&mut self, tag: &str, attributes: &[(&str, &str)]) -> &mut Xml {
-        self.start(tag, attributes, ">\n")
-    }
-
-    fn empty(&mut self, tag: &str, attributes: &[(&str, &str)]) -> &mut Xml {
-        self.start(tag, attributes, "/>\n")
-    }
-
-    fn close(&mut self, tag: &str) -> &mut Xml {
-        self.0.extend(format!("</{tag}>\n").bytes());
-        self
-    }
-
-    fn element(&mut self, tag: &str, attributes: &[(&str, &str)], text: &str) -> &mut Xml {
-        self.start(tag, attributes, ">").text(text);
-        self.close(tag)
-    }
-
-    fn optional(&mut self, tag: &str, attributes: &[(&str, &str)], text: &Option<String>) -> &mut Xml {
-        text.iter().for_each(|text| _ = self.element(tag, attributes, text));
-        self
+    fn write_atom(&self, xml: &mut Xml) {
+        xml.open("author", &[]).element("name", &[], &self.name);
+        xml.optional("email", &[], &self.email).optional("uri", &[], &self.url).close("author");
     }
 }
 
 struct Entry {
     title: String,
     url: String,
-    published: jiff::Timestamp,
-    updated: jiff::Timestamp,
+    published: Instant,
+    updated: Instant,
     summary: Option<String>,
-    author: Option<String>,
+    authors: Vec<Author>,
     html: Option<String>,
     tags: Vec<String>,
 }
@@ -132,37 +85,43 @@ struct Feed {
     home: String,
     own: String,
     description: Option<String>,
-    author: Option<String>,
+    authors: Vec<Author>,
     language: Option<String>,
     entries: Vec<Entry>,
 }
 
-fn time(vm: &mut Vm, item: &Item, names: &[Symbol]) -> Result<Option<jiff::Timestamp>> {
+fn time(vm: &mut Vm, item: &Item, names: &[Symbol]) -> Result<Option<Instant>> {
     let moment = first::<Moment>(vm, item.object, names)?;
     moment.map(|moment| datetime::timestamp(datetime::seconds(vm, moment)?)).transpose()
 }
 
-/// A feed reader shows an entry away from its page, so no link in it may be relative.
-fn absolute_html(vm: &mut Vm, tree: &Tree, page: &str) -> Result<String> {
+/// A feed reader shows an entry away from its page, so no link in it may be relative. `base` is the page's address
+/// with the final slash that it has once it is served.
+fn absolute_html(vm: &mut Vm, tree: &Tree, page: &str, base: &str) -> Result<String> {
+    let from_page = |link: &str| urls::absolute(if link.starts_with('#') { page } else { base }, link);
     let (resolved, mut absolute, mut html) = (links::resolve(vm, tree, Root::Url)?, Tree::default(), Vec::new());
     let mut editor = resolved.edit(&mut absolute);
     while let Some(token) = editor.next() {
         let Token::Attribute { name, value, source } = token else { continue };
         let value = match (name, String::from_utf8_lossy(value)) {
-            (b"href" | b"src" | b"poster" | b"cite" | b"action" | b"data", link) => urls::absolute(page, &link),
-            (b"srcset", set) => links::map_srcset(&set, |link| Ok(urls::absolute(page, link)))?,
+            // It names a shape in the same drawing.
+            (b"xlink:href", link) if link.starts_with('#') => continue,
+            (b"href" | b"src" | b"poster" | b"cite" | b"action" | b"data" | b"xlink:href", link) => from_page(&link),
+            (b"srcset", set) => links::map_srcset(&set, |link| Ok(from_page(link)))?,
             _ => continue,
         };
         editor.replace().push(Token::Attribute { name, value: value.as_bytes(), source });
     }
     serialize(&mut html, &absolute, Style::Plain);
     vm.reserve(html.len())?;
-    Ok(String::from_utf8_lossy(&html).into())
+    Ok(String::from_utf8(html).unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into()))
 }
 
 impl Entry {
-    fn read(vm: &mut Vm, item: Item, root: &str) -> Result<Entry> {
-        let url = url_of(root, &item.link);
+    fn read(vm: &mut Vm, item: Item, root: &RootUrl) -> Result<Entry> {
+        let url = root.url_of(vm, &item.link)?;
+        let is_folder = item.link.ends_with("/index.html") && !url.ends_with("/index.html");
+        let base = if is_folder { format!("{}/", url.trim_end_matches('/')) } else { url.clone() };
         let published =
             time(vm, &item, &[symbol!("published"), symbol!("date"), symbol!("updated"), symbol!("modified")])?;
         let published =
@@ -170,9 +129,9 @@ impl Entry {
         let body = item.body(vm)?.map(|body| nodes::pack(vm, body)).transpose()?;
         Ok(Entry {
             updated: time(vm, &item, &[symbol!("updated")])?.unwrap_or(published),
-            summary: text(vm, item.object, &[symbol!("summary"), symbol!("description")])?,
-            author: text(vm, item.object, &[symbol!("author")])?,
-            html: body.map(|body| absolute_html(vm, &body, &url)).transpose()?,
+            summary: item.summary(vm)?,
+            authors: Author::all_of(vm, item.object, root)?,
+            html: body.map(|body| absolute_html(vm, &body, &url, &base)).transpose()?,
             tags: item.tags(vm)?,
             title: item.title,
             published,
@@ -182,18 +141,19 @@ impl Entry {
 }
 
 impl Feed {
-    fn read(vm: &mut Vm, list: Array, options: Object) -> Result<Feed> {
-        let (root, page) = (root_url(vm, "feed")?, setting::<Value>(vm, symbol!("PATH"))?);
+    fn read(vm: &mut Vm, given: Array, options: Object) -> Result<Feed> {
+        let (root, page) = (RootUrl::read(vm, "feed")?, setting::<Value>(vm, symbol!("PATH"))?);
         let page = page.and_then(|page| String::convert(vm, page));
         let mut option = |name: Symbol| text(vm, options, &[name]);
+        let (home, own) = (option(symbol!("link"))?, option(symbol!("path"))?.or(page));
         Ok(Feed {
             title: option(symbol!("title"))?.ok_or_else(|| Error::new("feed: `options` needs a `title`"))?,
-            home: url_of(&root, &as_link(&option(symbol!("link"))?.unwrap_or_default())),
-            own: url_of(&root, &as_link(&option(symbol!("path"))?.or(page).unwrap_or_default())),
             description: option(symbol!("description"))?,
-            author: option(symbol!("author"))?,
             language: option(symbol!("language"))?,
-            entries: items(vm, "feed", list)?
+            home: root.url_of(vm, &as_link(&home.unwrap_or_default()))?,
+            own: root.url_of(vm, &as_link(&own.unwrap_or_default()))?,
+            authors: Author::all_of(vm, options, &root)?,
+            entries: items(vm, "feed", given)?
                 .into_iter()
                 .map(|item| Entry::read(vm, item, &root))
                 .collect::<Result<_>>()?,
@@ -201,7 +161,7 @@ impl Feed {
     }
 
     /// That of the newest entry. The time of the build would change the file in every build.
-    fn updated(&self) -> jiff::Timestamp {
+    fn updated(&self) -> Instant {
         self.entries.iter().map(|entry| entry.updated).max().unwrap_or_default()
     }
 
@@ -215,12 +175,16 @@ impl Feed {
         );
         xml.empty("link", &[("href", &self.home)]).empty("link", &[("rel", "self"), ("href", &self.own)]);
         xml.element("updated", &[], &self.updated().to_string());
-        xml.open("author", &[]).element("name", &[], self.author.as_ref().unwrap_or(&self.title)).close("author");
+        self.authors.iter().for_each(|author| author.write_atom(&mut xml));
+        // Atom demands one.
+        if self.authors.is_empty() {
+            xml.open("author", &[]).element("name", &[], &self.title).close("author");
+        }
         for entry in &self.entries {
             xml.open("entry", &[]).element("title", &[], &entry.title).element("id", &[], &entry.url);
             xml.empty("link", &[("href", &entry.url)]).element("published", &[], &entry.published.to_string());
             xml.element("updated", &[], &entry.updated.to_string());
-            entry.author.iter().for_each(|name| _ = xml.open("author", &[]).element("name", &[], name).close("author"));
+            entry.authors.iter().for_each(|author| author.write_atom(&mut xml));
             entry.tags.iter().for_each(|tag| _ = xml.empty("category", &[("term", tag)]));
             xml.optional("summary", &[], &entry.summary)
                 .optional("content", &[("type", "html")], &entry.html)
@@ -231,7 +195,7 @@ impl Feed {
     }
 
     fn rss(&self) -> Xml {
-        let date = |time: jiff::Timestamp| time.strftime("%a, %d %b %Y %H:%M:%S +0000").to_string();
+        let date = |time: Instant| time.clock(&TimeZone::UTC).strftime("%a, %d %b %Y %H:%M:%S +0000").to_string();
         let mut xml = Xml::new();
         let spaces = [("xmlns:atom", "http://www.w3.org/2005/Atom"), ("xmlns:dc", "http://purl.org/dc/elements/1.1/")];
         xml.open("rss", &[("version", "2.0"), spaces[0], spaces[1]]).open("channel", &[]);
@@ -249,11 +213,12 @@ impl Feed {
         for entry in &self.entries {
             xml.open("item", &[]).element("title", &[], &entry.title).element("link", &[], &entry.url);
             xml.element("guid", &[], &entry.url).element("pubDate", &[], &date(entry.published));
-            xml.optional("dc:creator", &[], &entry.author.clone().or(self.author.clone()));
+            let authors = if entry.authors.is_empty() { &self.authors } else { &entry.authors };
+            authors.iter().for_each(|author| _ = xml.element("dc:creator", &[], &author.name));
             entry.tags.iter().for_each(|tag| _ = xml.element("category", &[], tag));
             // Readers take a description for HTML.
             let summary = entry.summary.as_ref().map(|text| text.replace('&', "&amp;").replace('<', "&lt;"));
-            xml.optional("description", &[], &entry.html.clone().or(summary)).close("item");
+            xml.optional("description", &[], if entry.html.is_some() { &entry.html } else { &summary }).close("item");
         }
         xml.close("channel").close("rss");
         xml

@@ -1,12 +1,16 @@
 //! Files that describe a site to other programs: feeds, the sitemap and the search index.
 
+mod address;
 pub(crate) mod feed;
 pub(crate) mod search;
+pub(crate) mod sitemap;
+mod xml;
 
 use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
 
 use crate::base::native::{Node, Parameter, display, field, setting};
 use crate::language::urls::{encode_path, has_scheme};
+use crate::site::trees::prose::{Purpose, prose};
 
 /// A page, as `feed` and `search_index` are given it. A content object will do.
 struct Item {
@@ -23,6 +27,14 @@ fn first<T: Parameter>(vm: &mut Vm, object: Object, names: &[Symbol]) -> Result<
 
 fn text(vm: &mut Vm, object: Object, names: &[Symbol]) -> Result<Option<String>> {
     first::<Value>(vm, object, names)?.map(|value| display(vm, value)).transpose()
+}
+
+/// The items of the first of these fields that `object` has. Anything but an array is a list of one.
+fn list(vm: &mut Vm, object: Object, names: &[Symbol]) -> Result<Vec<Value>> {
+    Ok(match first::<Value>(vm, object, names)? {
+        Some(Value::Array(items)) => vm.heap.items(items),
+        one => Vec::from_iter(one),
+    })
 }
 
 /// Encodes a path, and leaves alone what is encoded already, as well as a query or a fragment.
@@ -68,11 +80,19 @@ impl Item {
         }
     }
 
-    fn tags(&self, vm: &mut Vm) -> Result<Vec<String>> {
-        let tags = match first::<Value>(vm, self.object, &[symbol!("tags")])? {
-            Some(Value::Array(tags)) => vm.heap.items(tags),
-            one => Vec::from_iter(one),
+    /// As plain text, even if it is a tree such as `read_more` gives.
+    fn summary(&self, vm: &mut Vm) -> Result<Option<String>> {
+        let summary = first::<Value>(vm, self.object, &[symbol!("summary"), symbol!("description")])?;
+        let as_text = |summary: Value| match summary {
+            Value::Object(node) if vm.heap.raw_field(node, symbol!("children")).is_some() => {
+                prose(vm, Node(summary), Purpose::Excerpt)
+            }
+            _ => display(vm, summary),
         };
-        tags.into_iter().map(|tag| display(vm, tag)).collect()
+        summary.map(as_text).transpose()
+    }
+
+    fn tags(&self, vm: &mut Vm) -> Result<Vec<String>> {
+        list(vm, self.object, &[symbol!("tags")])?.into_iter().map(|tag| display(vm, tag)).collect()
     }
 }

@@ -1,7 +1,9 @@
 //! An inverted index for searching in the browser. `starters/docs/search.js` splits a query by the same rules.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use icu_normalizer::ComposingNormalizerBorrowed;
 use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 use plet_vm::{Array, Result, Vm, symbol};
@@ -10,9 +12,10 @@ use super::{items, text};
 use crate::base::native::{Written, natives, written};
 use crate::language::json::write_string;
 use crate::language::urls;
-use crate::site::trees::prose::{prose, shortened};
+use crate::site::trees::prose::{Purpose, is_written_without_spaces, prose, shortened, start_of};
 
 const TITLE_WEIGHT: u32 = 10;
+const SUMMARY_LENGTH: usize = 140;
 /// A longer word is a hash or an encoded blob.
 const LONGEST_WORD: usize = 40;
 
@@ -32,12 +35,20 @@ natives!(
 fn index(vm: &mut Vm, list: Array) -> Result<Vec<u8>> {
     let (mut json, mut terms) = (b"{\"pages\":[".to_vec(), BTreeMap::<String, Vec<[u32; 2]>>::new());
     for (number, item) in (0..).zip(items(vm, "search_index", list)?) {
-        let body = item.body(vm)?.map(|body| prose(vm, body)).transpose()?;
-        let body =
-            body.map_or_else(|| text(vm, item.object, &[symbol!("text")]), |body| Ok(Some(body)))?.unwrap_or_default();
-        let summary = text(vm, item.object, &[symbol!("summary"), symbol!("description")])?;
-        let summary =
-            summary.unwrap_or_else(|| shortened(body.strip_prefix(&(item.title.clone() + " ")).unwrap_or(&body), 140));
+        let node = item.body(vm)?;
+        let body = match node {
+            Some(node) => prose(vm, node, Purpose::Search)?,
+            None => text(vm, item.object, &[symbol!("text")])?.unwrap_or_default(),
+        };
+        let summary = match item.summary(vm)? {
+            Some(summary) => summary,
+            None => {
+                // Enough is read that the title can go and the summary still be cut where it would be.
+                let start = node.map(|node| start_of(vm, node, item.title.len() + 4 * SUMMARY_LENGTH)).transpose()?;
+                let start = start.as_ref().unwrap_or(&body);
+                shortened(start.strip_prefix(&(item.title.clone() + " ")).unwrap_or(start), SUMMARY_LENGTH)
+            }
+        };
         json.extend_from_slice(if number == 0 { b"" } else { b"," });
         for (before, text) in [
             (b'[', &urls::rooted(vm, symbol!("ROOT_PATH"), Some(item.link.clone()))?),
@@ -67,15 +78,31 @@ fn index(vm: &mut Vm, list: Array) -> Result<Vec<u8>> {
     Ok(json)
 }
 
-/// Thai, Lao, Myanmar, Khmer, kana, ideographs, and Hangul, which joins particles to its words.
+/// Hangul counts too, since it joins particles to its words.
 fn is_unspaced(letter: char) -> bool {
-    matches!(letter as u32, 0xe00..=0xeff | 0x1000..=0x109f | 0x1780..=0x17ff | 0x3005..=0x9fff)
-        || matches!(letter as u32, 0xac00..=0xd7af | 0xf900..=0xfaff | 0x20000..=0x3ffff)
+    is_written_without_spaces(letter) || matches!(letter, '\u{ac00}'..='\u{d7af}')
+}
+
+/// `text` in the one form that a keyboard gives: composed, without soft hyphens, and with ligatures and wide, narrow
+/// and mathematical letters as the usual ones. All of NFKC would go too far, and make one word of `Plet™`.
+fn normalised(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let is_variant = |letter: char| matches!(letter as u32, 0xfb00..=0xfb06 | 0xff00..=0xffef | 0x1d400..=0x1d7ff);
+    let mut usual = String::with_capacity(text.len());
+    for letter in text.chars().filter(|letter| !matches!(letter, '\u{ad}' | '\u{2060}')) {
+        match is_variant(letter) {
+            true => usual.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter([letter].into_iter())),
+            false => usual.push(letter),
+        }
+    }
+    ComposingNormalizerBorrowed::new_nfc().normalize(&usual).into_owned().into()
 }
 
 fn for_each_term(text: &str, mut take: impl FnMut(&[char])) {
     let in_words = GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number).union(GeneralCategoryGroup::Mark);
-    let letters: Vec<char> = text.to_lowercase().chars().collect();
+    let letters: Vec<char> = normalised(text).to_lowercase().chars().collect();
     for word in letters.split(|&letter| !in_words.contains(CodePointMapData::<GeneralCategory>::new().get(letter))) {
         for run in word.chunk_by(|&a, &b| is_unspaced(a) == is_unspaced(b)) {
             if is_unspaced(run[0]) {

@@ -1,15 +1,19 @@
 //! CSS selectors, matched by scraper against a skeleton of the tree's elements.
 
-use ego_tree::iter::Edge;
+mod relink;
+
+use std::sync::Arc;
+
 use html5ever::{Attribute, QualName, ns};
 use plet_vm::{Array, Error, Result, Value, Vm};
-use scraper::{ElementRef, Html, Selector};
+use scraper::{Html, Selector};
 
 use super::links;
 use super::trees::{nodes, parse};
 use crate::base::native::{Function, Node, Parameter, natives};
+use crate::html::namespace::{Context, Namespace};
 use crate::html::serialize::{Style, serialize};
-use crate::html::tree::{Token, Tree, is_void};
+use crate::html::tree::{Token, Tree};
 use crate::site::guard::check_brackets;
 
 natives!(
@@ -20,10 +24,15 @@ natives!(
     fn select(vm: &mut Vm, node: Node, selector: String) -> Result<Array> {
         let tree = tree_of(vm, node)?;
         let (mut matches, mut tokens, mut found) = (matches(&tree, &selector)?.into_iter(), tree.tokens(), Vec::new());
+        let is_kept = |token: &Token<'_>| !matches!((node.0, token), (Value::String(_), Token::Comment(_)));
+        let mut file = None;
         while let Some(token) = tokens.next() {
-            if matches!(token, Token::Open { .. }) && matches.next() == Some(true) {
+            if let Token::File(_) = token {
+                file = Some(token);
+            } else if matches!(token, Token::Open { .. }) && matches.next() == Some(true) {
                 let mut element = Tree::default();
-                element.extend([token].into_iter().chain(tokens.clone().inside()).chain([Token::Close]));
+                element.extend(file.into_iter().chain([token]));
+                element.extend(tokens.clone().inside().filter(is_kept).chain([Token::Close]));
                 found.extend(nodes::expand(&mut vm.heap, &element));
                 vm.reserve(0)?;
             }
@@ -32,7 +41,8 @@ natives!(
     }
 
     /// A new tree in which each element that matches is replaced by what `f` gives for it: a node, a string of HTML, or
-    /// nil for nothing. Inner matches go first. Given a string of HTML, it gives one back.
+    /// nil for nothing. Inner matches go first, and links in a replacement resolve from the element's content file.
+    /// Given a string of HTML, it gives one back.
     ///
     ///     {'<x-note>Hot</x-note>' | rewrite('x-note', note => "<aside>{html(note.children)}</aside>")}
     ///     => <aside>Hot</aside>
@@ -47,66 +57,16 @@ natives!(
             return nodes::transform(vm, node, |_, _| Ok(rewritten));
         }
         let mut html = Vec::new();
-        serialize(&mut html, &links::resolve(vm, &rewritten, links::Root::Path)?, Style::Plain);
+        let resolved = links::resolve(vm, &rewritten, links::Root::Path)?;
+        serialize(&mut html, &resolved.with_comments_as_text(), Style::Plain);
         Ok(Node(vm.heap.adopt(html).into()))
     }
 );
 
-fn tree_of(vm: &mut Vm, node: Node) -> Result<Tree> {
-    let Value::String(html) = node.0 else { return nodes::pack(vm, node).map(|tree| (*tree).clone()) };
+fn tree_of(vm: &mut Vm, node: Node) -> Result<Arc<Tree>> {
+    let Value::String(html) = node.0 else { return nodes::pack(vm, node) };
     vm.reserve(8 * html.len())?;
-    let html = String::from_utf8_lossy(vm.heap.bytes(html));
-    // Parsed in any case, since that refuses HTML which is nested too deep.
-    let fragment = parse::parse(&html).map_err(Error::new)?;
-    let start = html[..html.floor_char_boundary(1024)].to_ascii_lowercase();
-    if ["<!doctype", "<html", "<head>", "<body"].iter().any(|tag| start.contains(tag)) {
-        return Ok(document(&html));
-    }
-    Ok(fragment.with_comments_as_text())
-}
-
-/// A whole page, with its doctype, `head` and comments.
-fn document(html: &str) -> Tree {
-    let (parsed, mut tree) = (Html::parse_document(html), Tree::default());
-    for edge in parsed.tree.root().traverse() {
-        match edge {
-            Edge::Close(node) => tree.extend(node.value().is_element().then_some(Token::Close)),
-            Edge::Open(node) => match node.value() {
-                scraper::Node::Doctype(_) => {
-                    let written = html
-                        .to_ascii_lowercase()
-                        .find("<!doctype")
-                        .and_then(|at| html[at..].split_inclusive('>').next());
-                    tree.push(Token::Raw(written.unwrap_or_default().as_bytes()));
-                }
-                scraper::Node::Comment(comment) => tree.push(Token::Comment(comment.as_bytes())),
-                // Scraper reads the inside of these as text, which must not be escaped.
-                scraper::Node::Text(text)
-                    if node
-                        .parent()
-                        .and_then(ElementRef::wrap)
-                        .is_some_and(|parent| matches!(parent.value().name(), "noscript" | "iframe")) =>
-                {
-                    tree.push(Token::Raw(text.as_bytes()));
-                }
-                scraper::Node::Text(text) => _ = tree.text(text.as_bytes()),
-                scraper::Node::Element(element) => {
-                    let tag = element.name().as_bytes();
-                    tree.push(Token::Open { tag, self_closing: is_void(tag) });
-                    for (name, value) in &element.attrs {
-                        let prefix = name
-                            .prefix
-                            .iter()
-                            .filter(|prefix| !prefix.is_empty())
-                            .map(|prefix| format!("{}:", &**prefix));
-                        tree.attribute(&(prefix.collect::<String>() + &name.local), value.as_bytes());
-                    }
-                }
-                _ => {}
-            },
-        }
-    }
-    tree.with_comments_as_text()
+    parse::parse_page_or_part(&String::from_utf8_lossy(vm.heap.bytes(html))).map(Arc::new).map_err(Error::new)
 }
 
 /// For each element in order, whether it matches.
@@ -125,8 +85,9 @@ fn matches(tree: &Tree, selector: &str) -> Result<Vec<bool>> {
         )
     })?;
     let (mut skeleton, mut tokens) = (Html::new_fragment(), tree.tokens());
-    let (mut open, mut elements) = (vec![skeleton.tree.root().id()], Vec::new());
-    while let (Some(token), Some(mut parent)) = (tokens.next(), open.last().and_then(|&id| skeleton.tree.get_mut(id))) {
+    let (mut open, mut elements) = (vec![(skeleton.tree.root().id(), Context::Html)], Vec::new());
+    while let (Some(token), Some(&(parent, context))) = (tokens.next(), open.last()) {
+        let Some(mut parent) = skeleton.tree.get_mut(parent) else { break };
         let text = String::from_utf8_lossy;
         match token {
             Token::Open { tag, .. } => {
@@ -134,10 +95,17 @@ fn matches(tree: &Tree, selector: &str) -> Result<Vec<bool>> {
                     name: QualName::new(None, ns!(), (*text(name)).into()),
                     value: (*text(value)).into(),
                 };
-                let name = QualName::new(None, ns!(html), (*text(tag)).into());
+                // Outside HTML, the case of a name counts.
+                let namespace = context.namespace_of(tag);
+                let url = match namespace {
+                    Namespace::Html => ns!(html),
+                    Namespace::Svg => ns!(svg),
+                    Namespace::MathMl => ns!(mathml),
+                };
+                let name = QualName::new(None, url, (*text(tag)).into());
                 let element = scraper::node::Element::new(name, tokens.attributes().map(attribute).collect());
                 let id = parent.append(scraper::Node::Element(element)).id();
-                open.push(id);
+                open.push((id, Context::inside(namespace, tag, &tokens)));
                 elements.push(id);
             }
             // Enough for `:empty`.
@@ -150,36 +118,69 @@ fn matches(tree: &Tree, selector: &str) -> Result<Vec<bool>> {
     Ok(elements.iter().map(|id| found.contains(id)).collect())
 }
 
+/// An element whose end is yet to be copied.
+struct Open<'a> {
+    tag: &'a [u8],
+    inside: Context,
+    /// If it matches, what was written before it.
+    before: Option<Tree>,
+}
+
+/// The first content file that `tree` has a link from.
+fn file_of_links(tree: &Tree) -> &[u8] {
+    let file = tree.tokens().find_map(|token| match token {
+        Token::Attribute { source: source @ [_, ..], .. } => Some(source),
+        _ => None,
+    });
+    file.unwrap_or_default()
+}
+
 /// With `is_text`, the result is only written out, so HTML that `f` gives need not be parsed.
 fn replace(vm: &mut Vm, tree: &Tree, matches: Vec<bool>, f: Function, is_text: bool) -> Result<Tree> {
-    let (mut matches, mut out) = (matches.into_iter(), Tree::default());
-    // Each open element's tag and, if it matches, what was written before it.
-    let mut open: Vec<(&[u8], Option<Tree>)> = Vec::new();
-    for token in tree.tokens() {
-        if let Token::Open { tag, .. } = token {
-            open.push((tag, (matches.next() == Some(true)).then(|| std::mem::take(&mut out))));
+    let (mut matches, mut out, mut tokens) = (matches.into_iter(), Tree::default(), tree.tokens());
+    let (mut open, mut file) = (Vec::<Open<'_>>::new(), file_of_links(tree));
+    let context = |open: &[Open<'_>]| open.last().map_or(Context::Html, |parent| parent.inside);
+    while let Some(token) = tokens.next() {
+        match token {
+            Token::File(name) => file = name,
+            Token::Open { tag, .. } => {
+                let inside = Context::inside(context(&open).namespace_of(tag), tag, &tokens);
+                open.push(Open {
+                    tag,
+                    inside,
+                    before: (matches.next() == Some(true)).then(|| std::mem::take(&mut out)),
+                });
+            }
+            _ => {}
         }
         out.push(token);
-        let Some((_, Some(before))) = open.pop_if(|_| token == Token::Close) else { continue };
-        let element = nodes::expand(&mut vm.heap, &std::mem::replace(&mut out, before));
-        match vm.call_back(f.0, &element, 1)? {
-            Value::Nil | Value::False => {}
-            Value::String(html) if is_text && open.iter().all(|(_, before)| before.is_none()) => {
-                out.push(Token::Raw(vm.heap.bytes(html)))
+        let Some(Open { before: Some(before), .. }) = open.pop_if(|_| token == Token::Close) else { continue };
+        let element = std::mem::replace(&mut out, before);
+        let argument = nodes::expand(&mut vm.heap, &element);
+        let replacement = match vm.call_back(f.0, &argument, 1)? {
+            Value::Nil | Value::False => continue,
+            Value::String(html) if is_text && open.iter().all(|parent| parent.before.is_none()) => {
+                out.push(Token::Raw(vm.heap.bytes(html)));
+                Arc::default()
             }
             Value::String(html) => {
-                let is_parent = |tag: &&str| open.last().is_some_and(|(parent, _)| *parent == tag.as_bytes());
-                let parent = ["table", "thead", "tbody", "tfoot", "tr"].into_iter().find(is_parent).unwrap_or("body");
-                out.append(
-                    &parse::parse_inside(parent, &String::from_utf8_lossy(vm.heap.bytes(html))).map_err(Error::new)?,
-                );
+                let (parent, html) =
+                    (open.last().map(|parent| parent.tag), String::from_utf8_lossy(vm.heap.bytes(html)));
+                Arc::new(
+                    parse::parse_in_context(context(&open), parent.unwrap_or_default(), &html).map_err(Error::new)?,
+                )
             }
             other => {
                 let wrong =
                     || Error::new(format!("rewrite: `f` must give a node, a string or nil, not {}", other.type_name()));
                 let node = Node::convert(vm, other).ok_or_else(wrong)?;
-                out.append(&*nodes::pack(vm, node)?);
+                nodes::pack(vm, node)?
             }
+        };
+        out.append(&relink::relink(vm, &replacement, &element, file)?);
+        // It may be another file's tree.
+        if !file.is_empty() && replacement.tokens().any(|token| matches!(token, Token::File(_))) {
+            out.push(Token::File(file));
         }
         vm.reserve(out.bytes().len())?;
     }

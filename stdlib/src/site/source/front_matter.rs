@@ -3,8 +3,13 @@
 use bincode::{Decode, Encode};
 use plet_compiler::{Problem, Span, Syntax};
 
-use crate::data::Data;
-use crate::data::formats::{TOML, YAML};
+use crate::data::formats::{TextKeys, toml, yaml};
+use crate::data::{Data, json};
+
+/// `title: 1.10` and `slug: 2024-03-01` mean just those characters.
+const TEXT_KEYS: TextKeys = &["title", "subtitle", "name", "slug", "description", "summary", "tags", "categories"];
+/// How shortcodes, template tags, attribute lists and comments start. No object starts so.
+const NOT_OBJECTS: [&str; 5] = ["{{", "{%", "{#", "{:", "{/*"];
 
 #[derive(Clone, Debug, Encode, Decode)]
 pub(crate) enum FrontMatter {
@@ -16,10 +21,18 @@ pub(crate) enum FrontMatter {
     Invalid(String, Vec<Problem>),
 }
 
+/// The JSON object that `text` starts with, and its length. An empty one is left to Plet.
+fn json_object(text: &str) -> Option<(Data, usize)> {
+    text[1..].trim_start().starts_with('"').then(|| json::parse_start(text))?
+}
+
 /// The front matter of a file, and the body after it.
 pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
     let start = text.len() - text.trim_start().len();
-    if text[start..].starts_with('{') && !text[start..].starts_with("{#") {
+    if text[start..].starts_with('{') && !NOT_OBJECTS.iter().any(|opening| text[start..].starts_with(opening)) {
+        if let Some((data, length)) = json_object(&text[start..]) {
+            return (FrontMatter::Data(data), &text[start + length..]);
+        }
         // If it is never closed, compiling all of the file will say why.
         let end = plet_compiler::object_length(&text.as_bytes()[start..]).map_or(text.len(), |length| start + length);
         let front_matter = match plet_compiler::compile(&text.as_bytes()[..end], Syntax::Expression) {
@@ -30,11 +43,8 @@ pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
     }
     let mut lines = text[start..].split_inclusive('\n');
     let opening = lines.next().unwrap_or_default();
-    let (fence, format) = match opening.trim_end() {
-        fence @ "---" => (fence, YAML),
-        fence @ "+++" => (fence, TOML),
-        _ => return (FrontMatter::None, text),
-    };
+    let fence @ ("---" | "+++") = opening.trim_end() else { return (FrontMatter::None, text) };
+    let parse = if fence == "---" { yaml::parse } else { toml::parse };
     let invalid = |problem: Problem| {
         let at = text.floor_char_boundary(problem.span.start as usize);
         let line_end = text[at..].find('\n').map_or(text.len(), |length| at + length);
@@ -57,7 +67,7 @@ pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
         return if is_certain { invalid(unclosed) } else { (FrontMatter::None, text) };
     };
     let body = &text[inner_end + closing.len()..];
-    match format.parse(&text[inner_start..inner_end]) {
+    match parse(&text[inner_start..inner_end], TEXT_KEYS) {
         Ok(data @ Data::Object(_)) => (FrontMatter::Data(data), body),
         Ok(Data::Nil) => (FrontMatter::None, body),
         Ok(_) if is_certain => invalid(

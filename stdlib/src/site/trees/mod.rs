@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod agreement;
+mod dom;
 pub mod marks;
 pub mod nodes;
 pub mod parse;

@@ -2,6 +2,7 @@
 //!
 //! A tree becomes a fragment whose `children` are deferred, so it stays packed until a script looks inside. An element
 //! with links yet to be resolved has one more property, `unresolved`: their `file`, and each as it was written.
+//! So has a custom element from a content file, for the sake of the links that `rewrite` may put in its place.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -42,11 +43,15 @@ pub fn fragment(heap: &mut Heap, tree: Tree) -> Value {
 pub fn expand(heap: &mut Heap, tree: &Tree) -> Vec<Value> {
     let top = heap.array([]);
     let mut open = vec![top];
-    let mut tokens = tree.tokens();
+    let (mut tokens, mut file) = (tree.tokens(), None);
     while let (Some(token), Some(&siblings)) = (tokens.next(), open.last()) {
         let node = match token {
             Token::Open { tag, self_closing } => {
                 let (attributes, unresolved) = expand_attributes(heap, &mut tokens);
+                let unresolved = unresolved.or_else(|| {
+                    let file = heap.string(file.filter(|_| is_custom(tag))?);
+                    Some(heap.object([(symbol!("file"), file)]))
+                });
                 let children = heap.array([]);
                 open.push(children);
                 let fields = [
@@ -72,11 +77,19 @@ pub fn expand(heap: &mut Heap, tree: &Tree) -> Vec<Value> {
                 open.pop();
                 continue;
             }
+            Token::File(name) => {
+                file = Some(name);
+                continue;
+            }
             Token::Attribute { .. } | Token::Raw(_) => continue,
         };
         heap.items_mut(siblings, 1).push_back(node);
     }
     heap.items(top)
+}
+
+fn is_custom(tag: &[u8]) -> bool {
+    tag.contains(&b'-')
 }
 
 fn expand_attributes(heap: &mut Heap, tokens: &mut Tokens<'_>) -> (Object, Option<Object>) {
@@ -170,10 +183,11 @@ fn pack_start(vm: &mut Vm, node: Object, tree: &mut Tree) -> Result<bool> {
         }
     }
     let self_closing = field(vm, Some(node), symbol!("self_closing"))?.unwrap_or_else(|| is_void(&tag));
-    tree.push(Token::Open { tag: &tag, self_closing });
-
     let unresolved: Option<Object> = field(vm, Some(node), symbol!("unresolved"))?;
     let file: String = field(vm, unresolved, symbol!("file"))?.unwrap_or_default();
+    tree.extend((!file.is_empty() && is_custom(&tag)).then_some(Token::File(file.as_bytes())));
+    tree.push(Token::Open { tag: &tag, self_closing });
+
     let attributes: Option<Object> = field(vm, Some(node), symbol!("attributes"))?;
     for (name, value) in attributes.map(|attributes| vm.heap.entries(attributes)).transpose()?.unwrap_or_default() {
         if matches!(value, Value::Nil | Value::False) {
@@ -196,7 +210,9 @@ fn pack_start(vm: &mut Vm, node: Object, tree: &mut Tree) -> Result<bool> {
 /// Names have no escapes, so one that would end its tag cannot be written at all.
 fn check_name(what: &str, name: &[u8]) -> Result<()> {
     let ends_name = |byte: &u8| byte.is_ascii_whitespace() || matches!(byte, b'/' | b'>');
-    if name.is_empty() || name.iter().any(ends_name) || (what == "attribute" && name[1..].contains(&b'=')) {
+    // After `<`, anything but a letter starts a comment or is text.
+    let is_misread = || if what == "tag" { !name[0].is_ascii_alphabetic() } else { name[1..].contains(&b'=') };
+    if name.is_empty() || name.iter().any(ends_name) || is_misread() {
         return Err(Error::new(format!("{:?} cannot be the name of an HTML {what}", String::from_utf8_lossy(name))));
     }
     Ok(())

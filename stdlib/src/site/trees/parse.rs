@@ -1,14 +1,13 @@
 //! Parses HTML by the HTML5 rules, through html5ever; by default as the content of a `body`.
 
-use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use html5ever::tendril::TendrilSink;
+use html5ever::tokenizer::TokenizerOpts;
+use html5ever::tree_builder::TreeBuilderOpts;
+use html5ever::{ParseOpts, Parser, QualName, ns};
 
-use html5ever::tendril::{StrTendril, TendrilSink};
-use html5ever::tree_builder::{ElementFlags, NodeOrText, QuirksMode, TreeBuilderOpts, TreeSink};
-use html5ever::{Attribute, ParseOpts, QualName, local_name, ns};
-
-use crate::html::tree::{Token, Tree, is_void};
+use super::dom::{DOCTYPE, Dom};
+use crate::html::namespace::Context;
+use crate::html::tree::{Token, Tree};
 
 /// Browsers stop nesting here too. The parsing rules take time in proportion to the depth at every tag.
 pub const MAX_DEPTH: u32 = 512;
@@ -21,19 +20,54 @@ pub fn parse(html: &str) -> Result<Tree, String> {
 
 /// Rows and cells, for one, are dropped unless they are parsed as the content of a table.
 pub fn parse_inside(parent: &str, html: &str) -> Result<Tree, String> {
+    fragment(QualName::new(None, ns!(html), parent.into()), html)
+}
+
+/// Parses `html` to stand in the element `parent`, whose children are read in this `context`.
+pub fn parse_in_context(context: Context, parent: &[u8], html: &str) -> Result<Tree, String> {
+    const TABLES: [&str; 6] = ["table", "thead", "tbody", "tfoot", "tr", "colgroup"];
+    match context {
+        Context::Svg => fragment(QualName::new(None, ns!(svg), "svg".into()), html),
+        Context::MathMl | Context::Annotation => fragment(QualName::new(None, ns!(mathml), "math".into()), html),
+        Context::Html | Context::MathText => match TABLES.into_iter().find(|tag| tag.as_bytes() == parent) {
+            Some(table) => parse_inside(table, html),
+            None => parse_part(html),
+        },
+    }
+}
+
+/// Parses a whole page as a page, and a part of one as a fragment, so that writing it again loses no tags.
+pub fn parse_page_or_part(html: &str) -> Result<Tree, String> {
+    if is_page(html) { parse_page(html) } else { parse_part(html) }
+}
+
+fn parse_part(html: &str) -> Result<Tree, String> {
+    const TABLE_PARTS: [&str; 9] = ["caption", "colgroup", "col", "thead", "tbody", "tfoot", "tr", "td", "th"];
+    let is_in_table = first_tag(html).is_some_and(|(name, _)| TABLE_PARTS.contains(&&*name));
+    // A template takes whatever its first tag belongs in.
+    parse_inside(if is_in_table { "template" } else { "body" }, html)
+}
+
+fn options(tree_builder: TreeBuilderOpts) -> ParseOpts {
+    // It would discard a U+FEFF at the start of every chunk, and after every script.
+    ParseOpts { tree_builder, tokenizer: TokenizerOpts { discard_bom: false, ..TokenizerOpts::default() } }
+}
+
+fn fragment(context: QualName, html: &str) -> Result<Tree, String> {
     if !html.bytes().any(|byte| matches!(byte, b'<' | b'&' | b'\r' | 0)) {
         let mut tree = Tree::default();
         tree.extend((!html.is_empty()).then_some(Token::Text(html.as_bytes())));
         return Ok(tree);
     }
-    let dom = Dom::default();
-    dom.add(Content::Document);
+    let dom = Dom::new();
     // With scripting off, the inside of `noscript` is parsed and so can be transformed.
-    let tree_builder = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
-    let context = QualName::new(None, ns!(html), parent.into());
-    let mut parser =
-        html5ever::parse_fragment(&dom, ParseOpts { tree_builder, ..ParseOpts::default() }, context, Vec::new(), false);
-    let mut rest = html;
+    let options = options(TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() });
+    feed(html5ever::parse_fragment(&dom, options, context, Vec::new(), false), &dom, html)?;
+    Ok(dom.pack_fragment(html.len()))
+}
+
+fn feed(mut parser: Parser<&Dom>, dom: &Dom, html: &str) -> Result<(), String> {
+    let mut rest = html.strip_prefix('\u{feff}').unwrap_or(html);
     while !rest.is_empty() {
         let (chunk, after) = rest.split_at(rest.floor_char_boundary(CHUNK));
         parser.process(chunk.into());
@@ -43,193 +77,66 @@ pub fn parse_inside(parent: &str, html: &str) -> Result<Tree, String> {
         rest = after;
     }
     parser.finish();
-    Ok(dom.pack(html.len()))
+    Ok(())
 }
 
-enum Content {
-    Document,
-    Element { name: Rc<QualName>, attributes: Vec<Attribute> },
-    Text(StrTendril),
-    Comment(StrTendril),
-}
-
-struct DomNode {
-    content: Content,
-    parent: Option<usize>,
-    children: Vec<usize>,
-    depth: u32,
-}
-
-/// The parser moves nodes about as it mends bad markup, so it needs a real tree to work on.
-#[derive(Default)]
-struct Dom {
-    nodes: RefCell<Vec<DomNode>>,
-    deepest: Cell<u32>,
-}
-
-#[derive(Clone)]
-struct Handle {
-    index: usize,
-    name: Rc<QualName>,
-    is_integration_point: bool,
-}
-
-impl Dom {
-    fn add(&self, content: Content) -> usize {
-        let mut nodes = self.nodes.borrow_mut();
-        nodes.push(DomNode { content, parent: None, children: Vec::new(), depth: 0 });
-        nodes.len() - 1
-    }
-
-    fn unnamed(index: usize) -> Handle {
-        Handle { index, name: Rc::new(QualName::new(None, ns!(), local_name!(""))), is_integration_point: false }
-    }
-
-    fn detach(&self, index: usize) {
-        let mut nodes = self.nodes.borrow_mut();
-        if let Some(parent) = nodes[index].parent.take()
-            && let Some(position) = nodes[parent].children.iter().rposition(|&child| child == index)
-        {
-            nodes[parent].children.remove(position);
+/// A page with its doctype and `head`. Scripting is on, as in a browser, or an image in a `noscript` would end the
+/// `head`; what is in each `noscript` is then parsed by itself.
+fn parse_page(html: &str) -> Result<Tree, String> {
+    let dom = Dom::new();
+    feed(html5ever::parse_document(&dom, options(TreeBuilderOpts::default())), &dom, html)?;
+    let (parsed, mut page) = (dom.pack_page(html.len()), Tree::with_room_for(html.len()));
+    let (mut tokens, mut open) = (parsed.tokens(), vec![(&b""[..], Context::Html)]);
+    while let (Some(token), Some(&(parent, context))) = (tokens.next(), open.last()) {
+        match token {
+            Token::Open { tag, .. } => open.push((tag, Context::inside(context.namespace_of(tag), tag, &tokens))),
+            Token::Close => drop(open.pop()),
+            _ => {}
+        }
+        match token {
+            Token::Text(text) if parent == b"noscript" && context == Context::Html => {
+                page.append(&parse_part(&String::from_utf8_lossy(text))?);
+            }
+            DOCTYPE if let Some((_, tag)) = first_tag(html) => {
+                page.push(Token::Raw(tag.split_inclusive('>').next().unwrap_or(tag).as_bytes()));
+            }
+            _ => page.push(token),
         }
     }
+    Ok(page)
+}
 
-    /// Puts `child` into `parent`: before `sibling`, or else last.
-    fn insert(&self, parent: usize, sibling: Option<usize>, child: NodeOrText<Handle>) {
-        let (index, is_text) = match child {
-            NodeOrText::AppendNode(handle) => (handle.index, false),
-            NodeOrText::AppendText(text) => (self.add(Content::Text(text)), true),
+/// The lower-case name of the tag that `html` starts with, white space and comments aside, and the text from there on.
+fn first_tag(mut html: &str) -> Option<(String, &str)> {
+    loop {
+        html = html.trim_start_matches(|letter: char| letter.is_ascii_whitespace() || letter == '\u{feff}');
+        html = match html.as_bytes() {
+            [b'<', b'!', b'-', b'-', ..] => html[2..].split_once("-->")?.1,
+            [b'<', b'?', ..] => html.split_once('>')?.1,
+            _ => break,
         };
-        self.detach(index);
-        let mut nodes = self.nodes.borrow_mut();
-        let children = &mut nodes[parent].children;
-        let position = sibling.and_then(|sibling| children.iter().rposition(|&child| child == sibling));
-        children.insert(position.unwrap_or(children.len()), index);
-        (nodes[index].parent, nodes[index].depth) = (Some(parent), nodes[parent].depth + 1);
-        if !is_text {
-            self.deepest.set(self.deepest.get().max(nodes[index].depth));
-        }
     }
-
-    fn pack(&self, size: usize) -> Tree {
-        let nodes = self.nodes.borrow();
-        let (mut tree, mut text) = (Tree::with_room_for(size), String::new());
-        // The document holds one `html` element, and that the fragment. `None` stands for an end tag.
-        let top = nodes[0].children.first().map_or(&[][..], |&html| &nodes[html].children);
-        let mut pending: Vec<Option<usize>> = top.iter().rev().copied().map(Some).collect();
-        while let Some(next) = pending.pop() {
-            let content = next.map(|index| &nodes[index].content);
-            if let Some(Content::Text(part)) = content {
-                text.push_str(part);
-                continue;
-            }
-            tree.extend((!text.is_empty()).then_some(Token::Text(text.as_bytes())));
-            text.clear();
-            match (content, next) {
-                (Some(Content::Element { name, attributes }), Some(index)) => {
-                    let tag = name.local.as_bytes();
-                    tree.push(Token::Open { tag, self_closing: name.ns == ns!(html) && is_void(tag) });
-                    for Attribute { name, value } in attributes {
-                        match name.prefix.as_ref().filter(|prefix| !prefix.is_empty()) {
-                            Some(prefix) => tree.attribute(&format!("{prefix}:{}", name.local), value.as_bytes()),
-                            None => tree.attribute(&name.local, value.as_bytes()),
-                        };
-                    }
-                    pending.push(None);
-                    pending.extend(nodes[index].children.iter().rev().copied().map(Some));
-                }
-                (Some(Content::Comment(comment)), _) => tree.push(Token::Comment(comment.as_bytes())),
-                (None, _) => tree.push(Token::Close),
-                _ => {}
-            }
-        }
-        tree.extend((!text.is_empty()).then_some(Token::Text(text.as_bytes())));
-        tree
-    }
+    let name =
+        html.strip_prefix('<')?.split(|letter: char| letter.is_ascii_whitespace() || "/>".contains(letter)).next()?;
+    let name = name.to_ascii_lowercase();
+    Some((if name.starts_with("!doctype") { "!doctype".into() } else { name }, html))
 }
 
-impl TreeSink for &Dom {
-    type Handle = Handle;
-    type Output = ();
-    type ElemName<'a>
-        = &'a QualName
-    where
-        Self: 'a;
-
-    fn finish(self) {}
-
-    fn parse_error(&self, _: Cow<'static, str>) {}
-
-    fn get_document(&self) -> Handle {
-        Dom::unnamed(0)
+/// Whether `html` has a tag that only a page has, with nothing before it but what belongs in a `head`.
+fn is_page(mut html: &str) -> bool {
+    while let Some((name, rest)) = first_tag(html) {
+        let end = match &*name {
+            "!doctype" | "html" | "head" | "/head" | "body" | "frameset" => return true,
+            "meta" | "link" | "base" => Some(0),
+            "title" | "script" | "style" | "noscript" => {
+                let closes = |&at: &usize| {
+                    rest.get(at + 2..at + 2 + name.len()).is_some_and(|tag| tag.eq_ignore_ascii_case(&name))
+                };
+                rest.match_indices("</").map(|(at, _)| at).find(closes)
+            }
+            _ => None,
+        };
+        html = end.and_then(|end| rest[end..].split_once('>')).map_or("", |(_, after)| after);
     }
-
-    fn elem_name<'a>(&'a self, target: &'a Handle) -> &'a QualName {
-        &target.name
-    }
-
-    fn create_element(&self, name: QualName, attributes: Vec<Attribute>, flags: ElementFlags) -> Handle {
-        let name = Rc::new(name);
-        let index = self.add(Content::Element { name: name.clone(), attributes });
-        Handle { index, name, is_integration_point: flags.mathml_annotation_xml_integration_point }
-    }
-
-    fn create_comment(&self, text: StrTendril) -> Handle {
-        Dom::unnamed(self.add(Content::Comment(text)))
-    }
-
-    fn create_pi(&self, _: StrTendril, data: StrTendril) -> Handle {
-        self.create_comment(data)
-    }
-
-    fn append(&self, parent: &Handle, child: NodeOrText<Handle>) {
-        self.insert(parent.index, None, child);
-    }
-
-    fn append_based_on_parent_node(&self, element: &Handle, previous: &Handle, child: NodeOrText<Handle>) {
-        let has_parent = self.nodes.borrow()[element.index].parent.is_some();
-        if has_parent { self.append_before_sibling(element, child) } else { self.append(previous, child) }
-    }
-
-    fn append_before_sibling(&self, sibling: &Handle, child: NodeOrText<Handle>) {
-        let parent = self.nodes.borrow()[sibling.index].parent;
-        if let Some(parent) = parent {
-            self.insert(parent, Some(sibling.index), child);
-        }
-    }
-
-    fn append_doctype_to_document(&self, _: StrTendril, _: StrTendril, _: StrTendril) {}
-
-    /// The content of a `template` is kept as its children.
-    fn get_template_contents(&self, target: &Handle) -> Handle {
-        target.clone()
-    }
-
-    fn same_node(&self, a: &Handle, b: &Handle) -> bool {
-        a.index == b.index
-    }
-
-    fn set_quirks_mode(&self, _: QuirksMode) {}
-
-    /// Only `html` and `body` get attributes this way, and a fragment has neither.
-    fn add_attrs_if_missing(&self, _: &Handle, _: Vec<Attribute>) {}
-
-    fn remove_from_parent(&self, target: &Handle) {
-        self.detach(target.index);
-    }
-
-    fn reparent_children(&self, node: &Handle, new_parent: &Handle) {
-        let mut nodes = self.nodes.borrow_mut();
-        let children = std::mem::take(&mut nodes[node.index].children);
-        children.iter().for_each(|&child| nodes[child].parent = Some(new_parent.index));
-        nodes[new_parent.index].children.extend(children);
-    }
-
-    fn is_mathml_annotation_xml_integration_point(&self, handle: &Handle) -> bool {
-        handle.is_integration_point
-    }
-
-    fn allow_declarative_shadow_roots(&self, _: &Handle) -> bool {
-        false
-    }
+    false
 }
