@@ -6,6 +6,8 @@
   const runs = new RegExp(`([${unspaced}]+)|[^${unspaced}]+`, "gu");
   // So that "creme" finds "crème".
   const plain = term => term.normalize("NFD").replace(/[\u0300-\u036f]/g, "").normalize();
+  // Ligatures, and wide, narrow and mathematical letters, are indexed in their usual form.
+  const usual = text => text.replace(/[\ufb00-\ufb06\uff00-\uffef\u{1d400}-\u{1d7ff}]+/gu, run => run.normalize("NFKC")).normalize();
   let loading;
 
   const load = () => loading ??= fetch(form.dataset.index)
@@ -13,7 +15,7 @@
     .then(({ pages, terms }) => ({ pages, terms: Object.entries(terms).map(([term, hits]) => [plain(term), hits]) }));
 
   // Words; and in scripts without spaces, each two characters in a row.
-  const split = query => (query.toLowerCase().match(/[\p{L}\p{N}\p{M}]+/gu) ?? [])
+  const split = query => (usual(query).toLowerCase().match(/[\p{L}\p{N}\p{M}]+/gu) ?? [])
     .flatMap(word => [...word.matchAll(runs)])
     .flatMap(([run, isUnspaced]) => {
       const letters = [...run];

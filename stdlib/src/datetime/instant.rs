@@ -48,6 +48,7 @@ impl Instant {
             let _ = (parts.set_year(Some(clock.year())), parts.set_month(Some(clock.month())));
             let _ = (parts.set_day(Some(clock.day())), parts.set_hour(Some(clock.hour())));
             let _ = (parts.set_minute(Some(clock.minute())), parts.set_second(Some(clock.second())));
+            parts.set_meridiem(Some(clock.time().into()));
         }
         parts
     }

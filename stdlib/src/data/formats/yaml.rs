@@ -1,28 +1,38 @@
 //! YAML, with anchors and `<<` merges. Like PyYAML and Hugo, it lets brackets and quotes go on at any indentation.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
-use granit_parser::{Event, Marker, Parser, ScalarStyle, StrInput};
+use granit_parser::{Event, Marker, Parser, ScalarStyle, ScanError, StrInput};
 use plet_compiler::{Problem, Span};
 
-use super::{Data, MAX_DEPTH, TextKeys, yaml_scalar};
+use super::{Data, MAX_DEPTH, TextKeys, yaml_mend, yaml_scalar};
 
 /// How much anchors and aliases may add to a document. A few lines of them can otherwise fill any memory.
 const MAX_ALIASED_BYTES: usize = 64 << 20;
+/// Each fault that is mended means reading the text again.
+const MAX_REREAD_BYTES: usize = 16 << 20;
 
 pub fn parse(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
-    let events = Parser::new_from_str(text);
-    let mut reader = Reader { text, text_keys, events, at: Marker::default(), anchors: HashMap::default(), aliased: 0 };
-    let mut document = Data::Nil;
+    let (mut source, mut reread) = (Cow::Borrowed(text), 0);
     loop {
-        match reader.next()? {
-            Event::StreamEnd { .. } => return Ok(document),
-            event if !event.is_node() => {}
-            event => match reader.node(event, 0, Expected::Anything)? {
-                Data::Nil => {}
-                _ if document != Data::Nil => return Err(reader.invalid("the file holds more than one document")),
-                data => document = data,
-            },
-        }
+        let options = granit_parser::options! { bom_inside_document_as_content: true };
+        let mut reader = Reader {
+            text,
+            text_keys,
+            events: Parser::new_from_str_with_options(&source, options),
+            is_mended: reread > 0,
+            syntax_error: None,
+            at: Marker::default(),
+            anchors: HashMap::default(),
+            aliased: 0,
+        };
+        let document = reader.document();
+        let error = reader.syntax_error.take().filter(|_| reread < MAX_REREAD_BYTES);
+        let Some(mended) = error.and_then(|error| yaml_mend::mended(&source, &error)) else { return document };
+        drop(reader);
+        reread += mended.len();
+        source = mended.into();
     }
 }
 
@@ -34,9 +44,12 @@ enum Expected {
 }
 
 struct Reader<'a> {
+    /// As it was written.
     text: &'a str,
     text_keys: TextKeys,
     events: Parser<'a, StrInput<'a>>,
+    is_mended: bool,
+    syntax_error: Option<ScanError>,
     /// Where the last event began.
     at: Marker,
     anchors: HashMap<usize, Data>,
@@ -44,6 +57,21 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn document(&mut self) -> Result<Data, Problem> {
+        let mut document = Data::Nil;
+        loop {
+            match self.next()? {
+                Event::StreamEnd { .. } => return Ok(document),
+                event if !event.is_node() => {}
+                event => match self.node(event, 0, Expected::Anything)? {
+                    Data::Nil => {}
+                    _ if document != Data::Nil => return Err(self.invalid("the file holds more than one document")),
+                    data => document = data,
+                },
+            }
+        }
+    }
+
     fn invalid(&self, fault: &str) -> Problem {
         let line_start: usize =
             self.text.split_inclusive('\n').take(self.at.line().saturating_sub(1)).map(str::len).sum();
@@ -54,13 +82,20 @@ impl<'a> Reader<'a> {
     fn next(&mut self) -> Result<Event<'a>, Problem> {
         match self.events.next_event() {
             None => Ok(Event::stream_end()),
-            Some(Ok((event, span))) => {
+            Some(Ok((mut event, span))) => {
+                match &mut event {
+                    Event::Scalar { value, style: ScalarStyle::Plain { implicit: true, .. }, .. } => *value = "".into(),
+                    Event::Scalar { value, .. } if self.is_mended => *value = yaml_mend::restored(value),
+                    _ => {}
+                }
                 self.at = span.start;
                 Ok(event)
             }
             Some(Err(error)) => {
                 self.at = *error.marker();
-                Err(self.invalid(&error.info()))
+                let problem = self.invalid(&error.info());
+                self.syntax_error = Some(error);
+                Err(problem)
             }
         }
     }

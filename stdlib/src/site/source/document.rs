@@ -53,7 +53,9 @@ impl Deferred for Document {
         let body = (self.body)().map_err(|error| unreadable(&self.name, &error))?;
         Ok(match part {
             CONTENT => heap.adopt(body.content()).into(),
-            HTML => nodes::fragment(heap, headings::finish(&body.tree, &self.options, &self.name)),
+            HTML => {
+                nodes::fragment(heap, headings::finish(&body.tree, &self.options, &self.name).written_in(&self.name))
+            }
             _ => headings::toc(heap, &headings::outline(&body.tree, &self.options)),
         })
     }

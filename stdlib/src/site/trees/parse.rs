@@ -28,7 +28,8 @@ pub fn parse_in_context(context: Context, parent: &[u8], html: &str) -> Result<T
     const TABLES: [&str; 6] = ["table", "thead", "tbody", "tfoot", "tr", "colgroup"];
     match context {
         Context::Svg => fragment(QualName::new(None, ns!(svg), "svg".into()), html),
-        Context::MathMl | Context::Annotation => fragment(QualName::new(None, ns!(mathml), "math".into()), html),
+        Context::MathMl => fragment(QualName::new(None, ns!(mathml), "math".into()), html),
+        Context::Annotation => fragment(QualName::new(None, ns!(mathml), "annotation-xml".into()), html),
         Context::Html | Context::MathText => match TABLES.into_iter().find(|tag| tag.as_bytes() == parent) {
             Some(table) => parse_inside(table, html),
             None => parse_part(html),
@@ -122,13 +123,13 @@ fn first_tag(mut html: &str) -> Option<(String, &str)> {
     Some((if name.starts_with("!doctype") { "!doctype".into() } else { name }, html))
 }
 
-/// Whether `html` has a tag that only a page has, with nothing before it but what belongs in a `head`.
+/// Whether `html` has a tag that only a page has, with nothing before it but text and what belongs in a `head`.
 fn is_page(mut html: &str) -> bool {
-    while let Some((name, rest)) = first_tag(html) {
+    while let Some((name, rest)) = html.find('<').and_then(|at| first_tag(&html[at..])) {
         let end = match &*name {
             "!doctype" | "html" | "head" | "/head" | "body" | "frameset" => return true,
             "meta" | "link" | "base" => Some(0),
-            "title" | "script" | "style" | "noscript" => {
+            "title" | "script" | "style" | "noscript" | "template" => {
                 let closes = |&at: &usize| {
                     rest.get(at + 2..at + 2 + name.len()).is_some_and(|tag| tag.eq_ignore_ascii_case(&name))
                 };
