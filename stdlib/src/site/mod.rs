@@ -30,6 +30,7 @@ pub(crate) static GROUPS: &[Group] = &[
     ("images", images::single::BUILTINS),
     ("assets", assets::BUILTINS),
     ("feeds", publish::feed::BUILTINS),
+    ("feeds", publish::sitemap::BUILTINS),
     ("feeds", publish::search::BUILTINS),
     ("sitemap", sitemap::BUILTINS),
     ("contentmap", content::BUILTINS),

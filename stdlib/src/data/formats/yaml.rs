@@ -1,35 +1,55 @@
-//! YAML 1.2 with its core schema, plus dates and `<<` merges.
+//! YAML, with anchors and `<<` merges. Like PyYAML and Hugo, it lets brackets and quotes go on at any indentation.
+
+use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
+use granit_parser::{Event, Marker, Parser, ScalarStyle, ScanError, StrInput};
 use plet_compiler::{Problem, Span};
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput};
 
-use super::{Data, MAX_DEPTH};
-use crate::datetime;
+use super::{Data, MAX_DEPTH, TextKeys, yaml_mend, yaml_scalar};
 
 /// How much anchors and aliases may add to a document. A few lines of them can otherwise fill any memory.
 const MAX_ALIASED_BYTES: usize = 64 << 20;
+/// Each fault that is mended means reading the text again.
+const MAX_REREAD_BYTES: usize = 16 << 20;
 
-pub fn parse(text: &str) -> Result<Data, Problem> {
-    let events = Parser::new_from_str(text);
-    let mut reader = Reader { text, events, at: Marker::default(), anchors: HashMap::default(), aliased: 0 };
-    let mut document = Data::Nil;
+pub fn parse(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
+    let (mut source, mut reread) = (Cow::Borrowed(text), 0);
     loop {
-        match reader.next()? {
-            Event::StreamEnd => return Ok(document),
-            Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing => {}
-            event => match reader.node(event, 0)? {
-                Data::Nil => {}
-                _ if document != Data::Nil => return Err(reader.invalid("the file holds more than one document")),
-                data => document = data,
-            },
-        }
+        let options = granit_parser::options! { bom_inside_document_as_content: true };
+        let mut reader = Reader {
+            text,
+            text_keys,
+            events: Parser::new_from_str_with_options(&source, options),
+            is_mended: reread > 0,
+            syntax_error: None,
+            at: Marker::default(),
+            anchors: HashMap::default(),
+            aliased: 0,
+        };
+        let document = reader.document();
+        let error = reader.syntax_error.take().filter(|_| reread < MAX_REREAD_BYTES);
+        let Some(mended) = error.and_then(|error| yaml_mend::mended(&source, &error)) else { return document };
+        drop(reader);
+        reread += mended.len();
+        source = mended.into();
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Expected {
+    Anything,
+    /// The value of one of the [`TextKeys`].
+    Text,
+}
+
 struct Reader<'a> {
+    /// As it was written.
     text: &'a str,
+    text_keys: TextKeys,
     events: Parser<'a, StrInput<'a>>,
+    is_mended: bool,
+    syntax_error: Option<ScanError>,
     /// Where the last event began.
     at: Marker,
     anchors: HashMap<usize, Data>,
@@ -37,6 +57,21 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn document(&mut self) -> Result<Data, Problem> {
+        let mut document = Data::Nil;
+        loop {
+            match self.next()? {
+                Event::StreamEnd { .. } => return Ok(document),
+                event if !event.is_node() => {}
+                event => match self.node(event, 0, Expected::Anything)? {
+                    Data::Nil => {}
+                    _ if document != Data::Nil => return Err(self.invalid("the file holds more than one document")),
+                    data => document = data,
+                },
+            }
+        }
+    }
+
     fn invalid(&self, fault: &str) -> Problem {
         let line_start: usize =
             self.text.split_inclusive('\n').take(self.at.line().saturating_sub(1)).map(str::len).sum();
@@ -46,33 +81,43 @@ impl<'a> Reader<'a> {
 
     fn next(&mut self) -> Result<Event<'a>, Problem> {
         match self.events.next_event() {
-            None => Ok(Event::StreamEnd),
-            Some(Ok((event, span))) => {
+            None => Ok(Event::stream_end()),
+            Some(Ok((mut event, span))) => {
+                match &mut event {
+                    Event::Scalar { value, style: ScalarStyle::Plain { implicit: true, .. }, .. } => *value = "".into(),
+                    Event::Scalar { value, .. } if self.is_mended => *value = yaml_mend::restored(value),
+                    _ => {}
+                }
                 self.at = span.start;
                 Ok(event)
             }
             Some(Err(error)) => {
                 self.at = *error.marker();
-                Err(self.invalid(error.info()))
+                let problem = self.invalid(&error.info());
+                self.syntax_error = Some(error);
+                Err(problem)
             }
         }
     }
 
-    fn node(&mut self, event: Event<'a>, depth: usize) -> Result<Data, Problem> {
+    fn node(&mut self, event: Event<'a>, depth: usize, expected: Expected) -> Result<Data, Problem> {
         if depth > MAX_DEPTH {
             return Err(self.too_deep());
         }
         let (anchor, data) = match event {
-            Event::Scalar(text, ScalarStyle::Plain, anchor, tag)
-                if tag.as_ref().is_none_or(|tag| tag.suffix != "str") =>
-            {
-                (anchor, plain_scalar(&text).map_err(|fault| self.invalid(&format!("{text}: {fault}")))?)
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let is_text = expected == Expected::Text && tag.is_none();
+                let data = match yaml_scalar::resolve(&value, style, tag.as_deref()) {
+                    Ok(data) if !is_text || yaml_scalar::prints_as(&data, &value) => data,
+                    Err(fault) if !is_text => return Err(self.invalid(&format!("{value}: {fault}"))),
+                    _ => Data::Text(value.into_owned()),
+                };
+                (anchor_id, data)
             }
-            Event::Scalar(text, _, anchor, _) => (anchor, Data::Text(text.into_owned())),
-            Event::SequenceStart(anchor, _) => (anchor, self.sequence(depth + 1)?),
-            Event::MappingStart(anchor, _) => (anchor, self.mapping(depth + 1)?),
-            Event::Alias(anchor) => {
-                let data = self.anchors.get(&anchor).cloned();
+            Event::SequenceStart { anchor_id, .. } => (anchor_id, self.sequence(depth + 1, expected)?),
+            Event::MappingStart { anchor_id, .. } => (anchor_id, self.mapping(depth + 1)?),
+            Event::Alias { anchor_id, .. } => {
+                let data = self.anchors.get(&anchor_id).cloned();
                 let data = data.ok_or_else(|| self.invalid("an alias is inside the value that it stands for"))?;
                 return self.count_copy(&data, depth).map(|()| data);
             }
@@ -107,12 +152,30 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn sequence(&mut self, depth: usize) -> Result<Data, Problem> {
+    fn sequence(&mut self, depth: usize, expected: Expected) -> Result<Data, Problem> {
         let mut items = Vec::new();
         loop {
             match self.next()? {
-                Event::SequenceEnd => return Ok(Data::Array(items)),
-                event => items.push(self.node(event, depth)?),
+                Event::SequenceEnd { .. } => return Ok(Data::Array(items)),
+                event => items.push(self.node(event, depth, expected)?),
+            }
+        }
+    }
+
+    /// A key is always text, as it was written.
+    fn key(&mut self, event: Event<'a>, depth: usize) -> Result<String, Problem> {
+        if let Event::Scalar { value, anchor_id: 0, .. } = event {
+            return Ok(value.into_owned());
+        }
+        let (at, written) = (self.at, event.scalar().map(|(text, _)| text.to_owned()));
+        match (written, self.node(event, depth, Expected::Text)?) {
+            (Some(key), _) | (_, Data::Text(key)) => Ok(key),
+            (_, Data::Int(key)) => Ok(key.to_string()),
+            (_, Data::Float(key)) => Ok(key.to_string()),
+            (_, Data::Bool(key)) => Ok(key.to_string()),
+            _ => {
+                self.at = at;
+                Err(self.invalid("a key must be text").with_hint("put a value that starts with { or [ in quotes"))
             }
         }
     }
@@ -120,24 +183,26 @@ impl<'a> Reader<'a> {
     fn mapping(&mut self, depth: usize) -> Result<Data, Problem> {
         let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::default());
         loop {
-            let (key, is_merge) = match self.next()? {
-                Event::MappingEnd => break,
-                Event::Scalar(key, style, ..) => (key.to_string(), key == "<<" && style == ScalarStyle::Plain),
-                _ => {
-                    return Err(self
-                        .invalid("a key must be text")
-                        .with_hint("put a value that starts with { or [ in quotes"));
-                }
-            };
+            let event = self.next()?;
+            if let Event::MappingEnd { .. } = event {
+                break;
+            }
+            let is_merge = matches!(event.scalar(), Some(("<<", ScalarStyle::Plain { .. })));
+            let key = self.key(event, depth)?;
             if !is_merge && !seen.insert(key.clone()) {
                 return Err(self.invalid(&format!("the key `{key}` is repeated")));
             }
             let event = self.next()?;
-            match self.node(event, depth)? {
+            let expected =
+                if depth == 1 && self.text_keys.contains(&&*key) { Expected::Text } else { Expected::Anything };
+            match self.node(event, depth, expected)? {
                 Data::Array(sources) if is_merge => merged.extend(sources),
                 source if is_merge => merged.push(source),
                 value => entries.push((key, value)),
             }
+        }
+        if merged.is_empty() {
+            return Ok(Data::Object(entries));
         }
         let mut inherited = Vec::new();
         for source in merged {
@@ -147,37 +212,4 @@ impl<'a> Reader<'a> {
         inherited.append(&mut entries);
         Ok(Data::Object(inherited))
     }
-}
-
-fn plain_scalar(text: &str) -> Result<Data, &'static str> {
-    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let radix = |prefix: &str, radix: u32| i64::from_str_radix(text.strip_prefix(prefix)?, radix).ok();
-    Ok(match text {
-        "" | "~" | "null" | "Null" | "NULL" => Data::Nil,
-        "true" | "True" | "TRUE" => Data::Bool(true),
-        "false" | "False" | "FALSE" => Data::Bool(false),
-        ".nan" | ".NaN" | ".NAN" => Data::Float(f64::NAN),
-        _ if matches!(unsigned, ".inf" | ".Inf" | ".INF") => {
-            Data::Float(if text.starts_with('-') { f64::NEG_INFINITY } else { f64::INFINITY })
-        }
-        _ if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.') => Data::Text(text.into()),
-        _ if is_shaped_like_a_date(text) => match datetime::parse(text) {
-            Ok(reading) => Data::Time(reading),
-            Err(fault) if text.len() <= 10 => return Err(fault),
-            // Such as the title "2021-04-11 release notes".
-            Err(_) => Data::Text(text.into()),
-        },
-        _ => {
-            let int = text.parse().ok().or_else(|| radix("0x", 16)).or_else(|| radix("0o", 8)).map(Data::Int);
-            let float = || text.parse::<f64>().ok().filter(|float| float.is_finite()).map(Data::Float);
-            int.or_else(float).unwrap_or_else(|| Data::Text(text.into()))
-        }
-    })
-}
-
-fn is_shaped_like_a_date(text: &str) -> bool {
-    let date = text.split([' ', 'T', 't']).next().unwrap_or_default();
-    let digits =
-        date.split('-').map(|part| if part.bytes().all(|byte| byte.is_ascii_digit()) { part.len() } else { 0 });
-    matches!(digits.collect::<Vec<_>>()[..], [4, 1 | 2, 1 | 2])
 }

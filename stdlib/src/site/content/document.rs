@@ -45,7 +45,7 @@ impl Deferred for Document {
                 heap.string(host.root().join(name))
             }
             CONTENT => heap.adopt(body(Use::Body)?.content()).into(),
-            HTML => nodes::fragment(heap, headings::finish(&body(Use::Body)?.tree, &self.options, name)),
+            HTML => nodes::fragment(heap, headings::finish(&body(Use::Body)?.tree, &self.options, name).written_in(name)),
             _ => headings::toc(heap, &headings::outline(&body(Use::Outline)?.tree, &self.options)),
         })
     }
