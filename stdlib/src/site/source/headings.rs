@@ -1,11 +1,12 @@
 //! Gives headings their ids and numbers, and makes the table of contents.
 
-use foldhash::HashMap;
 use plet_vm::{Digest, Heap, Value, symbol};
 
-use crate::base::{Name, slug};
-use crate::html::tree::{Token, Tokens, Tree, text_of};
-use crate::markdown::Dialect;
+use crate::base::Name;
+use crate::html::tree::{Token, Tokens, Tree};
+use crate::markdown::ids::{Ids, heading_text, id_text};
+use crate::markdown::{Dialect, IdStyle};
+use crate::site::tex::marks::signed;
 use crate::site::trees::marks::written_in;
 
 /// What front matter may say about headings.
@@ -26,26 +27,42 @@ pub struct Heading {
     number: Option<String>,
 }
 
-/// The level of the heading that `token` opens, if it belongs in a table of contents. `rest` follows the token.
 #[inline]
-fn listed_level(token: Token<'_>, rest: &Tokens<'_>) -> Option<u8> {
+fn level_of(token: Token<'_>) -> Option<u8> {
     match token {
-        Token::Open { tag: [b'h', digit @ b'2'..=b'6'], .. } if rest.attribute(b"data-toc-ignore").is_none() => {
-            Some(digit - b'0')
-        }
+        Token::Open { tag: [b'h', digit @ b'1'..=b'6'], .. } => Some(digit - b'0'),
         _ => None,
     }
 }
 
-/// Changes when the table of contents would, and not with other edits.
+impl Options {
+    /// Whether the heading that has just been opened belongs in a table of contents.
+    fn lists(&self, level: u8, rest: &Tokens<'_>) -> bool {
+        (2..=self.toc_depth).contains(&level.into()) && rest.attribute(b"data-toc-ignore").is_none()
+    }
+
+    /// Other tools give every heading an id, and all of them count when one repeats.
+    fn gives_id(&self, level: u8, rest: &Tokens<'_>) -> bool {
+        self.dialect.ids != IdStyle::Plet || self.lists(level, rest)
+    }
+}
+
+/// The text of the first `h1`.
+pub fn title(tree: &Tree) -> Option<Vec<u8>> {
+    let mut tokens = tree.tokens();
+    tokens.find(|token| level_of(*token) == Some(1))?;
+    Some(heading_text(&tokens))
+}
+
+/// Changes when the table of contents might, and not with edits outside the headings.
 pub fn outline_digest(tree: &Tree) -> Digest {
     let (mut tokens, mut digest) = (tree.tokens(), Digest::NONE);
     while let Some(token) = tokens.next() {
-        if let Some(level) = listed_level(token, &tokens) {
-            let has_id = tokens.attribute(b"id").is_some();
-            digest = digest.and([level, has_id.into()]).and(text_of(tokens.clone().inside()));
-        } else if let Token::Attribute { name: b"id", value, .. } = token {
-            digest = digest.and("id").and(value);
+        if let Some(level) = level_of(token) {
+            let has = |name: &[u8]| u8::from(tokens.attribute(name).is_some());
+            digest = digest.and([level, has(b"id"), has(b"data-toc-ignore")]).and(heading_text(&tokens));
+        } else if let Token::Attribute { name: name @ (b"id" | b"data-emoji"), value, .. } = token {
+            digest = digest.and(name).and(value);
         }
     }
     digest
@@ -53,74 +70,70 @@ pub fn outline_digest(tree: &Tree) -> Digest {
 
 /// The listed headings, in document order.
 pub fn outline(tree: &Tree, options: &Options) -> Vec<Heading> {
-    // Each id in use, with the last suffix tried on it.
-    let mut taken: HashMap<Vec<u8>, u32> = HashMap::default();
-    for token in tree.may_have_ids().then(|| tree.tokens()).into_iter().flatten() {
-        if let Token::Attribute { name: b"id", value, .. } = token {
-            taken.insert(value.into(), 0);
-        }
-    }
-    let mut headings: Vec<Heading> = Vec::new();
+    targets(tree, options).headings
+}
+
+struct Targets {
+    /// Those that are listed.
+    headings: Vec<Heading>,
+    /// The ids of the others that get one.
+    unlisted: Vec<Vec<u8>>,
+}
+
+fn targets(tree: &Tree, options: &Options) -> Targets {
+    let style = options.dialect.ids;
+    let (mut ids, mut headings, mut unlisted) = (Ids::of(tree, style), Vec::<Heading>::new(), Vec::new());
     // The headings above this point, and the count of headings so far at each depth.
     let (mut above, mut counts): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
     let mut tokens = tree.tokens();
     while let Some(token) = tokens.next() {
-        let Some(level) = listed_level(token, &tokens).filter(|&level| i64::from(level) <= options.toc_depth) else {
+        let Some(level) = level_of(token).filter(|&level| options.gives_id(level, &tokens)) else { continue };
+        let given = tokens.attribute(b"id").filter(|id| !id.is_empty()).map(Vec::from);
+        let own = || style.id_for(&id_text(&tokens)).into_bytes();
+        if !options.lists(level, &tokens) {
+            unlisted.push(given.unwrap_or_else(|| ids.claim(own())));
             continue;
-        };
+        }
         while above.pop_if(|index| headings[*index].level >= level).is_some() {}
         let depth = above.len();
         counts.resize(depth + 1, 0);
         counts[depth] += 1;
-        let title = text_of(tokens.clone().inside());
-        let id = tokens.attribute(b"id").filter(|id| !id.is_empty()).map(Vec::from).unwrap_or_else(|| {
-            let own = Some(slug(&title)).filter(|own| !own.is_empty()).unwrap_or_else(|| "section".into());
-            match above.last().zip(options.nested_id_sep.as_ref()) {
-                Some((&parent, separator)) => {
-                    unique([&headings[parent].id, separator.as_bytes(), own.as_bytes()].concat(), &mut taken)
-                }
-                None => unique(own.into_bytes(), &mut taken),
-            }
+        let id = given.unwrap_or_else(|| match above.last().zip(options.nested_id_sep.as_ref()) {
+            Some((&parent, separator)) => ids.claim([&headings[parent].id, separator.as_bytes(), &own()].concat()),
+            None => ids.claim(own()),
         });
         let is_numbered = i64::from(level) <= options.numbered_headings;
         let number = is_numbered.then(|| counts.iter().map(usize::to_string).collect::<Vec<_>>().join("."));
         above.push(headings.len());
-        headings.push(Heading { level, depth, title, id, number });
+        headings.push(Heading { level, depth, title: heading_text(&tokens), id, number });
     }
-    headings
+    Targets { headings, unlisted }
 }
 
-fn unique(wanted: Vec<u8>, taken: &mut HashMap<Vec<u8>, u32>) -> Vec<u8> {
-    let mut id = wanted.clone();
-    while let (true, Some(suffix)) = (taken.contains_key(&id), taken.get_mut(&wanted)) {
-        *suffix += 1;
-        id = [&wanted, format!("-{suffix}").as_bytes()].concat();
-    }
-    taken.insert(id.clone(), 0);
-    id
-}
-
-/// The tree that scripts see: with ids, numbers and tables of contents, and its links marked as written in `file`.
+/// The tree that scripts see: with ids, numbers and tables of contents, and its links and formulas marked as written in
+/// `file`.
 pub fn finish(tree: &Tree, options: &Options, file: &Name) -> Tree {
-    let headings = outline(tree, options);
-    let mut remaining = headings.iter();
+    let Targets { headings, unlisted } = targets(tree, options);
+    let (mut listed, mut unlisted) = (headings.iter(), unlisted.iter());
     let mut finished = Tree::with_room_for(tree.bytes().len());
     let mut editor = tree.edit(&mut finished);
     while let Some(token) = editor.next() {
-        let is_listed = listed_level(token, &editor.rest).is_some_and(|level| i64::from(level) <= options.toc_depth);
         match token {
             Token::Comment(b"toc") => write_list(editor.replace(), &headings),
+            Token::Comment(_) if let Some(mark) = signed(token, file) => editor.replace().push(Token::Comment(&mark)),
             Token::Attribute { .. } => editor.replace().push(written_in(token, file)),
-            Token::Open { .. } if is_listed && let Some(heading) = remaining.next() => {
+            _ if let Some(level) = level_of(token).filter(|&level| options.gives_id(level, &editor.rest)) => {
+                let heading = options.lists(level, &editor.rest).then(|| listed.next()).flatten();
+                let id = heading.map(|heading| &heading.id).or_else(|| unlisted.next());
                 let has_id = editor.rest.attribute(b"id").is_some_and(|id| !id.is_empty());
                 let is_kept = |token: &Token<'_>| !matches!(token, Token::Attribute { name: b"id", value: b"", .. });
                 let attributes: Vec<Token<'_>> = editor.rest.take_attributes().filter(is_kept).collect();
                 let out = editor.replace();
                 out.extend([token].into_iter().chain(attributes));
-                if !has_id {
-                    out.attribute("id", &heading.id);
+                if let Some(id) = id.filter(|_| !has_id) {
+                    out.attribute("id", id);
                 }
-                if let Some(number) = &heading.number {
+                if let Some(number) = heading.and_then(|heading| heading.number.as_ref()) {
                     out.text(format!("{number}. "));
                 }
             }

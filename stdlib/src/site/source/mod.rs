@@ -10,7 +10,8 @@ pub(crate) mod headings;
 use bincode::{Decode, Encode};
 use plet_vm::Digest;
 
-use super::tex;
+use super::tex::marks;
+use super::tex::readings::{self, Joined};
 use super::trees::parse;
 use super::trees::transforms::MORE;
 use crate::base::{paths, text};
@@ -80,37 +81,45 @@ impl Head {
 
 impl Body {
     pub(crate) fn from_html(html: Vec<u8>) -> Result<Body, String> {
+        Ok(Body::parsed(html)?.with_marks())
+    }
+
+    fn parsed(html: Vec<u8>) -> Result<Body, String> {
         Ok(Body { tree: parse::parse(&String::from_utf8_lossy(&html))?, html: Some(html) })
     }
 
-    fn new(text: &str, markup: Markup) -> Result<Body, String> {
-        let body = Body::unmarked(text, markup)?;
-        let marked = matches!(markup, Markup::Markdown(_)).then(|| tex::render_marked(text)).flatten();
-        let Some(marked) = marked else { return Ok(body) };
-        let written = |tree: &Tree| {
-            let mut html = Vec::new();
-            serialize(&mut html, tree, Style::Markdown);
-            html
-        };
-        let tree = match marked.needs_parsing {
-            true => Body::from_html(written(&marked.tree.with_comments_as_text()))?.tree,
-            false => marked.tree,
-        };
-        // The marks must not show on a page without `math`, as they could in a bare URL.
-        Ok(if written(&tree) == written(&body.tree) { Body { html: Some(body.content()), tree } } else { body })
+    /// Marks the formulas in text that came as HTML, so that an error in one can name the file.
+    fn with_marks(self) -> Body {
+        match self.html.as_deref().is_some_and(may_have_formulas) {
+            true => Body { tree: marks::with_marks(&self.tree), ..self },
+            false => self,
+        }
     }
 
-    fn unmarked(text: &str, markup: Markup) -> Result<Body, String> {
+    fn new(text: &str, markup: Markup) -> Result<Body, String> {
         let mut html = Vec::new();
         match markup {
-            Markup::Markdown(_) => match markdown::render(text) {
-                rendered if rendered.needs_parsing => _ = serialize(&mut html, &rendered.tree, Style::Markdown),
-                rendered => return Ok(Body { tree: rendered.tree, html: None }),
-            },
+            Markup::Markdown(dialect) => return Body::from_markdown(text, dialect),
             Markup::Html => html.extend_from_slice(text.as_bytes()),
             Markup::Text => escape::attribute(&mut html, text.as_bytes()),
         }
         Body::from_html(html)
+    }
+
+    fn from_markdown(text: &str, dialect: Dialect) -> Result<Body, String> {
+        let source = markdown::prepare(text, dialect);
+        let rendered = markdown::render_prepared(&source, dialect);
+        let mut body = Body { tree: rendered.tree, html: None };
+        if rendered.needs_parsing {
+            body = Body::parsed(body.content())?;
+        }
+        let joined = may_have_formulas(source.as_bytes()).then(|| readings::join(&source, dialect, &body.tree));
+        let body = match joined.flatten() {
+            Some(Joined::Marked(tree)) => body.with_tree(tree),
+            Some(Joined::Mended(tree)) => Body { tree: tree.clone(), html: None }.with_tree(tree),
+            None => body,
+        };
+        Ok(body.with_marks())
     }
 
     pub(crate) fn content(&self) -> Vec<u8> {
@@ -127,7 +136,7 @@ impl Body {
     }
 
     pub(crate) fn summarise(&self) -> (Summary, Digests) {
-        let mut summary = Summary { title: self.tree.text_of_first(b"h1"), ..Summary::default() };
+        let mut summary = Summary { title: headings::title(&self.tree), ..Summary::default() };
         // Only HTML has comments.
         for token in self.html.iter().flat_map(|_| self.tree.tokens()) {
             summary.read_more |= token == MORE;
@@ -136,6 +145,10 @@ impl Body {
         let body = self.html.iter().fold(Digest::of(self.tree.bytes()), Digest::and);
         (summary, Digests { body, outline: headings::outline_digest(&self.tree) })
     }
+}
+
+fn may_have_formulas(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'$', text).nth(1).is_some()
 }
 
 pub(crate) fn included_path(token: Token<'_>) -> Option<&[u8]> {

@@ -1,157 +1,112 @@
-//! TeX as MathML, through math-core.
+//! TeX as MathML.
 //!
-//! Markdown would take the `*`, `_` and `\\` of a formula for its own, and must go on doing so on pages that never call
-//! `math`. So a content file's formulas are rendered as ordinary text, between two comments of which the first holds
-//! the TeX. Only `math` acts on those.
+//! `find` tells formulas from prices, `marks` and `readings` carry them through Markdown, and `convert` makes the MathML.
 
-use std::ops::Range;
+mod alphabets;
+mod commands;
+mod convert;
+mod element;
+mod find;
+mod lower;
+pub(crate) mod marks;
+mod numbering;
+pub(crate) mod readings;
+mod tables;
 
-use math_core::{LatexToMathML, MathCoreConfig, MathDisplay};
-use percent_encoding::{NON_ALPHANUMERIC, percent_decode, utf8_percent_encode};
-use plet_vm::{Error, Result, Vm};
-use pulldown_cmark::{Event, Options, Parser};
+use plet_compiler::{Diagnostic, Location, Span};
+use plet_vm::{Error, Object, Result, Vm, symbol};
 
-use crate::base::native::{Node, natives};
-use crate::base::{cached, host};
-use crate::html::tree::{Token, Tree};
-use crate::markdown;
-use crate::markdown::{EXTENSIONS, Rendered};
-use crate::site::guard::{check_brackets, guarded, stack_for};
-use crate::site::trees::{nodes, parse};
-
-const START: &str = "tex:";
-const END: &str = "/tex";
+use crate::base::native::{Node, Written, display, field, natives, typed_as, written};
+use crate::base::{Name, cached, host, text};
+use crate::html::tree::Tree;
+use crate::site::guard::{LEAST_STACK, guarded, stack_for};
+use crate::site::trees::nodes;
+use convert::{Batch, Fault};
+use marks::Mark;
 
 natives!(
-    /// A new tree with `$inline$` and `$$displayed$$` TeX as MathML. A formula has no space just inside its single
-    /// dollar signs and no digit just after them, so prices stay text. So does code, and in Markdown `\$`.
+    /// A new tree with `$inline$` and `$$displayed$$` [TeX](math.md) as MathML. Prices stay text. So does code, and in
+    /// Markdown `\$`. Equations are numbered through the tree. `options` may have `macros`, an object of definitions.
     ///
     ///     {'<p>$x^2$ for $5 or $6</p>' | parse_html | math | html}
+    ///     {math('$\\half$', {macros: {half: '\\frac12'}}) | html}
     ///     => <p><math><msup><mi>x</mi><mn>2</mn></msup></math> for $5 or $6</p>
-    fn math(vm: &mut Vm, node: Node) -> Result<Node> {
+    ///     => <math><mfrac><mn>1</mn><mn>2</mn></mfrac></math>
+    fn math(vm: &mut Vm, node: Node, options: Option<Object>) -> Result<Node> {
+        let macros = macros(vm, options)?;
         nodes::transform(vm, node, |vm, tree| {
-            match tree.tokens().any(|token| token == Token::Comment(END.as_bytes())) {
-                true => replace_marked(vm, tree),
-                false => replace_in_text(vm, tree),
+            let tree = marks::with_tex_reading(tree).map_err(Error::new)?;
+            let found: Vec<Mark> = marks::formulas(&tree).collect();
+            if found.is_empty() {
+                return Ok(marks::replace(&tree, []));
             }
+            let batch = Batch { macros, formulas: found.iter().map(|mark| mark.formula.clone()).collect() };
+            let converted = convert_batch(vm, &batch).map_err(|fault| located(vm, &found, &fault))?;
+            Ok(marks::replace(&tree, converted))
         })
+    }
+
+    /// The stylesheet that browsers need to show the formulas of `math` well.
+    ///
+    ///     {math_css() | contains('math[display="block"]')}
+    ///     => true
+    fn math_css(vm: &mut Vm) -> Result<Written> {
+        written(vm, include_str!("math.css"))
     }
 );
 
-/// Markdown with its formulas marked; `None` if it needs no marks.
-pub(crate) fn render_marked(source: &str) -> Option<Rendered> {
-    memchr::memchr_iter(b'$', source.as_bytes()).nth(1)?;
-    let mut marks: Vec<(usize, String)> = Vec::new();
-    for (event, range) in Parser::new_ext(source, EXTENSIONS | Options::ENABLE_MATH).into_offset_iter() {
-        let tex = match event {
-            Event::InlineMath(tex) if !source[range.end..].starts_with(|next: char| next.is_ascii_digit()) => {
-                format!("${tex}")
-            }
-            Event::DisplayMath(tex) => format!("$${tex}"),
-            _ => continue,
-        };
-        marks.extend([
-            (range.start, format!("{START}{}", utf8_percent_encode(&tex, NON_ALPHANUMERIC))),
-            (range.end, END.into()),
-        ]);
-    }
-    // An end mark alone tells `math` that the dollar signs here are text.
-    if marks.is_empty() && !source.contains("\\$") {
-        return None;
-    }
-    marks.reverse();
-    let (mut events, mark) = (Vec::new(), |text: String| Event::InlineMath(text.into()));
-    for (event, Range { mut start, end }) in Parser::new_ext(source, EXTENSIONS).into_offset_iter() {
-        if !matches!(&event, Event::Text(text) if **text == source[start..end]) {
-            events.push(event);
-            continue;
+/// Each name, with its backslash, and its definition.
+fn macros(vm: &mut Vm, options: Option<Object>) -> Result<Vec<(String, String)>> {
+    for key in options.map(|options| vm.heap.keys(options)).unwrap_or_default() {
+        let key = display(vm, key)?;
+        if key != "macros" {
+            return Err(Error::new(format!("math: there is no option `{key}`")).with_hint("the only one is `macros`"));
         }
-        while let Some((at, text)) = marks.pop_if(|(at, text)| *at < end || (*at == end && text == END)) {
-            events.extend([Event::Text(source[start..at.max(start)].into()), mark(text)]);
-            start = at.max(start);
+    }
+    let Some(given) = field::<Object>(vm, options, symbol!("macros"))? else { return Ok(Vec::new()) };
+    let mut macros = Vec::new();
+    for (key, value) in vm.heap.entries(given)? {
+        let key = display(vm, key)?;
+        let name = key.strip_prefix('\\').unwrap_or(&key);
+        if name.chars().count() != 1 && (name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphabetic())) {
+            return Err(Error::new(format!("math: `{key}` cannot name a macro, which takes letters only")));
         }
-        events.push(Event::Text(source[start..end].into()));
+        let definition: Option<String> = typed_as(vm, plet_vm::Symbol::new(key.as_bytes()), Some(value))?;
+        macros.extend(definition.map(|definition| (format!("\\{name}"), definition)));
     }
-    events.extend(marks.into_iter().rev().map(|(_, text)| mark(text)));
-    if !events.iter().any(|event| matches!(event, Event::InlineMath(_))) {
-        events.push(mark(END.into()));
-    }
-    Some(markdown::render_events(events.into_iter(), source.len()))
+    Ok(macros)
 }
 
-/// `formula` starts with its one or two dollar signs.
-fn convert(vm: &Vm, formula: &str) -> Result<Tree> {
-    let converted = cached(&*host(vm), &["math", formula], || {
-        let (display, tex) = match formula.strip_prefix("$$") {
-            Some(tex) => (MathDisplay::Block, tex),
-            None => (MathDisplay::Inline, formula.trim_start_matches('$')),
-        };
-        check_brackets(tex)?;
-        let mathml = guarded(stack_for(tex), || {
-            let converter = LatexToMathML::new(MathCoreConfig::default()).map_err(|_| String::new())?;
-            converter.convert_with_local_state(tex, display).map_err(|error| error.error_message())
-        });
-        parse::parse(&mathml?.mathml)
-    });
-    let shown: String = formula.trim_start_matches('$').trim().chars().take(80).collect();
-    converted.map_err(|fault| {
-        Error::new(format!("math: in `{shown}`: {fault}")).with_hint("write a plain dollar sign as \\$")
+fn convert_batch(vm: &Vm, batch: &Batch) -> std::result::Result<Vec<Tree>, Fault> {
+    cached(&*host(vm), &["math", &format!("{batch:?}")], || {
+        // Macros nest deeper than the text that calls them.
+        let stack = 4 * LEAST_STACK + batch.formulas.iter().map(|formula| stack_for(formula)).max().unwrap_or(0);
+        guarded(stack, || Ok(convert::convert(batch))).unwrap_or_else(|message| Err(Fault { formula: None, message }))
     })
 }
 
-fn replace_marked(vm: &Vm, tree: &Tree) -> Result<Tree> {
-    // Emphasis may start in one formula and end outside it, so each open element notes whether it was kept.
-    let (mut out, mut is_kept, mut is_inside) = (Tree::default(), Vec::new(), false);
-    for token in tree.tokens() {
-        match token {
-            Token::Comment(text) if text == END.as_bytes() => is_inside = false,
-            Token::Comment(text) if let Some(tex) = text.strip_prefix(START.as_bytes()) => {
-                out.append(&convert(vm, &percent_decode(tex).decode_utf8_lossy())?);
-                is_inside = true;
-            }
-            Token::Close => out.extend((is_kept.pop() == Some(true)).then_some(token)),
-            _ => {
-                is_kept.extend(matches!(token, Token::Open { .. }).then_some(!is_inside));
-                out.extend((!is_inside).then_some(token));
-            }
+/// The error for `fault`, at the formula's place in its content file if it has one.
+fn located(vm: &Vm, marks: &[Mark], fault: &Fault) -> Error {
+    let mark = fault.formula.and_then(|index| marks.get(index));
+    let shown = mark.map(|mark| format!("in `{:.80}`: ", find::tex_of(&mark.formula).trim().replace('\n', " ")));
+    let message = format!("{}{}", shown.unwrap_or_default(), fault.message);
+    let file = mark.or(marks.first()).map_or("", |mark| &mark.file);
+    let error = match mark.and_then(|mark| location(vm, mark)) {
+        Some(at) => {
+            Error::in_file(vec![Diagnostic { location: Some(at), ..Diagnostic::error(format!("math: {message}")) }])
         }
-    }
-    Ok(out)
+        None if file.is_empty() => Error::new(format!("math: {message}")),
+        None => Error::new(format!("math: {file}: {message}")),
+    };
+    error.with_hint("write a plain dollar sign as \\$")
 }
 
-fn replace_in_text(vm: &Vm, tree: &Tree) -> Result<Tree> {
-    let (mut out, mut tokens) = (Tree::default(), tree.tokens());
-    while let Some(token) = tokens.next() {
-        match token {
-            Token::Open {
-                tag: b"pre" | b"code" | b"kbd" | b"samp" | b"script" | b"style" | b"textarea" | b"math",
-                ..
-            } => {
-                out.extend([token].into_iter().chain(tokens.inside()).chain([Token::Close]));
-            }
-            Token::Text(mut text) => {
-                while let Some((start, closer, end)) = find_formula(text) {
-                    out.text(&text[..start]).append(&convert(vm, &String::from_utf8_lossy(&text[start..closer]))?);
-                    text = &text[end..];
-                }
-                out.text(text);
-            }
-            _ => out.push(token),
-        }
-    }
-    Ok(out)
-}
-
-/// Where the first formula starts, where its closing dollar signs do, and where it ends.
-fn find_formula(text: &[u8]) -> Option<(usize, usize, usize)> {
-    let is_solid = |at: usize| !text[at].is_ascii_whitespace();
-    memchr::memchr_iter(b'$', text).find_map(|start| {
-        let width = 1 + usize::from(text.get(start + 1) == Some(&b'$'));
-        let closer = start + width + memchr::memchr(b'$', &text[start + width..]).filter(|&length| length > 0)?;
-        let is_closed = match width {
-            2 => text.get(closer + 1) == Some(&b'$'),
-            _ => is_solid(start + 1) && is_solid(closer - 1) && !text.get(closer + 1).is_some_and(u8::is_ascii_digit),
-        };
-        is_closed.then_some((start, closer, closer + width))
-    })
+/// Trees keep no positions, so the formula is searched for: all of it, or else its first line.
+fn location(vm: &Vm, mark: &Mark) -> Option<Location> {
+    let (host, name) = (host(vm), Name::new(Some(&mark.file).filter(|file| !file.is_empty())?));
+    let bytes = host.read(&host.root().join(name)).ok()?;
+    let text = text::decode(&bytes).text;
+    let (whole, first) = (format!("{}$", mark.formula), find::tex_of(&mark.formula).trim().lines().next()?);
+    let span = [&whole, first].into_iter().find_map(|part| text.find(part).map(|at| Span::new(at, at + part.len())))?;
+    Some(Location::new(name, text.as_bytes(), span))
 }

@@ -3,7 +3,7 @@
 use super::parse::parse;
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
-use crate::markdown::render;
+use crate::markdown::{Dialect, IdStyle, render};
 
 fn plain(tree: &Tree) -> String {
     let mut html = Vec::new();
@@ -45,11 +45,41 @@ fn rendering_agrees_with_parsing_the_rendered_text() {
         "  \n",
         "---\n",
     ];
+    let extended = [
+        "{#i .c}",
+        "{: .c k=\"v\"}",
+        "\n{.c}\n",
+        "{",
+        "}",
+        ": ",
+        ":tea:",
+        "[[",
+        "]]",
+        "|",
+        "_",
+        "--",
+        "é",
+        "\\",
+        "!!! note\n",
+        ":::tip\n",
+        "{:toc}",
+        "\t",
+    ];
     let mut random = fastrand::Rng::with_seed(1);
     let mut compared = 0;
-    for _ in 0..5000 {
+    let everything = Dialect {
+        ids: IdStyle::GitHub,
+        attributes: true,
+        definition_lists: true,
+        smart_punctuation: true,
+        emoji: true,
+        admonitions: true,
+        wiki_links: true,
+    };
+    let dialects = [(Dialect::default(), pieces.to_vec()), (everything, [&pieces[..], &extended].concat())];
+    for (dialect, pieces) in dialects.iter().cycle().take(20_000) {
         let source: String = (0..12).map(|_| pieces[random.usize(..pieces.len())]).collect();
-        let rendered = render(&source);
+        let rendered = render(&source, *dialect);
         let mut html = Vec::new();
         serialize(&mut html, &rendered.tree, Style::Markdown);
         if !rendered.needs_parsing {
@@ -58,5 +88,5 @@ fn rendering_agrees_with_parsing_the_rendered_text() {
             compared += 1;
         }
     }
-    assert!(compared > 4000);
+    assert!(compared > 16_000);
 }

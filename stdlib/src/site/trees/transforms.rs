@@ -5,6 +5,7 @@ use plet_vm::{Error, Result, Str, Vm};
 use super::{nodes, parse};
 use crate::base::native::{Node, Written, natives, written};
 use crate::html::tree::{self, Token, Tree};
+use crate::markdown::footnotes;
 
 /// The comment that ends a post's summary.
 pub(crate) const MORE: Token<'static> = Token::Comment(b"more");
@@ -37,18 +38,19 @@ natives!(
         nodes::transform(vm, node, |_, tree| Ok(tree.without_first(b"h1")))
     }
 
-    /// A new tree that ends at the comment `<!--more-->`, if there is one.
+    /// A new tree that ends at the comment `<!--more-->`, if there is one. It keeps the footnotes that it cites.
     ///
     ///     {'<p>a<!--more-->b</p><p>c</p>' | parse_html | read_more | html}
     ///     => <p>a</p>
     fn read_more(vm: &mut Vm, node: Node) -> Result<Node> {
         nodes::transform(vm, node, |_, tree| {
-            let (mut summary, mut depth) = (Tree::default(), 0);
-            for token in tree.tokens().take_while(|token| *token != MORE) {
+            let (mut summary, mut depth, mut tokens) = (Tree::default(), 0, tree.tokens());
+            for token in tokens.by_ref().take_while(|token| *token != MORE) {
                 depth += i32::from(matches!(token, Token::Open { .. })) - i32::from(token == Token::Close);
                 summary.push(token);
             }
             summary.extend((0..depth).map(|_| Token::Close));
+            footnotes::keep_cited(&mut summary, tokens);
             Ok(summary)
         })
     }
