@@ -10,7 +10,7 @@ use askama::Template;
 use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
 use minijinja::value::Serde;
 use plet::site::{Options, Silent, Site};
-use plet::{Engine, Program, Syntax};
+use plet::{Engine, Syntax};
 use serde::Serialize;
 
 fn read(name: &str) -> String {
@@ -105,9 +105,13 @@ fn loading(criterion: &mut Criterion) {
 
 fn scripts(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("vm");
-    for name in ["calls", "counting", "loops", "markup", "pipeline", "records"] {
-        let program = Program::compile("script.plet", read(&format!("scripts/{name}.plet"))).unwrap();
-        group.sample_size(10).bench_function(name, |bencher| bencher.iter(|| program.render(&()).unwrap()));
+    let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts")).unwrap();
+    let mut files: Vec<String> = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    files.sort();
+    let engine = Engine::new().loader(|name| Ok(read(&format!("scripts/{name}"))));
+    for name in files.iter().filter_map(|file| file.strip_suffix(".plet")) {
+        let program = engine.compile("script.plet", read(&format!("scripts/{name}.plet"))).unwrap();
+        group.sample_size(10).bench_function(name, |bencher| bencher.iter(|| engine.render(&program, &()).unwrap()));
     }
 }
 

@@ -68,6 +68,7 @@ pub fn library() -> &'static Library {
         });
         Library::new(named.chain(hidden).collect(), datetime::write_time, &HOST_FUNCTION)
             .with_filter(Symbol::new("h"), html::escape::attribute)
+            .with_shortcuts(language::SHORTCUTS)
             .with_original(ORIGINAL.split(' ').map(Symbol::new))
     });
     &LIBRARY

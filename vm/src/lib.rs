@@ -20,7 +20,7 @@ mod value;
 pub use digest::Digest;
 pub use error::{Error, Result, closest_name};
 pub use heap::{Deferred, Frozen, Heap, Keys, ScopeId};
-pub use library::{Arguments, Filter, Library, Native, Outcome, Steps};
+pub use library::{Arguments, Filter, Library, Native, Outcome, Shortcut, Steps};
 pub use machine::{Buffers, Completion, Drain, Finished, Limits, Sample, Setup, Vm};
 pub use module::Module;
 pub use symbol::Symbol;

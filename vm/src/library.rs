@@ -41,6 +41,21 @@ pub struct Steps {
 /// Appends to the output what a native of one argument gives for a string.
 pub type Filter = fn(&mut Vec<u8>, &[u8]);
 
+/// What a native does in its usual case, which the inner loop then does itself and saves the call.
+#[derive(Clone, Copy)]
+pub enum Shortcut {
+    /// Only where the result is written at once.
+    Filter(Filter),
+    /// Gives the size of an array, an object or a string.
+    Length,
+    /// Adds an item at the end of an array, and gives the array.
+    Push,
+    /// Removes the last item of an array and gives it, or nil.
+    Pop,
+    /// Gives the integers from 0, or from the first of two arguments, up to the last. Only where they are looped over.
+    Range,
+}
+
 pub(crate) const MAX_NATIVES: usize = 512;
 
 /// A set of a library's natives.
@@ -84,7 +99,8 @@ impl NativeSet {
 pub struct Library {
     natives: Vec<&'static Native>,
     by_name: HashMap<Symbol, NativeId>,
-    filters: Vec<(NativeId, Filter)>,
+    /// One for each native.
+    shortcuts: Vec<Option<Shortcut>>,
     /// Those that `name?` finds even where it is not called.
     original: NativeSet,
     /// Stands for every function of the host.
@@ -104,9 +120,9 @@ impl Library {
         assert!(named.len() <= MAX_NATIVES, "too many natives");
         let by_name = (0..).zip(&named).map(|(id, &(name, _))| (name, NativeId::new(id))).collect();
         Library {
+            shortcuts: vec![None; named.len()],
             natives: named.into_iter().map(|(_, native)| native).collect(),
             by_name,
-            filters: Vec::new(),
             original: NativeSet::default(),
             dispatcher,
             write_time,
@@ -114,8 +130,18 @@ impl Library {
     }
 
     /// Lets the interpreter's inner loop run `filter` in place of a native, where its result is only written.
-    pub fn with_filter(mut self, name: Symbol, filter: Filter) -> Library {
-        self.filters.extend(self.id(name).map(|id| (id, filter)));
+    pub fn with_filter(self, name: Symbol, filter: Filter) -> Library {
+        self.with_shortcut(name, Shortcut::Filter(filter))
+    }
+
+    pub fn with_shortcuts(self, named: &[(&str, Shortcut)]) -> Library {
+        named.iter().fold(self, |library, &(name, shortcut)| library.with_shortcut(Symbol::new(name), shortcut))
+    }
+
+    fn with_shortcut(mut self, name: Symbol, shortcut: Shortcut) -> Library {
+        if let Some(id) = self.id(name) {
+            self.shortcuts[id.index() as usize] = Some(shortcut);
+        }
         self
     }
 
@@ -128,11 +154,16 @@ impl Library {
 
     /// Like [`Library::get`], for the original natives only.
     pub(crate) fn get_original(&self, name: Symbol) -> Option<Value> {
-        self.id(name).filter(|&id| self.original.contains(id)).map(Value::Native)
+        self.id(name).filter(|&id| self.is_original(id)).map(Value::Native)
     }
 
-    pub(crate) fn filter(&self, id: NativeId) -> Option<Filter> {
-        self.filters.iter().find(|(own, _)| *own == id).map(|&(_, filter)| filter)
+    pub(crate) fn is_original(&self, id: NativeId) -> bool {
+        self.original.contains(id)
+    }
+
+    #[inline]
+    pub(crate) fn shortcut(&self, id: NativeId) -> Option<Shortcut> {
+        *self.shortcuts.get(id.index() as usize)?
     }
 
     /// A function that calls the dispatcher with this number in [`Arguments::function`].

@@ -20,8 +20,7 @@ pub struct Module {
     path: String,
     name: String,
     pub(crate) symbols: Vec<Symbol>,
-    /// One for each instruction.
-    pub(crate) quick: Vec<Quick>,
+    pub(crate) quick: Quick,
     /// The natives that its variables may shadow.
     pub(crate) shadows: NativeSet,
     many_slots: HashMap<(u32, Symbol), usize>,
@@ -32,7 +31,7 @@ impl Module {
     /// `path` is where the file is, and `name` what diagnostics call it.
     pub fn link(program: Program, path: String, name: String, library: &Library) -> Module {
         let mut module = Module::link_unquickened(program, path, name, library);
-        quick::quicken(&module.program, &module.symbols, library, &mut module.quick);
+        module.quick = quick::translate(&module, library);
         module
     }
 
@@ -48,8 +47,7 @@ impl Module {
                 many_slots.extend(names.enumerate().map(|(slot, name)| ((function as u32, name), slot)));
             }
         }
-        let quick = vec![Quick::General; program.instruction_count()];
-        Module { program, path, name, symbols, quick, shadows, many_slots, digests: OnceLock::new() }
+        Module { program, path, name, symbols, quick: Quick::default(), shadows, many_slots, digests: OnceLock::new() }
     }
 
     pub fn program(&self) -> &Program {
@@ -81,6 +79,14 @@ impl Module {
         } else {
             names.rposition(|slot| slot == name)
         }
+    }
+
+    /// Whether the name that is loaded at `at` stands in `name?(…)`: a jump follows, over the arguments and the call. It
+    /// is read off the code, and has no opcode of its own, so that it holds for stored programs too.
+    pub(crate) fn is_optional_call(&self, at: usize) -> bool {
+        let next = self.program.instruction(at + 1);
+        let last_skipped = || next.target(at + 1).checked_sub(1).map(|last| self.program.instruction(last).opcode());
+        next.opcode() == Opcode::JumpIfNil && last_skipped() == Some(Opcode::Call)
     }
 
     pub(crate) fn location(&self, at: usize) -> Location {

@@ -94,9 +94,11 @@ impl Float {
     }
 
     /// The integer that this equals, if there is one.
+    #[inline]
     pub fn as_int(self) -> Option<i64> {
         let int = self.get() as i64;
-        (compare_mixed(int, self.get()) == Some(Ordering::Equal)).then_some(int)
+        // No float equals the greatest int, but 2^63 becomes it.
+        (int as f64 == self.get() && int != i64::MAX).then_some(int)
     }
 }
 
@@ -158,6 +160,7 @@ impl Value {
         own & types != 0
     }
 
+    #[inline]
     pub fn as_float(self) -> Option<f64> {
         match self {
             Value::Int(int) => Some(int as f64),
@@ -173,6 +176,7 @@ impl Value {
 }
 
 /// Orders two numbers exactly, even past 2^53. `None` for other values, and for NaN.
+#[inline]
 pub fn compare_numbers(a: Value, b: Value) -> Option<Ordering> {
     match (a, b) {
         (Value::Int(a), Value::Int(b)) => Some(a.cmp(&b)),

@@ -109,7 +109,7 @@ macro_rules! typed {
 typed! {
     Value: "any", Str: "string", String: "string", Array: "array", Object: "object", i64: "int", usize: "int",
     f64: "float", bool: "bool", (): "nil", plet_vm::Symbol: "symbol", Rest: "any", Written: "string", Steps: "array",
-    Outcome: "any",
+    Outcome: "any", Remaining: "any",
 }
 
 macro_rules! parameters {
@@ -166,6 +166,33 @@ impl Parameter for Rest {
 
     fn take(vm: &mut Vm, arguments: Arguments, index: usize) -> Option<Rest> {
         Some(Rest((index..).map_while(|index| vm.argument(arguments, index)).collect()))
+    }
+}
+
+/// Like [`Rest`], with the arguments left where they are, which spares an allocation.
+#[derive(Clone, Copy)]
+pub struct Remaining {
+    arguments: Arguments,
+    first: usize,
+}
+
+impl Remaining {
+    #[inline]
+    pub fn values(self, vm: &Vm) -> impl Iterator<Item = Value> {
+        (self.first..).map_while(move |index| vm.argument(self.arguments, index))
+    }
+}
+
+impl Parameter for Remaining {
+    const ARITY: Arity = Arity::Rest;
+
+    fn convert(_: &mut Vm, _: Value) -> Option<Remaining> {
+        None
+    }
+
+    #[inline]
+    fn take(_: &mut Vm, arguments: Arguments, first: usize) -> Option<Remaining> {
+        Some(Remaining { arguments, first })
     }
 }
 

@@ -1,9 +1,13 @@
 //! Functions on arrays and objects.
 
-use plet_vm::{Array, Error, Keys, Object, Result, Steps, Value, Vm};
+use plet_vm::{Array, Error, Keys, Object, Result, Shortcut, Steps, Value, Vm};
 
 use super::strings;
 use crate::base::native::{Collection, Container, Function, Sequence, natives};
+
+/// The natives whose usual case the VM does itself. It must agree with what they do.
+pub(crate) const SHORTCUTS: &[(&str, Shortcut)] =
+    &[("length", Shortcut::Length), ("push", Shortcut::Push), ("pop", Shortcut::Pop), ("range", Shortcut::Range)];
 
 natives!(
     /// The number of items, entries or bytes.
@@ -317,6 +321,5 @@ pub fn slice(vm: &mut Vm, sequence: Sequence, start: usize, end: usize) -> Resul
         return Ok(Sequence(vm.heap.array(items).into()));
     }
     let text = vm.text(sequence.0)?;
-    let part = vm.heap.bytes(text)[start.min(text.len())..end.min(text.len())].to_vec();
-    Ok(Sequence(vm.heap.adopt(part).into()))
+    Ok(Sequence(vm.heap.substring(text, start.min(text.len())..end.min(text.len())).into()))
 }

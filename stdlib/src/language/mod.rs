@@ -14,6 +14,7 @@ pub mod urls;
 
 pub use self::core::MODULES;
 use crate::base::native::Group;
+pub(crate) use collections::SHORTCUTS;
 pub use inspect::inspect;
 
 pub(crate) static GROUPS: &[Group] = &[

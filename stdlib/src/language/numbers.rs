@@ -2,7 +2,7 @@
 
 use plet_vm::{Error, Result, Value, Vm};
 
-use crate::base::native::{Number, display, natives};
+use crate::base::native::{Number, natives};
 
 natives!(
     /// A number without its fraction, the integer that a string spells, 1 or 0 for a bool, or a time as Unix time.
@@ -27,7 +27,7 @@ natives!(
     ///     => 3 1.26 1300
     fn round(_vm: &mut Vm, x: Number, digits: Option<i64>) -> Result<Number> {
         let (value, digits) = (x.0.as_float().unwrap_or_default(), digits.unwrap_or(0).clamp(-308, 308) as i32);
-        let scale = 10f64.powi(digits.abs());
+        let scale = if digits == 0 { 1.0 } else { 10f64.powi(digits.abs()) };
         Ok(Number(match (x.0, digits) {
             (Value::Int(_), 0..) => x.0,
             (_, 0) => whole(x.0, f64::round)?.into(),
@@ -70,7 +70,8 @@ fn to_number(vm: &mut Vm, function: &str, value: Value) -> Result<Value> {
         Value::Time(seconds) => Ok(Value::Int(seconds)),
         Value::True | Value::False => Ok(Value::Int((value == Value::True).into())),
         Value::String(_) | Value::Symbol(_) => {
-            let text = display(vm, value)?;
+            let text = vm.text(value)?;
+            let text = String::from_utf8_lossy(vm.heap.bytes(text));
             let float = || text.trim().parse::<f64>().ok().filter(|float| float.is_finite()).map(Value::from);
             let number = text.trim().parse().ok().map(Value::Int).or_else(float);
             number.ok_or_else(|| Error::new(format!("{function}: {text:?} is not a number")))
@@ -79,7 +80,8 @@ fn to_number(vm: &mut Vm, function: &str, value: Value) -> Result<Value> {
     }
 }
 
-fn whole(number: Value, round: fn(f64) -> f64) -> Result<i64> {
+#[inline]
+fn whole(number: Value, round: impl Fn(f64) -> f64) -> Result<i64> {
     let rounded = match number {
         Value::Float(float) => Value::from(round(float.get())),
         _ => number,

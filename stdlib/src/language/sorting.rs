@@ -7,7 +7,7 @@ use icu_collator::CollatorBorrowed;
 use plet_vm::{Array, Error, Result, Value, Vm, compare_numbers};
 
 use super::collections::kept_items;
-use crate::base::native::{Function, Rest, natives};
+use crate::base::native::{Function, Remaining, natives};
 
 const MAX_KEY_DEPTH: usize = 100;
 
@@ -45,7 +45,7 @@ natives!(
     ///     => [3,2,1]
     fn sort_with(vm: &mut Vm, array: Array, comparator: Function) -> Result<Array> {
         let mut items = kept_items(vm, array);
-        merge_sort(&mut items, &mut |a, b| {
+        merge_sort(&mut items, &mut Vec::new(), &mut |a, b| {
             let result = vm.call(comparator.0, &[a, b])?;
             let wrong =
                 || Error::new(format!("sort_with: `comparator` must give a number, not {}", result.type_name()));
@@ -58,7 +58,7 @@ natives!(
     ///
     ///     {min(3, 1)} {min([4, 2])}
     ///     => 1 2
-    fn min(vm: &mut Vm, value: Value, others: Rest) -> Result<Option<Value>> {
+    fn min(vm: &mut Vm, value: Value, others: Remaining) -> Result<Option<Value>> {
         extreme(vm, value, others, Ordering::Less)
     }
 
@@ -66,7 +66,7 @@ natives!(
     ///
     ///     {max(3, 1)} {max([4, 7])}
     ///     => 3 7
-    fn max(vm: &mut Vm, value: Value, others: Rest) -> Result<Option<Value>> {
+    fn max(vm: &mut Vm, value: Value, others: Remaining) -> Result<Option<Value>> {
         extreme(vm, value, others, Ordering::Greater)
     }
 );
@@ -174,15 +174,20 @@ fn sorted(vm: &mut Vm, items: &[Value], keys: &[Value], descending: bool) -> Res
 }
 
 /// The standard sorts may panic on an inconsistent comparator, and cannot stop at an error.
-fn merge_sort(items: &mut [Value], follows: &mut impl FnMut(Value, Value) -> Result<bool>) -> Result<()> {
+fn merge_sort(
+    items: &mut [Value],
+    spare: &mut Vec<Value>,
+    follows: &mut impl FnMut(Value, Value) -> Result<bool>,
+) -> Result<()> {
     let middle = items.len() / 2;
     if middle == 0 {
         return Ok(());
     }
-    merge_sort(&mut items[..middle], follows)?;
-    merge_sort(&mut items[middle..], follows)?;
-    let (first_half, mut right) = (items[..middle].to_vec(), middle);
-    for (taken, left) in first_half.into_iter().enumerate() {
+    merge_sort(&mut items[..middle], spare, follows)?;
+    merge_sort(&mut items[middle..], spare, follows)?;
+    items[..middle].clone_into(spare);
+    let mut right = middle;
+    for (taken, &left) in spare.iter().enumerate() {
         while right < items.len() && follows(left, items[right])? {
             items[taken + right - middle] = items[right];
             right += 1;
@@ -192,10 +197,14 @@ fn merge_sort(items: &mut [Value], follows: &mut impl FnMut(Value, Value) -> Res
     Ok(())
 }
 
-fn extreme(vm: &mut Vm, first: Value, others: Rest, wanted: Ordering) -> Result<Option<Value>> {
-    let values = match first {
-        Value::Array(array) if others.0.is_empty() => vm.heap.items(array),
-        _ => [&[first], &others.0[..]].concat(),
+fn extreme(vm: &mut Vm, first: Value, others: Remaining, wanted: Ordering) -> Result<Option<Value>> {
+    let better = |best, other| Some(if compare_numbers(other, best)? == wanted { other } else { best });
+    if let Some(number) = first.as_float().and_then(|_| others.values(vm).try_fold(first, better)) {
+        return Ok(Some(number));
+    }
+    let values = match (first, others.values(vm).count()) {
+        (Value::Array(array), 0) => vm.heap.items(array),
+        _ => [first].into_iter().chain(others.values(vm)).collect(),
     };
     let mut best: Option<(Key, Value)> = None;
     for value in values {

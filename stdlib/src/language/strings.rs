@@ -15,7 +15,7 @@ natives!(
     ///     {lower('ÆBLE')}
     ///     => æble
     pub fn lower(vm: &mut Vm, str: Str) -> Result<Written> {
-        map_text(vm, str, str::to_lowercase)
+        change_case(vm, str, <[u8]>::make_ascii_lowercase, str::to_lowercase)
     }
 
     /// The string in upper case, by the full Unicode mapping.
@@ -23,7 +23,7 @@ natives!(
     ///     {upper('straße')}
     ///     => STRASSE
     pub fn upper(vm: &mut Vm, str: Str) -> Result<Written> {
-        map_text(vm, str, str::to_uppercase)
+        change_case(vm, str, <[u8]>::make_ascii_uppercase, str::to_uppercase)
     }
 
     /// The string with each word's first letter in title case and the rest in lower case.
@@ -131,6 +131,18 @@ natives!(
         Ok(Symbol::new(vm.heap.bytes(str)))
     }
 );
+
+/// `in_place` does for ASCII what `map` does for any text.
+fn change_case(vm: &mut Vm, text: Str, in_place: fn(&mut [u8]), map: fn(&str) -> String) -> Result<Written> {
+    if !vm.heap.bytes(text).is_ascii() {
+        return map_text(vm, text, map);
+    }
+    vm.reserve(text.len())?;
+    let start = vm.out.len();
+    vm.out.extend_from_slice(vm.heap.bytes(text));
+    in_place(&mut vm.out[start..]);
+    Ok(Written)
+}
 
 fn map_text(vm: &mut Vm, text: Str, map: impl Fn(&str) -> String) -> Result<Written> {
     vm.reserve(2 * text.len())?;

@@ -15,6 +15,15 @@ impl Heap {
         Array::new(number)
     }
 
+    /// Like [`Heap::array`], and faster for a few items.
+    pub(crate) fn array_of(&mut self, items: &[Value]) -> Array {
+        self.charge(CELL_BYTES + size_of_val(items));
+        let (number, cell) = self.local.arrays.allocate();
+        cell.reserve_exact(items.len());
+        items.iter().for_each(|&item| cell.push_back(item));
+        Array::new(number)
+    }
+
     /// The items of `array`. `query` says what the caller is about to learn from them.
     #[inline(always)]
     fn read_array(&mut self, array: Array, query: Query<'_>) -> &VecDeque<Value> {
@@ -56,13 +65,14 @@ impl Heap {
     }
 
     /// The items of `array`, to change. `added` is how many the caller means to add.
-    #[inline]
+    #[inline(always)]
     pub fn items_mut(&mut self, array: Array, added: usize) -> &mut VecDeque<Value> {
         self.charge(added * size_of::<Value>());
         let own = if self.local.arrays.get(array.index()).is_some() { array } else { self.thaw_array(array) };
         self.local.arrays.at_mut(own.index())
     }
 
+    #[cold]
     fn thaw_array(&mut self, array: Array) -> Array {
         if let Some(&Value::Array(copy)) = self.overlay.get(&array.into()) {
             return copy;

@@ -15,6 +15,7 @@ mod slab;
 mod table;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -175,6 +176,11 @@ impl Heap {
         let (number, buffer) = self.local.strings.allocate();
         buffer.extend_from_slice(text);
         Str::new(number, text.len())
+    }
+
+    /// A copy of some bytes of `text`.
+    pub fn substring(&mut self, text: Str, range: Range<usize>) -> Str {
+        self.adopt_buffer(Buffer::from_slice(&self.bytes(text)[range]))
     }
 
     /// Makes a string of `text` without copying it.

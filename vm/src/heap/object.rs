@@ -3,6 +3,7 @@
 //! A frozen object is observed key by key, even after it has been written to, so that setting one property does not
 //! make a page depend on all the others.
 
+use super::table::FEW_ENTRIES;
 use super::{CELL_BYTES, Entry, Heap, Key, Keys, Table, strings};
 use crate::observe::Query;
 use crate::{Object, Result, Symbol, Value};
@@ -15,6 +16,19 @@ impl Heap {
         let object = self.empty_object(Keys::Distinct, fields.size_hint().0);
         self.add_new_fields(object, fields);
         object
+    }
+
+    /// An object with one of `values` for each of `names`, which are distinct indices into `symbols`.
+    pub(crate) fn record(&mut self, names: &[u32], symbols: &[Symbol], values: &[Value]) -> Object {
+        let fields = names.iter().zip(values).map(|(&name, &value)| (symbols[name as usize], value));
+        if names.len() > FEW_ENTRIES {
+            return self.object(fields);
+        }
+        self.charge(CELL_BYTES + names.len() * size_of::<Entry>());
+        let (number, table) = self.local.objects.allocate();
+        table.entries.reserve_exact(names.len());
+        table.entries.extend(fields.map(|(name, value)| Entry { key: name.into(), value }));
+        Object::new(number)
     }
 
     /// Adds fields whose names are distinct, and are not in `object` yet.
@@ -152,6 +166,30 @@ impl Heap {
         }
     }
 
+    /// Like [`Heap::raw_field`], with a look at the position `guess` first.
+    #[inline(always)]
+    pub(crate) fn guessed_field(&mut self, object: Object, name: Symbol, guess: u8) -> Option<Value> {
+        #[inline(never)]
+        fn search(heap: &mut Heap, object: Object, name: Symbol) -> Option<Value> {
+            heap.raw_field(object, name)
+        }
+        self.guessed(object, name, guess).copied().or_else(|| search(self, object, name))
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_guessed_field(&mut self, object: Object, name: Symbol, guess: u8, value: Value) {
+        match self.guessed(object, name, guess) {
+            Some(place) => *place = value,
+            None => self.set_field(object, name, value),
+        }
+    }
+
+    #[inline(always)]
+    fn guessed(&mut self, object: Object, name: Symbol, guess: u8) -> Option<&mut Value> {
+        let entry = self.local.objects.get_mut(object.index())?.entries.get_mut(usize::from(guess))?;
+        matches!(entry.key, Value::Symbol(key) if key == name).then_some(&mut entry.value)
+    }
+
     #[inline(never)]
     fn frozen_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
         self.observe(object, Query::Field(name));
@@ -240,7 +278,6 @@ impl Heap {
         self.observe(Value::Nil, Query::Prefix);
     }
 
-    #[inline(always)]
     pub fn set_field(&mut self, object: Object, name: Symbol, value: Value) {
         if let Some(table) = self.local.objects.get_mut(object.index())
             && let Some(position) = table.find_symbol(name)

@@ -84,11 +84,18 @@ impl Heap {
     }
 
     /// A closure that is about to be called.
+    #[inline(always)]
     pub(crate) fn callee(&mut self, closure: Closure) -> ClosureCell {
-        self.local.closures.get(closure.index()).copied().unwrap_or_else(|| {
-            self.observe(Value::Closure(closure), crate::observe::Query::Code);
-            *self.frozen.cells.closures.at(closure.index())
-        })
+        match self.local.closures.get(closure.index()) {
+            Some(&cell) => cell,
+            None => *self.frozen_callee(closure),
+        }
+    }
+
+    #[cold]
+    fn frozen_callee(&mut self, closure: Closure) -> &ClosureCell {
+        self.observe(Value::Closure(closure), crate::observe::Query::Code);
+        self.frozen.cells.closures.at(closure.index())
     }
 }
 

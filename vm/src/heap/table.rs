@@ -10,7 +10,7 @@ use super::slab::Cell;
 use crate::{Symbol, Value};
 
 /// Up to here, comparing keys one by one beats hashing.
-const FEW_ENTRIES: usize = 16;
+pub(super) const FEW_ENTRIES: usize = 16;
 
 /// A key that can be compared without reading other arrays or objects.
 #[derive(Clone, Copy, PartialEq, Hash)]

@@ -125,12 +125,13 @@ impl Vm {
         self.stack[state + 1] = Value::Int(position + i64::from(item.is_some()));
         Ok(item)
     }
+}
 
-    pub(super) fn loop_key(&self) -> Value {
-        match self.stack[self.top - LOOP_STATE..self.top] {
-            [Value::Object(_), _, key, _] => key,
-            [_, Value::Int(position), ..] => Value::Int(position.wrapping_sub(1)),
-            _ => Value::Nil,
-        }
+#[inline]
+pub(super) fn loop_key(state: &[Value]) -> Value {
+    match *state {
+        [Value::Object(_), _, key, _] => key,
+        [_, Value::Int(position), ..] => Value::Int(position.wrapping_sub(1)),
+        _ => Value::Nil,
     }
 }

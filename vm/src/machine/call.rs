@@ -35,7 +35,7 @@ impl Vm {
                 self.top -= 1;
                 let closure = self.heap.callee(closure);
                 self.push_frame(closure.code, closure.scope, arguments.len())?;
-                Ok(self.execute(|_| Ok(()))?.assigned().unwrap_or_else(|| self.cut(text_start).into()))
+                Ok(self.execute(usize::MAX, |_| Ok(()))?.assigned().unwrap_or_else(|| self.cut(text_start).into()))
             }
             Value::Native(id) => {
                 let native = self.library.native(id);
@@ -62,8 +62,13 @@ impl Vm {
     }
 
     /// Runs the innermost frame until it returns. An unassigned result stands for the text that it left in the output.
+    /// `between_steps` runs now and then, and after a native if the output has grown by `stride` bytes since.
     #[inline]
-    pub(super) fn execute(&mut self, mut between_steps: impl FnMut(&mut Vm) -> Result<()>) -> Result<Value> {
+    pub(super) fn execute(
+        &mut self,
+        stride: usize,
+        mut between_steps: impl FnMut(&mut Vm) -> Result<()>,
+    ) -> Result<Value> {
         let floor = self.frames.len() - 1;
         let base = self.frames[floor].base as usize;
         let result = self.nested(|vm| {
@@ -71,7 +76,7 @@ impl Vm {
                 if vm.profile.is_some() {
                     vm.profiled_step(floor)?;
                 } else {
-                    vm.run_fast(floor);
+                    vm.run_fast(floor, vm.out.len().saturating_add(stride))?;
                     if vm.frames.len() > floor {
                         between_steps(vm)?;
                         vm.step_or_recover(floor)?;
@@ -92,7 +97,7 @@ impl Vm {
     }
 
     #[inline]
-    fn ensure_stack(&mut self, length: usize) {
+    pub(super) fn ensure_stack(&mut self, length: usize) {
         if self.stack.len() < length {
             self.stack.resize(length.max(2 * self.stack.len()).max(64), Value::Nil);
         }
@@ -120,20 +125,27 @@ impl Vm {
     }
 
     /// Ends the innermost call. Its scope, if it has one, takes the slots off the stack.
+    #[inline(always)]
     fn pop_frame(&mut self) -> Frame {
         let frame = self.frames[self.frames.len() - 1];
         self.frames.pop();
         if let Some(scope) = frame.scope {
-            let count = self.module_of(frame.code).program.functions()[frame.code.function as usize].slots;
-            let scope = self.heap.local.scopes.at_mut(scope.index());
-            scope.slots.extend_from_slice(&self.stack[frame.base as usize..][..count as usize]);
-            scope.base = None;
-            self.heap.headroom -= size_of_val(&scope.slots[..]) as isize;
+            self.close_scope(scope, frame.code, frame.base as usize);
         }
         self.top = frame.base as usize;
         frame
     }
 
+    #[inline(never)]
+    fn close_scope(&mut self, scope: ScopeId, code: Code, base: usize) {
+        let count = self.module_of(code).program.functions()[code.function as usize].slots;
+        let scope = self.heap.local.scopes.at_mut(scope.index());
+        scope.slots.extend_from_slice(&self.stack[base..][..count as usize]);
+        scope.base = None;
+        self.heap.headroom -= size_of_val(&scope.slots[..]) as isize;
+    }
+
+    #[inline(always)]
     pub(super) fn return_value(&mut self, value: Value) {
         let frame = self.pop_frame();
         self.out.truncate(frame.text_start);
@@ -178,10 +190,14 @@ impl Vm {
         }
     }
 
-    #[inline]
-    pub(super) fn call_native(&mut self, id: NativeId, count: usize) -> Result<()> {
+    fn call_native(&mut self, id: NativeId, count: usize) -> Result<()> {
         let (start, text_start) = (self.top - count, self.out.len());
         let outcome = self.invoke(id, start, count)?;
+        self.deliver(outcome, start, text_start)
+    }
+
+    /// Puts a native's result in the place of its arguments, or to the use that the next instruction has for it.
+    pub(super) fn deliver(&mut self, outcome: Outcome, start: usize, text_start: usize) -> Result<()> {
         self.top = start;
         match outcome {
             Outcome::Value(value) => self.push(value),
@@ -197,8 +213,8 @@ impl Vm {
         Ok(())
     }
 
-    #[inline]
-    fn invoke(&mut self, id: NativeId, start: usize, count: usize) -> Result<Outcome> {
+    #[inline(always)]
+    pub(super) fn invoke(&mut self, id: NativeId, start: usize, count: usize) -> Result<Outcome> {
         let (native, function) = (self.library.native(id), (id.index() as usize).saturating_sub(MAX_NATIVES));
         let arguments = Arguments { start, count, function };
         if !(native.required..=native.accepted).contains(&arguments.count) {

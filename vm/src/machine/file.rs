@@ -109,7 +109,8 @@ impl Vm {
         let (entered_by, wraps) = (setup.entered_by, setup.wraps.to_vec());
         self.files.push(RunningFile { frame, entered_by, wraps, exports: Vec::new() });
         let mut drainable = None;
-        let result = self.execute(|vm| match (setup.drain, &vm.frames[..]) {
+        let stride = if setup.drain.is_some() { DRAINED_BYTES } else { usize::MAX };
+        let result = self.execute(stride, |vm| match (setup.drain, &vm.frames[..]) {
             (Some(drain), &[only]) if vm.out.len() >= DRAINED_BYTES && text_start == 0 => {
                 let places = drainable.get_or_insert_with(|| drainable_places(&vm.module_of(code).program));
                 if places[only.pc as usize] { drain(vm) } else { Ok(()) }
@@ -126,6 +127,7 @@ impl Vm {
         for (name, value) in self.own_variables(earlier) {
             self.define(scope, name, value);
         }
+        self.names.forget();
         let emptied = self.heap.local.scopes.at_mut(earlier.index());
         emptied.slots.clear();
         emptied.added.clear();
@@ -148,6 +150,7 @@ impl Vm {
             }
             return;
         }
+        self.names.forget();
         self.heap.observe(data, Query::Shadows);
         let names = self.heap.frozen.cells.objects.at(data.index()).symbols().map(|(name, _)| name);
         self.shadowed.add_all(&self.library.shadowed_by(names));

@@ -1,13 +1,14 @@
 //! The interpreter.
 //!
-//! `step` gives every instruction its meaning. `fast` runs the common cases of quickened instructions in a tight loop
-//! and hands anything else back to `step`, so a program means the same with or without it.
+//! `step` gives every instruction its meaning. `fast` runs the register code of a quickened module in a tight loop,
+//! and hands errors and rare cases back to `step`, so a program means the same with or without it.
 
 mod access;
 mod call;
 mod fast;
 mod file;
 mod limits;
+mod names;
 mod operators;
 mod profile;
 mod report;
@@ -110,6 +111,7 @@ pub struct Vm {
     assumed: NativeSet,
     /// Whether an import has added variables to a function's scope, which `LoadOuter` must then not skip.
     has_dynamic_locals: bool,
+    names: names::Names,
     spare_recorder: Recorder,
     profile: Option<Box<profile::Profile>>,
 }
@@ -137,6 +139,7 @@ impl Vm {
             shadowed: frozen.shadowed,
             assumed: NativeSet::default(),
             has_dynamic_locals: false,
+            names: names::Names::default(),
             spare_recorder: Recorder::default(),
             profile: None,
             heap: Heap::new(frozen),
@@ -158,6 +161,7 @@ impl Vm {
         self.heap.clear();
         self.out.clear();
         self.kept.clear();
+        self.names.forget();
         self.meter = limits::Meter::default();
         (self.globals, self.has_dynamic_locals) = (None, false);
         (self.shadowed, self.assumed) = (self.heap.frozen.shadowed, NativeSet::default());

@@ -1,12 +1,10 @@
 //! The full meaning of each instruction, one at a time.
 
+use plet_compiler::Number;
 use plet_compiler::bytecode::{Instruction, LOOP_STATE, Opcode};
-use plet_compiler::{Number, Program};
 
 use super::{Frame, Loaded, Vm};
 use crate::heap::Code;
-use crate::quick::Quick;
-use crate::value::NativeId;
 use crate::{Error, Result, Value};
 
 impl Vm {
@@ -28,7 +26,7 @@ impl Vm {
     }
 
     #[inline]
-    fn set_pc(&mut self, pc: usize) {
+    pub(super) fn set_pc(&mut self, pc: usize) {
         if let Some(frame) = self.frames.last_mut() {
             frame.pc = pc as u32;
         }
@@ -39,26 +37,13 @@ impl Vm {
     pub(super) fn step_or_recover(&mut self, floor: usize) -> Result<()> {
         let frame = self.frames[self.frames.len() - 1];
         let loaded = self.modules[frame.code.module as usize].clone();
-        let (mut at, mut top) = (frame.pc as usize, self.top);
-        let result = match loaded.module.quick[at] {
-            Quick::CallNative { id, count, .. } if !self.shadowed.contains(NativeId::new(id.into())) => {
-                let id = NativeId::new(id.into());
-                self.assumed.insert(id);
-                // As if the name had been loaded, and the call were now running.
-                (at, top) = (at + 1, top + 1);
-                self.set_pc(at + 1);
-                self.tick().and_then(|()| self.call_native(id, count as usize))
-            }
-            _ => {
-                self.set_pc(at + 1);
-                self.step(&loaded, frame, floor)
-            }
-        };
-        result.or_else(|error| self.recover(error, &loaded, at, top))
+        let (at, top) = (frame.pc as usize, self.top);
+        self.set_pc(at + 1);
+        self.step(&loaded, frame, floor).or_else(|error| self.recover(error, &loaded, at, top))
     }
 
     #[cold]
-    fn recover(&mut self, error: Error, loaded: &Loaded, at: usize, top: usize) -> Result<()> {
+    pub(super) fn recover(&mut self, error: Error, loaded: &Loaded, at: usize, top: usize) -> Result<()> {
         let error = self.traced(error);
         if !self.is_lenient || error.0.is_fatal {
             return Err(error);
@@ -117,7 +102,7 @@ impl Vm {
             },
             Opcode::LoadOuter => self.require(module.symbols[program.outer_name(function, instruction)])?,
             Opcode::LoadName => self.require(name())?,
-            Opcode::LoadOptional => self.optional(name(), || is_optional_call(program, at))?,
+            Opcode::LoadOptional => self.optional(name(), || module.is_optional_call(at))?,
 
             Opcode::Field | Opcode::FieldOptional => {
                 let subject = self.pop();
@@ -146,7 +131,7 @@ impl Vm {
                 self.order(opcode, a, b)?.into()
             }
 
-            Opcode::ForKey => self.loop_key(),
+            Opcode::ForKey => super::access::loop_key(&self.stack[self.top - LOOP_STATE..self.top]),
             Opcode::ForEnd => {
                 self.top -= LOOP_STATE;
                 matches!(self.stack[self.top + 1], Value::Int(1..)).into()
@@ -236,12 +221,4 @@ impl Vm {
         }
         Ok(())
     }
-}
-
-/// Whether the name that is loaded at `at` stands in `name?(…)`: a jump follows, over the arguments and the call. It is
-/// read off the code, and has no opcode of its own, so that it holds for stored programs too.
-fn is_optional_call(program: &Program, at: usize) -> bool {
-    let next = program.instruction(at + 1);
-    let last_skipped = || next.target(at + 1).checked_sub(1).map(|last| program.instruction(last).opcode());
-    next.opcode() == Opcode::JumpIfNil && last_skipped() == Some(Opcode::Call)
 }

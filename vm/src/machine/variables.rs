@@ -18,7 +18,7 @@ impl Vm {
 
     /// A variable of a local scope that has no slot there.
     #[inline]
-    fn added(&mut self, scope: ScopeId, name: Symbol) -> Option<Value> {
+    pub(super) fn added(&mut self, scope: ScopeId, name: Symbol) -> Option<Value> {
         let scope = self.heap.local.scopes.at(scope.index());
         let data = scope.data;
         scope.added.field(name).or_else(|| self.heap.original_field(data?, name))
@@ -32,7 +32,7 @@ impl Vm {
         slot.and_then(|slot| slots.get(slot)?.assigned()).or_else(|| self.added(id, name))
     }
 
-    fn outwards(&mut self, mut next: Option<ScopeId>, name: Symbol) -> Option<Value> {
+    pub(super) fn outwards(&mut self, mut next: Option<ScopeId>, name: Symbol) -> Option<Value> {
         while let Some(id) = next {
             let Some(scope) = self.heap.local.scopes.get(id.index()) else {
                 if let Some(recorder) = &mut self.heap.recorder {
@@ -86,6 +86,7 @@ impl Vm {
     }
 
     /// The scope of the running call, made now if it has none yet.
+    #[inline]
     pub fn current_scope(&mut self) -> ScopeId {
         let Some(frame) = self.frames.last_mut() else { return self.globals() };
         *frame.scope.get_or_insert_with(|| {
@@ -104,6 +105,7 @@ impl Vm {
     /// froze it, which has noted the natives that they shadow.
     pub fn set_frozen_globals(&mut self, variables: Object) {
         let globals = self.globals();
+        self.names.forget();
         self.heap.local.scopes.at_mut(globals.index()).data = Some(variables);
     }
 
@@ -123,6 +125,7 @@ impl Vm {
         }
         self.has_dynamic_locals |= scope.code.is_some_and(|code| code.function != 0);
         self.library.id(name).into_iter().for_each(|id| self.shadowed.insert(id));
+        self.names.forget();
         self.heap.add_variable(id, name, value);
     }
 

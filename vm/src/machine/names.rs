@@ -1,0 +1,96 @@
+//! Remembers where names were found, so that an imported function or a page's data is not searched for at each use.
+//!
+//! Invariant: all is forgotten when a variable is added to a scope, when scopes are joined or freed, and between pages.
+//! So the first use after any of those searches again, and is observed.
+
+use super::{Loaded, Vm};
+use crate::heap::ScopeId;
+use crate::{Symbol, Value};
+
+const PLACES: usize = 64;
+
+#[derive(Clone, Copy)]
+enum Binding {
+    Absent,
+    /// A variable that has no slot, or a frozen one. No instruction assigns those.
+    Fixed(Value),
+    Slot(ScopeId, usize),
+}
+
+#[derive(Clone, Copy)]
+struct Memory {
+    era: u64,
+    name: Symbol,
+    /// Where the search began.
+    from: Option<ScopeId>,
+    binding: Binding,
+}
+
+#[derive(Default)]
+pub(super) struct Names {
+    /// Empty until a name is found.
+    places: Vec<Option<Memory>>,
+    era: u64,
+}
+
+impl Names {
+    #[inline]
+    pub fn forget(&mut self) {
+        self.era += 1;
+    }
+}
+
+impl Vm {
+    /// The variable that the running code means by its module's name number `index`, perhaps still deferred. If the
+    /// running function has a slot for the name, that must be unassigned.
+    #[inline(never)]
+    pub(super) fn remembered(&mut self, loaded: &Loaded, index: u32) -> Option<Value> {
+        let (frame, name) = (self.frames.last()?, loaded.module.symbols[index as usize]);
+        // A module's names have consecutive numbers, so they seldom share a place.
+        let (place, from) = ((index as usize + 23 * frame.code.module as usize) % PLACES, frame.scope.or(frame.parent));
+        if let Some(Some(memory)) = self.names.places.get(place)
+            && (memory.era, memory.name, memory.from) == (self.names.era, name, from)
+        {
+            match memory.binding {
+                Binding::Absent => return None,
+                Binding::Fixed(value) => return Some(value),
+                Binding::Slot(scope, slot) if let Some(value) = self.slot_of(scope, slot) => return Some(value),
+                Binding::Slot(..) => {}
+            }
+        }
+        self.search_and_remember(place, from, name)
+    }
+
+    #[inline(never)]
+    fn search_and_remember(&mut self, place: usize, from: Option<ScopeId>, name: Symbol) -> Option<Value> {
+        let mut next = from;
+        let (binding, value) = loop {
+            let Some((id, scope)) = next.and_then(|id| Some((id, self.heap.local.scopes.get(id.index())?))) else {
+                let value = self.outwards(next, name);
+                break (value.map_or(Binding::Absent, Binding::Fixed), value);
+            };
+            // A slot may be assigned at any time, so nothing beyond one can be relied on.
+            if let Some(slot) = scope.code.and_then(|code| self.module_of(code).slot_named(code.function, name)) {
+                break (Binding::Slot(id, slot), self.slot_of(id, slot).or_else(|| self.outwards(next, name)));
+            }
+            next = scope.parent;
+            if let Some(value) = self.added(id, name) {
+                break (Binding::Fixed(value), Some(value));
+            }
+        };
+        self.names.places.resize(PLACES, None);
+        self.names.places[place] = Some(Memory { era: self.names.era, name, from, binding });
+        value
+    }
+
+    /// `None` if the slot is unassigned, or its scope frozen.
+    #[inline(always)]
+    pub(super) fn slot_of(&self, scope: ScopeId, slot: usize) -> Option<Value> {
+        let scope = self.heap.local.scopes.get(scope.index())?;
+        match scope.base {
+            Some(base) => self.stack.get(base as usize + slot),
+            None => scope.slots.get(slot),
+        }?
+        .assigned()
+    }
+}

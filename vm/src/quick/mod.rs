@@ -1,0 +1,58 @@
+//! Quickening: when a program is linked, its stack code is translated to register code, which is faster to run.
+//!
+//! The depth of the stack at each instruction is known, so each slot and each place on the stack is a register. An
+//! [`Op`] names its operands and its result, and `x = a + (b * 2)` takes two of them for six instructions.
+//!
+//! The stack code stays the definition. At an *entry*, the registers are exactly the stack that it would have. The ops
+//! from one entry to the next are a *run*, and only the last op of a run may change what was there at its entry. So an
+//! op that meets an error, or any case that it does not handle, just gives up: the plain instructions do the whole run
+//! again, and report what there is to report. Stored bytecode never holds an op.
+
+mod forms;
+mod layout;
+mod op;
+mod translator;
+
+pub(crate) use op::{Fallback, Op, Register};
+pub(crate) use translator::translate;
+
+/// How many registers an op can name. Whatever a function does further up its stack is left to the plain instructions.
+pub(crate) const REGISTERS: usize = 1024;
+
+const NO_ENTRY: u32 = u32::MAX;
+
+/// The register code of a module. An empty one leaves everything to the plain instructions.
+#[derive(Default)]
+pub(crate) struct Quick {
+    pub ops: Vec<Op>,
+    /// For each op, the entry of its run.
+    pub origins: Vec<Origin>,
+    /// For each instruction, the op that carries on from there, or [`NO_ENTRY`].
+    entries: Vec<u32>,
+    /// One for each function.
+    pub callables: Vec<Callable>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Origin {
+    pub instruction: u32,
+    /// The registers that are in use there.
+    pub height: u32,
+}
+
+/// What a call needs to know of a function.
+#[derive(Clone, Copy)]
+pub(crate) struct Callable {
+    /// Its first op. Out of range if the function has too many registers to be called from an op.
+    pub op: u32,
+    pub parameters: u32,
+    pub slots: u32,
+}
+
+impl Quick {
+    /// The ops from this instruction on, if it is an entry.
+    #[inline(always)]
+    pub fn entered_at(&self, instruction: u32) -> Option<&[Op]> {
+        self.ops.get(*self.entries.get(instruction as usize)? as usize..)
+    }
+}
