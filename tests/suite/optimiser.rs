@@ -59,6 +59,7 @@ impl Generator {
 
     fn condition(&mut self, depth: usize) -> String {
         let (a, b) = (self.expression(depth), self.expression(0));
+        let a = if self.random.u8(..4) == 0 { format!("{a} % {}", self.pick("2 3 0 -1")) } else { a };
         let test = format!("{}{a} {} {b}", ["", "", "not "][self.random.usize(..3)], self.pick("< <= > >= == !="));
         if self.random.bool() { test } else { format!("{test} {} {}", self.pick("and or"), self.condition(0)) }
     }

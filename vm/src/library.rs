@@ -41,7 +41,8 @@ pub struct Steps {
 /// Appends to the output what a native of one argument gives for a string.
 pub type Filter = fn(&mut Vec<u8>, &[u8]);
 
-/// What a native does in its usual case, which the inner loop then does itself and saves the call.
+/// What a native does in its usual case, which the inner loop then does itself and saves the call. But for filters,
+/// each kind may be given to only one native.
 #[derive(Clone, Copy)]
 pub enum Shortcut {
     /// Only where the result is written at once.

@@ -2,11 +2,15 @@
 
 #[inline]
 pub fn write_int(out: &mut Vec<u8>, value: i64) {
-    let digit = |value: i64| b'0' + value as u8;
+    #[inline(never)]
+    fn any(out: &mut Vec<u8>, value: i64) {
+        out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+    let (digit, has_room) = (|value: u8| b'0' + value, out.capacity() - out.len() >= 2);
     match value {
-        0..=9 => out.push(digit(value)),
-        10..=99 => out.extend_from_slice(&[digit(value / 10), digit(value % 10)]),
-        _ => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
+        0..=9 if has_room => out.extend_from_slice(&[digit(value as u8)]),
+        10..=99 if has_room => out.extend_from_slice(&[digit(value as u8 / 10), digit(value as u8 % 10)]),
+        _ => any(out, value),
     }
 }
 

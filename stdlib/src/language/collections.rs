@@ -187,7 +187,7 @@ natives!(
     ///     {json([1] | push(2))}
     ///     => [1,2]
     fn push(vm: &mut Vm, array: Array, item: Value) -> Result<Array> {
-        vm.heap.items_mut(array, 1).push_back(item);
+        vm.heap.push(array, item);
         Ok(array)
     }
 

@@ -16,6 +16,7 @@ impl Heap {
     }
 
     /// Like [`Heap::array`], and faster for a few items.
+    #[inline(never)]
     pub(crate) fn array_of(&mut self, items: &[Value]) -> Array {
         self.charge(CELL_BYTES + size_of_val(items));
         let (number, cell) = self.local.arrays.allocate();
@@ -33,6 +34,7 @@ impl Heap {
         self.read_frozen_array(array, query)
     }
 
+    #[cold]
     #[inline(never)]
     fn read_frozen_array(&mut self, array: Array, query: Query<'_>) -> &VecDeque<Value> {
         if let Some(&Value::Array(copy)) = self.overlay.get(&array.into()) {
@@ -72,7 +74,25 @@ impl Heap {
         self.local.arrays.at_mut(own.index())
     }
 
+    /// Adds an item at the end.
+    #[inline(always)]
+    pub fn push(&mut self, array: Array, item: Value) {
+        #[cold]
+        #[inline(never)]
+        fn growing(heap: &mut Heap, array: Array, item: Value) {
+            heap.items_mut(array, 1).push_back(item);
+        }
+        match self.local.arrays.get_mut(array.index()) {
+            Some(items) if items.len() != items.capacity() => {
+                items.push_back(item);
+                self.charge(size_of::<Value>());
+            }
+            _ => growing(self, array, item),
+        }
+    }
+
     #[cold]
+    #[inline(never)]
     fn thaw_array(&mut self, array: Array) -> Array {
         if let Some(&Value::Array(copy)) = self.overlay.get(&array.into()) {
             return copy;

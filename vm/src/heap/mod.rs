@@ -90,7 +90,7 @@ pub(crate) struct Strings<'a> {
 impl<'a> Strings<'a> {
     #[inline(always)]
     pub fn get(self, text: Str) -> &'a [u8] {
-        &self.local.get(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer()))[..text.len()]
+        &self.local.get(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer())).as_slice()[..text.len()]
     }
 }
 

@@ -3,7 +3,9 @@
 //! A frozen object is observed key by key, even after it has been written to, so that setting one property does not
 //! make a page depend on all the others.
 
-use super::table::FEW_ENTRIES;
+use std::hint::cold_path;
+
+use super::table::{FEW_ENTRIES, Glance};
 use super::{CELL_BYTES, Entry, Heap, Key, Keys, Table, strings};
 use crate::observe::Query;
 use crate::{Object, Result, Symbol, Value};
@@ -110,6 +112,7 @@ impl Heap {
         self.table(object)
     }
 
+    #[inline(never)]
     pub fn object_len(&mut self, object: Object) -> usize {
         self.read_layout(object, Query::Size).len()
     }
@@ -173,21 +176,25 @@ impl Heap {
         fn search(heap: &mut Heap, object: Object, name: Symbol) -> Option<Value> {
             heap.raw_field(object, name)
         }
-        self.guessed(object, name, guess).copied().or_else(|| search(self, object, name))
+        match self.local.objects.get(object.index()).map(|table| table.glance(name, guess)) {
+            Some(Glance::Found(_, entry)) => return Some(entry.value),
+            Some(Glance::Absent) => return None,
+            _ => {}
+        }
+        cold_path();
+        search(self, object, name)
     }
 
     #[inline(always)]
     pub(crate) fn set_guessed_field(&mut self, object: Object, name: Symbol, guess: u8, value: Value) {
-        match self.guessed(object, name, guess) {
-            Some(place) => *place = value,
-            None => self.set_field(object, name, value),
+        if let Some(table) = self.local.objects.get_mut(object.index())
+            && let Glance::Found(position, _) = table.glance(name, guess)
+        {
+            table.entries[position].value = value;
+        } else {
+            cold_path();
+            self.set_field(object, name, value);
         }
-    }
-
-    #[inline(always)]
-    fn guessed(&mut self, object: Object, name: Symbol, guess: u8) -> Option<&mut Value> {
-        let entry = self.local.objects.get_mut(object.index())?.entries.get_mut(usize::from(guess))?;
-        matches!(entry.key, Value::Symbol(key) if key == name).then_some(&mut entry.value)
     }
 
     #[inline(never)]
@@ -246,8 +253,10 @@ impl Heap {
 
     #[inline]
     pub(crate) fn raw_get(&mut self, object: Object, key: Value) -> Result<Option<Value>> {
-        if !self.is_local(object) {
-            self.observe_key(object, key);
+        match (self.local.objects.get(object.index()), key) {
+            (Some(table), Value::Int(int)) => return Ok(table.find_int(int).map(|at| table.entries[at].value)),
+            (Some(_), _) => {}
+            (None, _) => self.observe_key(object, key),
         }
         Ok(self.find(object, key)?.map(|position| self.table(object).entries[position].value))
     }
@@ -278,6 +287,7 @@ impl Heap {
         self.observe(Value::Nil, Query::Prefix);
     }
 
+    #[inline(never)]
     pub fn set_field(&mut self, object: Object, name: Symbol, value: Value) {
         if let Some(table) = self.local.objects.get_mut(object.index())
             && let Some(position) = table.find_symbol(name)
@@ -307,7 +317,11 @@ impl Heap {
 
     pub fn set(&mut self, object: Object, key: Value, value: Value) -> Result<()> {
         let number = self.writable(object);
-        if let Some(position) = self.find(object, key)? {
+        let found = match key {
+            Value::Int(int) => self.local.objects.at(number).find_int(int),
+            _ => self.find(object, key)?,
+        };
+        if let Some(position) = found {
             self.local.objects.at_mut(number).entries[position].value = value;
             return Ok(());
         }

@@ -81,6 +81,13 @@ pub enum Keys {
     Symbols,
 }
 
+/// What a quick look for a name tells.
+pub(super) enum Glance<'a> {
+    Found(usize, &'a Entry),
+    Absent,
+    Unsure,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     pub entries: Vec<Entry>,
@@ -125,6 +132,34 @@ impl Table {
         match &self.index {
             None => self.entries.iter().position(is_it),
             Some(_) => self.probe(Key::Plain(Value::Symbol(name)).hash(), is_it),
+        }
+    }
+
+    /// Looks at the position `guess`, and then through a small table.
+    #[inline(always)]
+    pub(super) fn glance(&self, name: Symbol, guess: u8) -> Glance<'_> {
+        let is_it = |entry: &Entry| matches!(entry.key, Value::Symbol(key) if key == name);
+        match self.entries.get(usize::from(guess)) {
+            Some(entry) if is_it(entry) => Glance::Found(guess.into(), entry),
+            _ if self.entries.len() > FEW_ENTRIES => Glance::Unsure,
+            _ => match self.entries.iter().enumerate().find(|(_, entry)| is_it(entry)) {
+                Some((position, entry)) => Glance::Found(position, entry),
+                None if self.keys == Keys::Strings => Glance::Unsure,
+                None => Glance::Absent,
+            },
+        }
+    }
+
+    /// Ints are often added in order, and then the first key tells where each of the others is.
+    #[inline]
+    pub fn find_int(&self, int: i64) -> Option<usize> {
+        let is_it = |entry: &Entry| matches!(entry.key, Value::Int(key) if key == int);
+        let guess =
+            if let Value::Int(first) = self.entries.first()?.key { int.wrapping_sub(first) as usize } else { 0 };
+        match &self.index {
+            _ if self.entries.get(guess).is_some_and(is_it) => Some(guess),
+            None => self.entries.iter().position(is_it),
+            Some(_) => self.probe(Key::Plain(Value::Int(int)).hash(), is_it),
         }
     }
 

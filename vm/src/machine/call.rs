@@ -5,6 +5,7 @@ use plet_compiler::bytecode::Opcode;
 use super::{Frame, Vm};
 use crate::heap::{Code, ScopeId};
 use crate::library::MAX_NATIVES;
+use crate::quick::{NO_OP, Use};
 use crate::value::NativeId;
 use crate::{Arguments, Error, Native, Outcome, Result, Steps, Value};
 
@@ -16,30 +17,63 @@ impl Vm {
     }
 
     /// Calls a function from a native, or from outside the VM.
+    #[inline(always)]
     pub fn call(&mut self, callee: Value, arguments: &[Value]) -> Result<Value> {
         self.call_back(callee, arguments, arguments.len())
     }
 
     /// Like [`Vm::call`], but a native gets only the arguments that it takes, and past the first `essential` only
     /// those that it cannot do without. So `map(round)` does not round each item to as many digits as its index.
-    #[inline]
+    #[inline(always)]
     pub fn call_back(&mut self, callee: Value, arguments: &[Value], essential: usize) -> Result<Value> {
-        let (start, text_start) = (self.top, self.out.len());
-        self.ensure_stack(start + arguments.len() + 1);
-        for (place, &argument) in self.stack[start..].iter_mut().zip(arguments.iter().chain([&callee])) {
+        let (start, count) = (self.top, arguments.len());
+        self.ensure_stack(start + count + 1);
+        for (place, &argument) in self.stack[start..start + count].iter_mut().zip(arguments) {
             *place = argument;
         }
-        self.top += arguments.len() + 1;
+        self.call_placed(callee, count, essential)
+    }
+
+    /// Calls with the `count` arguments that lie above `top`.
+    #[inline(never)]
+    fn call_placed(&mut self, callee: Value, count: usize, essential: usize) -> Result<Value> {
+        let (start, text_start, floor) = (self.top, self.out.len(), self.frames.len());
+        let Value::Closure(closure) = callee else { return self.call_plainly(callee, count, essential) };
+        let (closure, may_nest) = (self.heap.callee(closure), self.nesting < self.limits.nesting);
+        let entry = if may_nest && self.profile.is_none() { self.enter_callback(closure, count) } else { None };
+        let Some(entry) = entry else { return self.call_plainly(callee, count, essential) };
+        self.nesting += 1;
+        let result = self.run_fast(entry, floor, usize::MAX);
+        self.nesting -= 1;
+        let value = match result {
+            Ok(()) if self.frames.len() == floor => self.stack[start],
+            _ => self.finish_callback(result, floor)?,
+        };
+        self.top = start;
+        Ok(value.assigned().unwrap_or_else(|| self.cut(text_start).into()))
+    }
+
+    /// Takes over a callback that the inner loop has not run to its end.
+    #[inline(never)]
+    fn finish_callback(&mut self, so_far: Result<()>, floor: usize) -> Result<Value> {
+        self.run_above(floor, |vm| so_far.and_then(|()| vm.interpret(floor, usize::MAX, |_| Ok(()))))
+    }
+
+    #[inline(never)]
+    fn call_plainly(&mut self, callee: Value, count: usize, essential: usize) -> Result<Value> {
+        let (start, text_start) = (self.top, self.out.len());
+        self.top += count;
+        self.push(callee);
         let result = self.tick().and_then(|()| match callee {
             Value::Closure(closure) => {
                 self.top -= 1;
                 let closure = self.heap.callee(closure);
-                self.push_frame(closure.code, closure.scope, arguments.len())?;
+                self.push_frame(closure.code, closure.scope, count)?;
                 Ok(self.execute(usize::MAX, |_| Ok(()))?.assigned().unwrap_or_else(|| self.cut(text_start).into()))
             }
             Value::Native(id) => {
                 let native = self.library.native(id);
-                let count = essential.clamp(native.required, native.accepted).min(arguments.len());
+                let count = essential.clamp(native.required, native.accepted).min(count);
                 let outcome = self.nested(|vm| vm.invoke(id, start, count))?;
                 self.value_from(outcome, text_start)
             }
@@ -64,29 +98,40 @@ impl Vm {
     /// Runs the innermost frame until it returns. An unassigned result stands for the text that it left in the output.
     /// `between_steps` runs now and then, and after a native if the output has grown by `stride` bytes since.
     #[inline]
-    pub(super) fn execute(
+    pub(super) fn execute(&mut self, stride: usize, between_steps: impl FnMut(&mut Vm) -> Result<()>) -> Result<Value> {
+        let floor = self.frames.len() - 1;
+        self.run_above(floor, |vm| vm.interpret(floor, stride, between_steps))
+    }
+
+    #[inline]
+    fn interpret(
         &mut self,
+        floor: usize,
         stride: usize,
         mut between_steps: impl FnMut(&mut Vm) -> Result<()>,
-    ) -> Result<Value> {
-        let floor = self.frames.len() - 1;
-        let base = self.frames[floor].base as usize;
-        let result = self.nested(|vm| {
-            loop {
-                if vm.profile.is_some() {
-                    vm.profiled_step(floor)?;
-                } else {
-                    vm.run_fast(floor, vm.out.len().saturating_add(stride))?;
-                    if vm.frames.len() > floor {
-                        between_steps(vm)?;
-                        vm.step_or_recover(floor)?;
-                    }
-                }
-                if vm.frames.len() == floor {
-                    return Ok(vm.stack[base]);
-                }
+    ) -> Result<()> {
+        while let Some(frame) = self.frames[floor..].last() {
+            if self.profile.is_some() {
+                self.profiled_step(floor)?;
+                continue;
             }
-        });
+            let entry = self.module_of(frame.code).quick.entry(frame.pc);
+            if entry != NO_OP {
+                self.run_fast(entry, floor, self.out.len().saturating_add(stride))?;
+            }
+            if self.frames.len() > floor {
+                between_steps(self)?;
+                self.step_or_recover(floor)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the result of the frame at `floor`, which `run` runs to its end. If that fails, it unwinds.
+    #[inline]
+    fn run_above(&mut self, floor: usize, run: impl FnOnce(&mut Vm) -> Result<()>) -> Result<Value> {
+        let base = self.frames[floor].base as usize;
+        let result = self.nested(run).map(|()| self.stack[base]);
         let result = result.map_err(|error| self.traced(error));
         while self.frames.len() > floor {
             let frame = self.pop_frame();
@@ -96,10 +141,15 @@ impl Vm {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn ensure_stack(&mut self, length: usize) {
+        #[cold]
+        #[inline(never)]
+        fn grow(stack: &mut Vec<Value>, length: usize) {
+            stack.resize(length.max(2 * stack.len()).max(64), Value::Nil);
+        }
         if self.stack.len() < length {
-            self.stack.resize(length.max(2 * self.stack.len()).max(64), Value::Nil);
+            grow(&mut self.stack, length);
         }
     }
 
@@ -120,7 +170,16 @@ impl Vm {
         }
         self.top = slots;
         let (pc, base, text_start) = (function.entry, base as u32, self.out.len());
-        self.frames.push(Frame { code, pc, base, text_start, parent, scope: None });
+        self.frames.push(Frame {
+            code,
+            pc,
+            base,
+            text_start,
+            parent,
+            scope: None,
+            returns_to: NO_OP,
+            result: Use::Kept,
+        });
         Ok(())
     }
 
@@ -145,18 +204,20 @@ impl Vm {
         self.heap.headroom -= size_of_val(&scope.slots[..]) as isize;
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn return_value(&mut self, value: Value) {
         let frame = self.pop_frame();
         self.out.truncate(frame.text_start);
         self.push(value);
     }
 
+    #[inline(never)]
     pub(super) fn return_leaving_text(&mut self, value: Value) {
         self.pop_frame();
         self.push(value);
     }
 
+    #[inline(never)]
     pub(super) fn return_text(&mut self, floor: usize) {
         let frame = self.pop_frame();
         if self.frames.len() == floor {

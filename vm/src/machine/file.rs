@@ -95,6 +95,7 @@ impl Vm {
         let code = Code { module, function: 0 };
         let shadows = self.module_of(code).shadows;
         self.shadowed.add_all(&shadows);
+        self.names.forget();
         let parent = match setup.continues {
             Some(earlier) => self.heap.local.scopes.at(earlier.index()).parent,
             None => Some(setup.parent.unwrap_or_else(|| self.globals())),

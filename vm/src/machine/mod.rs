@@ -26,6 +26,7 @@ use plet_compiler::Diagnostic;
 use crate::heap::{Cells, Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
 use crate::observe::{Query, Recorder};
+use crate::quick::Use;
 use crate::{Library, Module, Result, Str, Value};
 pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
@@ -44,6 +45,10 @@ struct Frame {
     parent: Option<ScopeId>,
     /// Its own scope, once it needs one.
     scope: Option<ScopeId>,
+    /// The op after its call, if an op made the call.
+    returns_to: u32,
+    /// What that op does with its result.
+    result: Use,
 }
 
 /// A module as one VM uses it.
@@ -58,13 +63,18 @@ impl Loaded {
         Rc::new(Loaded { strings: vec![Cell::default(); module.program.string_count()].into(), module })
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&self, index: usize, heap: &mut Heap) -> Value {
-        let cached = &self.strings[index];
-        if cached.get().0 != heap.epoch {
-            cached.set((heap.epoch, heap.new_str(self.module.program.string(index))));
-        }
-        Value::String(cached.get().1)
+        let (epoch, cached) = self.strings[index].get();
+        Value::String(if epoch == heap.epoch { cached } else { self.make_string(index, heap) })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_string(&self, index: usize, heap: &mut Heap) -> Str {
+        let text = heap.new_str(self.module.program.string(index));
+        self.strings[index].set((heap.epoch, text));
+        text
     }
 }
 
@@ -225,6 +235,7 @@ impl Vm {
         self.frames.last().map(|frame| &self.modules[frame.code.module as usize].module)
     }
 
+    #[inline]
     fn module_of(&self, code: Code) -> &Module {
         &self.modules[code.module as usize].module
     }

@@ -1,11 +1,11 @@
 //! Remembers where names were found, so that an imported function or a page's data is not searched for at each use.
 //!
-//! Invariant: all is forgotten when a variable is added to a scope, when scopes are joined or freed, and between pages.
-//! So the first use after any of those searches again, and is observed.
+//! Invariant: all is forgotten when a variable is added to a scope, when a file starts, when scopes are joined or
+//! freed, and between pages. So the first use after any of those searches again, and is observed.
 
 use super::{Loaded, Vm};
 use crate::heap::ScopeId;
-use crate::{Symbol, Value};
+use crate::{Shortcut, Symbol, Value};
 
 const PLACES: usize = 64;
 
@@ -31,12 +31,34 @@ pub(super) struct Names {
     /// Empty until a name is found.
     places: Vec<Option<Memory>>,
     era: u64,
+    /// A bit for each kind of shortcut whose native has been called, and has a name that no variable has.
+    trusted: u8,
 }
 
 impl Names {
     #[inline]
     pub fn forget(&mut self) {
-        self.era += 1;
+        (self.era, self.trusted) = (self.era + 1, 0);
+    }
+
+    pub fn trust(&mut self, shortcut: Shortcut) {
+        self.trusted |= bit(shortcut);
+    }
+
+    #[inline(always)]
+    pub fn trusts(&self, shortcut: Shortcut) -> bool {
+        self.trusted & bit(shortcut) != 0
+    }
+}
+
+#[inline(always)]
+fn bit(shortcut: Shortcut) -> u8 {
+    match shortcut {
+        Shortcut::Filter(_) => 0,
+        Shortcut::Length => 1,
+        Shortcut::Push => 2,
+        Shortcut::Pop => 4,
+        Shortcut::Range => 8,
     }
 }
 
@@ -85,7 +107,7 @@ impl Vm {
 
     /// `None` if the slot is unassigned, or its scope frozen.
     #[inline(always)]
-    pub(super) fn slot_of(&self, scope: ScopeId, slot: usize) -> Option<Value> {
+    fn slot_of(&self, scope: ScopeId, slot: usize) -> Option<Value> {
         let scope = self.heap.local.scopes.get(scope.index())?;
         match scope.base {
             Some(base) => self.stack.get(base as usize + slot),

@@ -4,7 +4,7 @@ use plet_compiler::Number;
 use plet_compiler::bytecode::{LOOP_STATE, Opcode, Types};
 
 use super::translator::{Operand, Source, Translator};
-use super::{Fallback, Op, Register};
+use super::{Fallback, Op, Register, Site, Use};
 use crate::library::Shortcut;
 use crate::value::NativeId;
 
@@ -130,7 +130,7 @@ impl Translator<'_> {
             Opcode::Call => {
                 let count = u8::try_from(operand).ok()?;
                 let (callee, first) = (self.pop_register(), self.pop_row(operand));
-                self.emit_last(Op::Call { callee, first, count, next: self.at as u32 });
+                self.emit_last(Op::Call { callee, site: self.site(first, count) });
             }
             Opcode::Return | Opcode::Leave => {
                 let a = self.pop_register();
@@ -166,6 +166,13 @@ impl Translator<'_> {
             (left, right) = (right, left);
         }
         let a = self.register(left);
+        if let (Opcode::Remainder, Source::Int(divisor)) = (opcode, right.source) {
+            let start = self.at;
+            match self.remainder_test(a, divisor) {
+                Some(op) => return self.emit_last(op),
+                None => self.at = start,
+            }
+        }
         match (opcode, right.source) {
             (Opcode::Add, Source::Int(int)) => self.emit_value(|to| Op::AddInt { to, a, int }),
             (Opcode::Subtract, Source::Int(int)) => self.emit_value(|to| Op::SubtractInt { to, a, int }),
@@ -187,6 +194,14 @@ impl Translator<'_> {
                 });
             }
         }
+    }
+
+    /// The rest of a test such as `if n % 2 == 0`.
+    fn remainder_test(&mut self, a: Register, divisor: i64) -> Option<Op> {
+        let (divisor, int) = (u32::try_from(divisor).ok()?.try_into().ok()?, self.take(Opcode::Int)?.immediate());
+        let is_equal = self.take(Opcode::Equal).or_else(|| self.take(Opcode::NotEqual))?.opcode() == Opcode::Equal;
+        let Branch { when, target } = self.take_branch()?;
+        Some(Op::IfRemainder { a, divisor, int, when: when == is_equal, target })
     }
 
     fn comparison(&mut self, opcode: Opcode) -> Option<()> {
@@ -307,6 +322,17 @@ impl Translator<'_> {
         self.take(Opcode::Call).map(|_| count)
     }
 
+    /// For the call that has just been read.
+    fn site(&self, first: Register, count: u8) -> Site {
+        let next = self.module.program.instruction(self.at);
+        let result = match next.opcode() {
+            Opcode::Write => Use::Written,
+            Opcode::Pop if next.operand() > 0 => Use::Dropped,
+            _ => Use::Kept,
+        };
+        Site { first, count, result, next: self.at as u32 }
+    }
+
     fn outer(&mut self, (depth, slot): (usize, usize), name: usize) -> Option<()> {
         self.own_slot(name).is_none().then_some(())?;
         let (depth, slot, name) = (depth as u8, slot as u16, name as u32);
@@ -314,7 +340,7 @@ impl Translator<'_> {
             && let Some(count) = self.take_call()
         {
             let first = self.pop_row(count.into());
-            self.emit_last(Op::CallOuter { slot, name, first, count, next: self.at as u32 });
+            self.emit_last(Op::CallOuter { slot, name, site: self.site(first, count) });
         } else {
             self.emit_value(|to| Op::Outer { to, depth, slot, name });
         }
@@ -372,7 +398,7 @@ impl Translator<'_> {
             _ => {}
         }
         let first = self.pop_row(count.into());
-        self.emit_last(Op::CallNative { native, name, first, count, next });
+        self.emit_last(Op::CallNative { native, name, site: self.site(first, count) });
     }
 }
 

@@ -13,13 +13,14 @@ mod layout;
 mod op;
 mod translator;
 
-pub(crate) use op::{Fallback, Op, Register};
+pub(crate) use op::{Fallback, Op, Register, Site, Use};
 pub(crate) use translator::translate;
 
 /// How many registers an op can name. Whatever a function does further up its stack is left to the plain instructions.
 pub(crate) const REGISTERS: usize = 1024;
 
-const NO_ENTRY: u32 = u32::MAX;
+/// Out of range for any list of ops.
+pub(crate) const NO_OP: u32 = u32::MAX;
 
 /// The register code of a module. An empty one leaves everything to the plain instructions.
 #[derive(Default)]
@@ -27,7 +28,7 @@ pub(crate) struct Quick {
     pub ops: Vec<Op>,
     /// For each op, the entry of its run.
     pub origins: Vec<Origin>,
-    /// For each instruction, the op that carries on from there, or [`NO_ENTRY`].
+    /// For each instruction, the op that carries on from there, or [`NO_OP`].
     entries: Vec<u32>,
     /// One for each function.
     pub callables: Vec<Callable>,
@@ -43,16 +44,16 @@ pub(crate) struct Origin {
 /// What a call needs to know of a function.
 #[derive(Clone, Copy)]
 pub(crate) struct Callable {
-    /// Its first op. Out of range if the function has too many registers to be called from an op.
+    /// Its first op. [`NO_OP`] if the function has too many registers to be called from an op.
     pub op: u32,
     pub parameters: u32,
     pub slots: u32,
 }
 
 impl Quick {
-    /// The ops from this instruction on, if it is an entry.
+    /// The op that carries on from this instruction, or [`NO_OP`] if it is no entry.
     #[inline(always)]
-    pub fn entered_at(&self, instruction: u32) -> Option<&[Op]> {
-        self.ops.get(*self.entries.get(instruction as usize)? as usize..)
+    pub fn entry(&self, instruction: u32) -> u32 {
+        self.entries.get(instruction as usize).copied().unwrap_or(NO_OP)
     }
 }

@@ -1,5 +1,7 @@
 //! The register instructions. `to` is where the result goes, and `a`, `b` and `c` are the operands in order.
 
+use std::num::NonZeroU32;
+
 use plet_compiler::bytecode::Orderings;
 
 use super::REGISTERS;
@@ -21,6 +23,25 @@ impl Register {
     pub fn index(self) -> usize {
         usize::from(self.0) / size_of::<Value>() % REGISTERS
     }
+}
+
+/// Where a call stands. Its result takes the place of its first argument.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub first: Register,
+    pub count: u8,
+    pub result: Use,
+    /// The instruction after the call.
+    pub next: u32,
+}
+
+/// What the instruction after a call does with its result.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Use {
+    Kept,
+    /// By exactly one op.
+    Written,
+    Dropped,
 }
 
 /// What a name means if no variable has it.
@@ -93,6 +114,8 @@ pub(crate) enum Op {
     IfGreaterFloat { a: Register, float: f64, when: bool, target: u32 },
     IfEqual { a: Register, b: Register, when: bool, target: u32 },
     IfEqualInt { a: Register, int: i64, when: bool, target: u32 },
+    /// Tests `a % divisor == int`.
+    IfRemainder { a: Register, divisor: NonZeroU32, int: i32, when: bool, target: u32 },
     IfEqualString { a: Register, index: u32, len: u32, when: bool, target: u32 },
 
     ForStart { state: Register },
@@ -101,11 +124,10 @@ pub(crate) enum Op {
     ForKey { to: Register, state: Register },
     ForEnd { state: Register },
 
-    /// The result takes the place of the first argument. `next` is the instruction after the call.
-    Call { callee: Register, first: Register, count: u8, next: u32 },
+    Call { callee: Register, site: Site },
     /// `Outer` for the parent's slot, and `Call`.
-    CallOuter { slot: u16, name: u32, first: Register, count: u8, next: u32 },
-    CallNative { native: u16, name: u32, first: Register, count: u8, next: u32 },
+    CallOuter { slot: u16, name: u32, site: Site },
+    CallNative { native: u16, name: u32, site: Site },
     Length { native: u16, name: u32, to: Register, a: Register },
     Push { native: u16, name: u32, to: Register, a: Register, b: Register },
     Pop { native: u16, name: u32, to: Register, a: Register },
@@ -144,6 +166,7 @@ impl Op {
             | Op::IfGreaterFloat { target, .. }
             | Op::IfEqual { target, .. }
             | Op::IfEqualInt { target, .. }
+            | Op::IfRemainder { target, .. }
             | Op::IfEqualString { target, .. }
             | Op::WriteIfInt { target, .. }
             | Op::WriteFiltered { target, .. } => *target = moved(*target),

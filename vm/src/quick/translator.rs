@@ -6,7 +6,7 @@
 use plet_compiler::bytecode::{Instruction, LOOP_STATE, Opcode};
 
 use super::layout::Layout;
-use super::{Callable, NO_ENTRY, Op, Origin, Quick, REGISTERS, Register};
+use super::{Callable, NO_OP, Op, Origin, Quick, REGISTERS, Register};
 use crate::{Library, Module};
 
 /// Where a value on the stack is to be found.
@@ -58,7 +58,7 @@ pub(crate) fn translate(module: &Module, library: &Library) -> Quick {
         height: 0,
         pending: Vec::new(),
         origin: Origin::default(),
-        quick: Quick { ops, origins, entries: vec![NO_ENTRY; count], callables: Vec::new() },
+        quick: Quick { ops, origins, entries: vec![NO_OP; count], callables: Vec::new() },
     };
     (0..module.program.functions().len()).for_each(|function| translator.translate_function(function));
     let mut quick = translator.quick;
@@ -70,7 +70,7 @@ impl Translator<'_> {
     fn translate_function(&mut self, index: usize) {
         let function = self.module.program.functions()[index];
         let fits = (function.slots as usize + function.stack as usize) < REGISTERS;
-        let op = if fits { self.quick.ops.len() as u32 } else { NO_ENTRY };
+        let op = if fits { self.quick.ops.len() as u32 } else { NO_OP };
         self.quick.callables.push(Callable { op, parameters: function.parameters, slots: function.slots });
         (self.function, self.at, self.end) = (index as u32, function.entry as usize, function.end as usize);
         while self.at < self.end {

@@ -3,9 +3,15 @@
 //! Invariant: an op either does all that its instructions would do, or changes nothing and gives up, so that `step` can
 //! do its run again. Only a call of a native can fail or collect garbage, and it first brings the frame's `pc` and the
 //! VM's `top` up to date; the other ops leave those behind.
+//!
+//! The loop is fast only while its few variables stay in the processor's registers, and one crowded arm is enough to
+//! push them out for all. So an arm reads an operand only when it needs it, and whatever is long is a function.
 
-mod helpers;
+mod calls;
+mod operands;
 mod values;
+
+use std::hint::cold_path;
 
 use plet_compiler::bytecode::{LOOP_STATE, Opcode};
 
@@ -13,388 +19,334 @@ use super::access::loop_key;
 use super::{Frame, Vm};
 use crate::heap::Code;
 use crate::library::Shortcut;
-use crate::quick::{Op, REGISTERS, Register};
-use crate::value::NativeId;
-use crate::{Result, Value, write_int};
-use values::UNCHECKED_TEXT;
+use crate::quick::{Fallback, NO_OP, Op, REGISTERS, Register, Use};
+use crate::{Result, Value};
+use calls::Then;
+use operands::Nearest;
 
 /// The part of the stack that a frame's ops can reach with no check of bounds.
+type Window = [Value; WINDOW];
 const WINDOW: usize = REGISTERS + LOOP_STATE;
 
 impl Vm {
-    /// Runs until an instruction needs `step`, until only `floor` frames are left, or until a native has made the
-    /// output `pause_at` bytes long.
+    /// Runs the innermost frame from the op `entry`, until an instruction needs `step`, until only `floor` frames are
+    /// left, or until a native has made the output `pause_at` bytes long.
     #[inline(never)]
-    pub(super) fn run_fast(&mut self, floor: usize, pause_at: usize) -> Result<()> {
-        'module: loop {
-            let Some(&Frame { code: Code { module, .. }, pc, base, mut parent, .. }) = self.frames.last() else {
-                return Ok(());
-            };
-            let loaded = self.modules[module as usize].clone();
-            let (quick, program) = (&loaded.module.quick, &loaded.module.program);
-            let Some(mut rest) = quick.entered_at(pc).map(<[Op]>::iter) else { return Ok(()) };
-            let (ops, mut base) = (&quick.ops[..], base as usize);
+    #[rustfmt::skip]
+    #[allow(unused_assignments, reason = "a call finds the registers again, even if its operand just has")]
+    pub(super) fn run_fast(&mut self, mut entry: u32, floor: usize, pause_at: usize) -> Result<()> {
+        // Each round runs one module's ops, from `entry` on.
+        'module: while let Some(frame) = self.frames.last() {
+            let (module, mut base, mut parent) = (frame.code.module, frame.base as usize, frame.parent);
+            let loaded = &*self.modules[module as usize].clone();
+            let (quick, mut nearest) = (&loaded.module.quick, Nearest::UNKNOWN);
+            let ops = &quick.ops[..];
+            let Some(mut rest) = ops.get(entry as usize..) else { break };
             self.ensure_stack(base + WINDOW);
-
+            let (mut below, mut registers) = window(&mut self.stack, base);
             /// The registers borrow the stack, so they are found again after each use of the whole VM.
-            macro_rules! window {
-                () => {
-                    self.stack[base..].first_chunk_mut::<WINDOW>().expect("the stack has room for a window")
-                };
-            }
-            let mut registers = window!();
+            macro_rules! refresh { () => { (below, registers) = window(&mut self.stack, base) } }
 
-            'run: while let Some(op) = rest.next() {
-                macro_rules! at {
-                    ($register:expr) => {
-                        registers[$register.index()]
-                    };
-                }
+            'run: while let Some(op) = rest.first() {
+                macro_rules! at { ($register:expr) => { registers[$register.index()] } }
+                macro_rules! leave { () => {{ cold_path(); break 'run }} }
                 /// Unwraps what the usual case needs, or gives up.
-                macro_rules! or_leave {
-                    ($option:expr) => {
-                        match $option {
-                            Some(found) => found,
-                            None => {
-                                std::hint::cold_path();
-                                break 'run;
-                            }
-                        }
-                    };
-                }
-                macro_rules! with_vm {
-                    ($work:expr) => {{
-                        let result = $work;
-                        registers = window!();
-                        result
-                    }};
-                }
-                macro_rules! jump {
-                    ($target:expr) => {
-                        rest = ops[$target as usize..].iter()
-                    };
-                }
+                macro_rules! need { ($option:expr) => { match $option { Some(found) => found, None => leave!() } } }
+                macro_rules! with_vm { ($work:expr) => {{ let result = $work; refresh!(); result }} }
+                macro_rules! jump { ($target:expr) => {{ rest = need!(ops.get(*$target as usize..)); continue 'run }} }
                 macro_rules! branch {
-                    ($test:expr, $when:expr, $target:expr) => {
-                        if or_leave!($test) == $when {
-                            jump!($target);
-                        }
-                    };
+                    ($test:expr, $when:expr, $target:expr) => { if need!($test) == *$when { jump!($target) } };
                 }
                 macro_rules! calculate {
-                    ($operator:ident, $to:expr, $a:expr, $b:expr) => {{
-                        let (a, b) = (at!($a), Value::from($b));
-                        match values::calculate(Opcode::$operator, a, b) {
+                    ($operator:ident, $to:expr, $a:expr, $b:expr) => {
+                        match values::calculate(Opcode::$operator, at!($a), || $b) {
                             Some(result) => at!($to) = result,
-                            None if Opcode::$operator == Opcode::Add => at!($to) = or_leave!(with_vm!(self.join(a, b))),
-                            None => break 'run,
+                            None if Opcode::$operator == Opcode::Add => {
+                                cold_path();
+                                let (a, b) = (at!($a), $b);
+                                at!($to) = need!(with_vm!(self.join(a, b)));
+                            }
+                            None => leave!(),
                         }
-                    }};
-                }
-                macro_rules! may_step {
-                    () => {
-                        or_leave!((self.meter.allowance > 0 && self.heap.headroom >= 0).then_some(()))
                     };
                 }
-                /// Gives up unless `name` means this native.
-                macro_rules! expect_native {
-                    ($native:expr, $name:expr) => {{
-                        let id = NativeId::new($native.into());
-                        if self.shadowed.contains(id) {
-                            or_leave!(with_vm!(self.is_still_native(&loaded, $name, id)).then_some(()));
-                        } else {
-                            self.assumed.insert(id);
-                        }
-                        id
+                /// Gives up unless `$steps` more may be taken, and gives the allowance that is left after them.
+                macro_rules! may_step {
+                    ($steps:expr) => {{
+                        let left = self.meter.allowance - $steps;
+                        if left | (self.heap.headroom as i64) < 0 { leave!() }
+                        left
                     }};
                 }
                 /// Does the work of a native in place, as one step.
                 macro_rules! shortcut {
-                    ($native:expr, $name:expr, $work:block) => {{
-                        may_step!();
-                        expect_native!($native, $name);
-                        $work
-                        self.meter.allowance -= 1;
+                    ($kind:ident, $native:expr, $name:expr, $work:expr) => {{
+                        if !self.names.trusts(Shortcut::$kind) && !with_vm!(self.try_trusting(loaded, *$native, *$name)) {
+                            leave!()
+                        }
+                        let left = may_step!(1);
+                        $work;
+                        self.meter.allowance = left;
                     }};
                 }
-                /// Carries on wherever the innermost frame now stands.
-                macro_rules! resume {
-                    () => {{
-                        let Some(frame) = self.frames[floor..].last() else { return Ok(()) };
-                        if frame.code.module != module {
+                /// Carries on at an op of the innermost frame, whose module may be another.
+                macro_rules! switch {
+                    ($module:expr, $base:expr, $parent:expr, $entry:expr) => {{
+                        if $module != module {
+                            entry = $entry;
                             continue 'module;
                         }
-                        let Some(entered) = quick.entered_at(frame.pc) else { return Ok(()) };
-                        (rest, base, parent) = (entered.iter(), frame.base as usize, frame.parent);
-                        registers = window!();
+                        let Some(entered) = ops.get($entry as usize..) else { break 'module };
+                        (rest, base, parent) = (entered, $base as usize, $parent);
+                        refresh!();
+                        continue 'run;
                     }};
                 }
-                macro_rules! call_native {
-                    ($id:expr, $first:expr, $count:expr, $next:expr) => {{
-                        let is_in_place = self.call_native_at(&loaded, $id, base + $first.index(), $count, $next)?;
-                        if self.out.len() >= pause_at {
-                            return Ok(());
-                        } else if is_in_place {
-                            registers = window!();
-                        } else {
-                            resume!();
-                        }
+                /// Carries on from the innermost frame's `pc`.
+                macro_rules! resume {
+                    () => {{
+                        let Some(frame) = self.frames.last().filter(|_| self.frames.len() > floor) else { break 'module };
+                        let next = self.module_of(frame.code).quick.entry(frame.pc);
+                        nearest = Nearest::UNKNOWN;
+                        switch!(frame.code.module, frame.base, frame.parent, next)
                     }};
+                }
+                macro_rules! follow {
+                    ($then:expr) => {
+                        match $then {
+                            Then::Next => { nearest = Nearest::UNKNOWN; refresh!() }
+                            Then::Resume => resume!(),
+                            Then::Pause => break 'module,
+                            Then::GiveUp => leave!(),
+                        }
+                    };
                 }
                 macro_rules! call {
-                    ($callee:expr, $first:expr, $count:expr, $next:expr) => {
-                        match $callee {
-                            Value::Closure(closure) => {
-                                may_step!();
-                                let (closure, start) = (self.heap.callee(closure), base + $first.index());
-                                if closure.code.module != module {
-                                    or_leave!(self.call_other_module(closure, start, $count, $next));
-                                    continue 'module;
-                                }
-                                let callable = *or_leave!(quick.callables.get(closure.code.function as usize));
-                                let entered = or_leave!(ops.get(callable.op as usize..));
-                                or_leave!(self.enter(closure, callable, start, $count, $next));
-                                (rest, base, parent) = (entered.iter(), start, closure.scope);
-                                registers = window!();
+                    ($callee:expr, $site:expr) => {
+                        match ($callee, base + $site.first.index()) {
+                            (Value::Closure(closure), start) => {
+                                let (closure, next) = (self.heap.callee(closure), (ops.len() - rest.len() + 1) as u32);
+                                let first = need!(self.enter(closure, start, $site, next));
+                                switch!(closure.code.module, start, closure.scope, first)
                             }
-                            Value::Native(id) => call_native!(id, $first, $count, $next),
-                            _ => break 'run,
+                            (Value::Native(id), start) => follow!(self.call_value(loaded, id, start, $site, pause_at)?),
+                            _ => leave!(),
                         }
                     };
                 }
                 macro_rules! outer {
                     ($depth:expr, $slot:expr, $name:expr) => {
-                        match self.outer_slot(parent, $depth, $slot) {
+                        match nearest.slot(&self.heap, below, parent, $depth, *$slot, &self.has_dynamic_locals) {
                             Some(value) => value,
-                            None => or_leave!(self.remembered(&loaded, $name).and_then(values::ready)),
+                            None => { cold_path(); need!(with_vm!(self.named(loaded, *$name, &Fallback::Error))) }
                         }
                     };
                 }
 
-                match *op {
-                    Op::Plain => break,
-                    Op::Move { to, a } => at!(to) = or_leave!(at!(a).assigned()),
+                match op {
+                    Op::Plain => leave!(),
+                    Op::Move { to, a } => at!(to) = need!(at!(a).assigned()),
                     Op::Nil { to } => at!(to) = Value::Nil,
-                    Op::Bool { to, holds } => at!(to) = holds.into(),
-                    Op::Int { to, int } => at!(to) = int.into(),
-                    Op::Float { to, float } => at!(to) = float.into(),
-                    Op::Symbol { to, name } => at!(to) = name.into(),
-                    Op::String { to, index } => at!(to) = loaded.string(index as usize, &mut self.heap),
+                    Op::Bool { to, holds } => at!(to) = (*holds).into(),
+                    Op::Int { to, int } => at!(to) = (*int).into(),
+                    Op::Float { to, float } => at!(to) = (*float).into(),
+                    Op::Symbol { to, name } => at!(to) = (*name).into(),
+                    Op::String { to, index } => at!(to) = loaded.string(*index as usize, &mut self.heap),
                     Op::Array { to, first, count } => {
-                        at!(to) = self.heap.array_of(&registers[first.index()..][..count.into()]).into();
+                        at!(to) = self.heap.array_of(&registers[first.index()..][..usize::from(*count)]).into();
                     }
-                    Op::Record { to, first, shape } => {
-                        let (names, symbols) = (program.shape(shape as usize), &loaded.module.symbols);
-                        at!(to) = self.heap.record(names, symbols, &registers[first.index()..]).into();
-                    }
-                    Op::Closure { to, function } => {
-                        let scope = with_vm!(self.current_scope());
-                        at!(to) = self.heap.new_closure(Code { module, function }, scope);
-                    }
-                    Op::Lift { first, count } => {
-                        let row = &mut registers[first.index()..][..=count.into()];
-                        (1..row.len()).for_each(|index| row.swap(index - 1, index));
-                    }
+                    Op::Record { to, first, shape } => at!(to) = loaded.record(&mut self.heap, *shape, &registers[first.index()..]),
+                    Op::Closure { to, function } => at!(to) = with_vm!(self.closure(Code { module, function: *function })),
+                    Op::Lift { first, count: 1 } => registers.swap(first.index(), first.index() + 1),
+                    Op::Lift { first, count } => values::lift(&mut registers[first.index()..][..=usize::from(*count)]),
 
-                    Op::Outer { to, depth, slot, name } => at!(to) = with_vm!(outer!(depth, slot, name)),
+                    Op::Outer { to, depth, slot, name } => at!(to) = outer!(*depth, slot, name),
                     Op::Name { to, slot, name, fallback } => match slot.and_then(|slot| at!(slot).assigned()) {
                         Some(value) => at!(to) = value,
-                        None => at!(to) = or_leave!(with_vm!(self.named(&loaded, name, fallback))),
+                        None => at!(to) = need!(with_vm!(self.named(loaded, *name, fallback))),
                     },
 
                     Op::Field { to, a, guess, name } => {
-                        let Value::Object(object) = at!(a) else { break };
-                        at!(to) = or_leave!(self.heap.guessed_field(object, name, guess).and_then(values::ready));
+                        let Value::Object(object) = at!(a) else { leave!() };
+                        at!(to) = need!(self.heap.guessed_field(object, *name, *guess).and_then(values::ready));
                     }
                     Op::FieldOptional { to, a, guess, name } => {
-                        at!(to) = or_leave!(values::optional_field(&mut self.heap, at!(a), name, guess));
+                        at!(to) = need!(values::optional_field(&mut self.heap, at!(a), *name, *guess));
                     }
                     Op::SetField { a, b, guess, name } => {
-                        let Value::Object(object) = at!(a) else { break };
-                        self.heap.set_guessed_field(object, name, guess, or_leave!(at!(b).assigned()));
+                        let Value::Object(object) = at!(a) else { leave!() };
+                        self.heap.set_guessed_field(object, *name, *guess, need!(at!(b).assigned()));
                     }
-                    Op::Index { to, a, b, is_optional } => {
-                        at!(to) = or_leave!(values::index(&mut self.heap, at!(a), at!(b), is_optional));
-                    }
+                    Op::Index { to, a, b, is_optional } => at!(to) = need!(values::index(&mut self.heap, at!(a), || at!(b), is_optional)),
                     Op::IndexInt { to, a, int, is_optional } => {
-                        at!(to) = or_leave!(values::index(&mut self.heap, at!(a), int.into(), is_optional));
+                        at!(to) = need!(values::index(&mut self.heap, at!(a), || (*int).into(), is_optional));
                     }
-                    Op::SetIndex { a, b, c } => or_leave!(values::set_index(&mut self.heap, at!(a), at!(b), at!(c))),
+                    Op::SetIndex { a, b, c } => need!(values::set_index(&mut self.heap, at!(a), || at!(b), || at!(c))),
 
                     Op::Add { to, a, b } => calculate!(Add, to, a, at!(b)),
-                    Op::AddInt { to, a, int } => calculate!(Add, to, a, int),
-                    Op::AddFloat { to, a, float } => calculate!(Add, to, a, float),
+                    Op::AddInt { to, a, int } => calculate!(Add, to, a, Value::from(*int)),
+                    Op::AddFloat { to, a, float } => calculate!(Add, to, a, Value::from(*float)),
                     Op::Subtract { to, a, b } => calculate!(Subtract, to, a, at!(b)),
-                    Op::SubtractInt { to, a, int } => calculate!(Subtract, to, a, int),
-                    Op::SubtractFloat { to, a, float } => calculate!(Subtract, to, a, float),
+                    Op::SubtractInt { to, a, int } => calculate!(Subtract, to, a, Value::from(*int)),
+                    Op::SubtractFloat { to, a, float } => calculate!(Subtract, to, a, Value::from(*float)),
                     Op::Multiply { to, a, b } => calculate!(Multiply, to, a, at!(b)),
-                    Op::MultiplyInt { to, a, int } => calculate!(Multiply, to, a, int),
-                    Op::MultiplyFloat { to, a, float } => calculate!(Multiply, to, a, float),
+                    Op::MultiplyInt { to, a, int } => calculate!(Multiply, to, a, Value::from(*int)),
+                    Op::MultiplyFloat { to, a, float } => calculate!(Multiply, to, a, Value::from(*float)),
                     Op::Divide { to, a, b } => calculate!(Divide, to, a, at!(b)),
-                    Op::DivideInt { to, a, int } => calculate!(Divide, to, a, int),
-                    Op::DivideFloat { to, a, float } => calculate!(Divide, to, a, float),
+                    Op::DivideInt { to, a, int } => calculate!(Divide, to, a, Value::from(*int)),
+                    Op::DivideFloat { to, a, float } => calculate!(Divide, to, a, Value::from(*float)),
                     Op::Remainder { to, a, b } => calculate!(Remainder, to, a, at!(b)),
-                    Op::RemainderInt { to, a, int } => calculate!(Remainder, to, a, int),
-                    Op::Negate { to, a } => at!(to) = or_leave!(values::negate(at!(a))),
-                    Op::Not { to, a } => at!(to) = (!or_leave!(values::is_truthy(&mut self.heap, at!(a)))).into(),
+                    Op::RemainderInt { to, a, int } => calculate!(Remainder, to, a, Value::from(*int)),
+                    Op::Negate { to, a } => at!(to) = need!(values::negate(at!(a))),
+                    Op::Not { to, a } => at!(to) = (!need!(values::is_truthy(&mut self.heap, at!(a)))).into(),
                     Op::Compare { to, a, b, accepted } => {
-                        at!(to) = or_leave!(values::compare(&mut self.heap, accepted, at!(a), at!(b))).into();
+                        at!(to) = need!(values::compare(&mut self.heap, *accepted, at!(a), || at!(b))).into();
                     }
 
                     Op::Jump { target } => jump!(target),
                     Op::Repeat { target } => {
-                        may_step!();
-                        self.meter.allowance -= 1;
+                        self.meter.allowance = may_step!(1);
                         jump!(target);
                     }
-                    Op::IfTruthy { a, when, target } => {
-                        branch!(values::is_truthy(&mut self.heap, at!(a)), when, target)
+                    Op::IfTruthy { a, when, target } => branch!(values::is_truthy(&mut self.heap, at!(a)), when, target),
+                    Op::IfType { a, types, when, target } => branch!(at!(a).assigned().map(|a| a.has_type(*types)), when, target),
+                    Op::IfLess { a, b, when, target } => branch!(values::is_less(&self.heap, at!(a), || at!(b)), when, target),
+                    Op::IfLessInt { a, int, when, target } => branch!(values::is_less(&self.heap, at!(a), || (*int).into()), when, target),
+                    Op::IfLessFloat { a, float, when, target } => branch!(values::is_less(&self.heap, at!(a), || (*float).into()), when, target),
+                    Op::IfGreaterInt { a, int, when, target } => branch!(values::is_less(&self.heap, (*int).into(), || at!(a)), when, target),
+                    Op::IfGreaterFloat { a, float, when, target } => branch!(values::is_less(&self.heap, (*float).into(), || at!(a)), when, target),
+                    Op::IfEqual { a, b, when, target } => branch!(values::is_equal(&mut self.heap, at!(a), || at!(b)), when, target),
+                    Op::IfEqualInt { a, int, when, target } => branch!(values::is_equal(&mut self.heap, at!(a), || (*int).into()), when, target),
+                    Op::IfRemainder { a, divisor, int, when, target } => {
+                        let Value::Int(a) = at!(a) else { leave!() };
+                        branch!(Some(a % i64::from(divisor.get()) == i64::from(*int)), when, target)
                     }
-                    Op::IfType { a, types, when, target } => {
-                        branch!(at!(a).assigned().map(|value| value.has_type(types)), when, target)
-                    }
-                    Op::IfLess { a, b, when, target } => {
-                        branch!(values::is_less(&self.heap, at!(a), at!(b)), when, target)
-                    }
-                    Op::IfLessInt { a, int, when, target } => {
-                        branch!(values::is_less(&self.heap, at!(a), int.into()), when, target)
-                    }
-                    Op::IfLessFloat { a, float, when, target } => {
-                        branch!(values::is_less(&self.heap, at!(a), float.into()), when, target)
-                    }
-                    Op::IfGreaterInt { a, int, when, target } => {
-                        branch!(values::is_less(&self.heap, int.into(), at!(a)), when, target)
-                    }
-                    Op::IfGreaterFloat { a, float, when, target } => {
-                        branch!(values::is_less(&self.heap, float.into(), at!(a)), when, target)
-                    }
-                    Op::IfEqual { a, b, when, target } => {
-                        branch!(values::is_equal(&mut self.heap, at!(a), at!(b)), when, target)
-                    }
-                    Op::IfEqualInt { a, int, when, target } => {
-                        branch!(values::is_equal(&mut self.heap, at!(a), int.into()), when, target)
-                    }
-                    Op::IfEqualString { a, index, len, when, target } => {
-                        branch!(loaded.is_string(&self.heap, at!(a), index, len), when, target)
-                    }
+                    Op::IfEqualString { a, index, len, when, target } => branch!(loaded.is_string(&self.heap, at!(a), *index, *len), when, target),
 
                     Op::ForStart { state } => {
-                        let (Value::Array(_) | Value::Object(_) | Value::String(_)) = at!(state) else { break };
-                        *loop_state(registers, state) = [at!(state), Value::Int(0), Value::Nil, Value::Nil];
+                        let (Value::Array(_) | Value::Object(_) | Value::String(_)) = at!(state) else { leave!() };
+                        *loop_state(registers, *state) = [at!(state), Value::Int(0), Value::Nil, Value::Nil];
                     }
                     Op::Next { to, state, steps, body, exit } => {
-                        may_step!();
-                        let item = match loop_state(registers, state) {
-                            [Value::Int(start), Value::Int(position), Value::Int(count), Value::Int(step)] => {
-                                let item = Value::Int(start.wrapping_add(position.wrapping_mul(*step)));
-                                (position < count).then_some(item).inspect(|_| *position += 1)
+                        let left = may_step!(i64::from(*steps));
+                        macro_rules! go { ($target:expr) => {{ self.meter.allowance = left; jump!($target) }} }
+                        match loop_state(registers, *state) {
+                            [Value::Int(start), Value::Int(position), Value::Int(count), Value::Int(step)] if *position < *count => {
+                                let item = start.wrapping_add(position.wrapping_mul(*step));
+                                *position += 1;
+                                at!(to) = Value::Int(item);
                             }
-                            [Value::Array(array), Value::Int(position), ..] => {
-                                self.heap.item(*array, *position as usize).inspect(|_| *position += 1)
-                            }
-                            state => or_leave!(values::next_part(&mut self.heap, state)),
-                        };
-                        self.meter.allowance -= i64::from(steps);
-                        match item {
-                            Some(item) => {
+                            [Value::Int(_), ..] => go!(exit),
+                            [Value::Array(array), Value::Int(position), ..] if let Some(items) = self.heap.local.arrays.get(array.index()) => {
+                                let Some(&item) = items.get(*position as usize) else { go!(exit) };
+                                *position += 1;
                                 at!(to) = item;
-                                jump!(body);
                             }
-                            None => jump!(exit),
+                            state => {
+                                cold_path();
+                                let Some(item) = need!(values::next_part(&mut self.heap, state)).assigned() else { go!(exit) };
+                                at!(to) = item;
+                            }
                         }
+                        go!(body)
                     }
-                    Op::ForKey { to, state } => at!(to) = loop_key(loop_state(registers, state)),
-                    Op::ForEnd { state } => {
-                        at!(state) = matches!(loop_state(registers, state)[1], Value::Int(1..)).into()
-                    }
+                    Op::ForKey { to, state } => at!(to) = loop_key(loop_state(registers, *state)),
+                    Op::ForEnd { state } => at!(state) = matches!(loop_state(registers, *state)[1], Value::Int(1..)).into(),
 
-                    Op::Call { callee, first, count, next } => call!(at!(callee), first, count, next),
-                    Op::CallOuter { slot, name, first, count, next } => {
-                        call!(outer!(0, slot, name), first, count, next)
+                    Op::Call { callee, site } => call!(at!(callee), site),
+                    Op::CallOuter { slot, name, site } => call!(outer!(0, slot, name), site),
+                    Op::CallNative { native, name, site } => {
+                        follow!(self.call_named(loaded, *native, *name, base + site.first.index(), site, pause_at)?)
                     }
-                    Op::CallNative { native, name, first, count, next } => {
-                        let id = expect_native!(native, name);
-                        call_native!(id, first, count, next);
+                    Op::Length { native, name, to, a } => {
+                        shortcut!(Length, native, name, at!(to) = need!(values::length(&mut self.heap, at!(a))).into())
                     }
-                    Op::Length { native, name, to, a } => shortcut!(native, name, {
-                        at!(to) = or_leave!(values::length(&mut self.heap, at!(a))).into();
+                    Op::Push { native, name, to, a, b } => shortcut!(Push, native, name, {
+                        let Value::Array(array) = at!(a) else { leave!() };
+                        self.heap.push(array, need!(at!(b).assigned()));
+                        at!(to) = at!(a);
                     }),
-                    Op::Push { native, name, to, a, b } => shortcut!(native, name, {
-                        let (Value::Array(array), Some(item)) = (at!(a), at!(b).assigned()) else { break };
-                        self.heap.items_mut(array, 1).push_back(item);
-                        at!(to) = array.into();
-                    }),
-                    Op::Pop { native, name, to, a } => shortcut!(native, name, {
-                        let Value::Array(array) = at!(a) else { break };
+                    Op::Pop { native, name, to, a } => shortcut!(Pop, native, name, {
+                        let Value::Array(array) = at!(a) else { leave!() };
                         at!(to) = self.heap.items_mut(array, 0).pop_back().unwrap_or(Value::Nil);
                     }),
-                    Op::ForRange { native, name, state, a, b } => shortcut!(native, name, {
-                        let (Value::Int(start), Value::Int(end)) = (a.map_or(Value::Int(0), |a| at!(a)), at!(b)) else {
-                            break;
-                        };
-                        *loop_state(registers, state) = [start, 0, end.saturating_sub(start).max(0), 1].map(Value::Int);
+                    Op::ForRange { native, name, state, a, b } => shortcut!(Range, native, name, {
+                        let Value::Int(start) = a.map_or(Value::Int(0), |a| at!(a)) else { leave!() };
+                        let Value::Int(end) = at!(b) else { leave!() };
+                        *loop_state(registers, *state) = [start, 0, end.saturating_sub(start).max(0), 1].map(Value::Int);
                     }),
                     Op::Return { a } => {
-                        let value = or_leave!(at!(a).assigned());
+                        let value = need!(at!(a).assigned());
+                        if let [.., caller, frame @ Frame { scope: None, returns_to: next, .. }] = self.frames[..] {
+                            registers[0] = value;
+                            self.out.truncate(frame.text_start);
+                            self.frames.pop();
+                            if next != NO_OP { switch!(caller.code.module, caller.base, caller.parent, next) }
+                            self.top = base + 1;
+                            resume!();
+                        }
                         self.return_value(value);
                         resume!();
                     }
                     Op::Leave { a } => {
-                        let value = or_leave!(at!(a).assigned());
+                        let value = need!(at!(a).assigned());
                         self.return_leaving_text(value);
                         resume!();
                     }
                     Op::ReturnText => {
+                        if let [.., caller, frame @ Frame { scope: None, .. }] = self.frames[..]
+                            && frame.result != Use::Kept
+                        {
+                            if frame.result == Use::Dropped { self.out.truncate(frame.text_start) }
+                            // Written text is in its place already, so the op that would write it is skipped.
+                            let next = frame.returns_to + u32::from(frame.result == Use::Written);
+                            registers[0] = Value::Nil;
+                            self.frames.pop();
+                            switch!(caller.code.module, caller.base, caller.parent, next)
+                        }
                         self.return_text(floor);
                         resume!();
                     }
 
-                    Op::Text { index } => {
-                        let text = program.string(index as usize);
-                        self.out.extend_from_slice(or_leave!(Some(text).filter(|text| text.len() <= UNCHECKED_TEXT)));
-                    }
-                    Op::ShortText { len, ref bytes } => {
-                        // A copy of fixed size is two moves, where one of any size is a call.
-                        let end = self.out.len() + usize::from(len);
-                        self.out.extend_from_slice(bytes);
-                        self.out.truncate(end);
-                    }
-                    Op::Write { a } => or_leave!(values::write(&mut self.out, &self.heap, at!(a))),
-                    Op::WriteIfInt { a, target } => {
-                        let Value::Int(int) = at!(a) else { continue };
-                        write_int(&mut self.out, int);
+                    Op::Text { index } => need!(loaded.write_text(&mut self.out, *index)),
+                    Op::ShortText { len, bytes } => values::write_short(&mut self.out, bytes, len),
+                    Op::Write { a } => need!(values::write(&mut self.out, &self.heap, at!(a))),
+                    Op::WriteIfInt { a, target } => if let Value::Int(int) = at!(a) {
+                        values::write_int(&mut self.out, int);
                         jump!(target);
-                    }
-                    Op::WriteFiltered { native, a, target } => {
-                        let (id, Value::String(text)) = (NativeId::new(native.into()), at!(a)) else { continue };
-                        let Some(Shortcut::Filter(filter)) = self.library.shortcut(id) else { continue };
-                        let may_step = self.meter.allowance > 0 && self.heap.headroom >= 0;
-                        if may_step && !self.shadowed.contains(id) && text.len() <= UNCHECKED_TEXT {
-                            self.assumed.insert(id);
-                            self.meter.allowance -= 1;
-                            filter(&mut self.out, self.heap.bytes(text));
-                            jump!(target);
-                        }
-                    }
+                    },
+                    Op::WriteFiltered { native, a, target } => if let Value::String(text) = at!(a)
+                        && with_vm!(self.write_filtered(*native, text))
+                    {
+                        jump!(target);
+                    },
                     Op::Mark { to } => at!(to) = self.out.len().into(),
                     Op::Cut { to, a } => {
-                        let (Value::Int(mark), Some(frame)) = (at!(a), self.frames.last()) else { break };
-                        let mark = (mark as usize).max(frame.text_start);
-                        let text = or_leave!(self.out.get(mark..).filter(|text| text.len() <= UNCHECKED_TEXT));
-                        at!(to) = self.heap.string(text);
-                        self.out.truncate(mark);
+                        let Value::Int(mark) = at!(a) else { leave!() };
+                        at!(to) = need!(with_vm!(self.cut_short(mark as usize)));
                     }
                 }
+                rest = &rest[1..];
             }
-            let origin = quick.origins[ops.len() - rest.len() - 1];
+            let origin = quick.origins[ops.len() - rest.len()];
             self.top = base + origin.height as usize;
             self.set_pc(origin.instruction as usize);
-            return Ok(());
+            break;
         }
+        Ok(())
     }
 }
 
+/// The stack below a frame, and the frame's registers.
 #[inline(always)]
-fn loop_state(registers: &mut [Value; WINDOW], first: Register) -> &mut [Value; LOOP_STATE] {
+fn window(stack: &mut [Value], base: usize) -> (&[Value], &mut Window) {
+    // The cast shows the compiler that the sum cannot overflow, which saves a test.
+    let end = base as u32 as usize + WINDOW;
+    let (below, registers) = stack[..end].split_last_chunk_mut().expect("the slice is at least a window long");
+    (below, registers)
+}
+
+#[inline(always)]
+fn loop_state(registers: &mut Window, first: Register) -> &mut [Value; LOOP_STATE] {
     registers[first.index()..].first_chunk_mut().expect("a window is longer than its registers")
 }

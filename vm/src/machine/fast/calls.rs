@@ -1,0 +1,154 @@
+//! Calls that ops make.
+
+use super::WINDOW;
+use crate::heap::ClosureCell;
+use crate::library::Shortcut;
+use crate::machine::{Frame, Loaded, Vm};
+use crate::quick::{Callable, NO_OP, Site, Use};
+use crate::value::NativeId;
+use crate::{Outcome, Result, Str, Value};
+
+/// How the inner loop goes on after a call.
+pub(super) enum Then {
+    Next,
+    /// From the innermost frame's `pc`.
+    Resume,
+    /// Not at all for now; the frame is up to date.
+    Pause,
+    GiveUp,
+}
+
+impl Vm {
+    #[inline(always)]
+    fn may_step(&self) -> bool {
+        (self.meter.allowance - 1) | self.heap.headroom as i64 >= 0
+    }
+
+    /// Starts a call whose arguments are on the stack from `start`, as one step. Gives its first op.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, closure: ClosureCell, start: usize, site: &Site, returns_to: u32) -> Option<u32> {
+        // If the call is given up, so is the run, and that sets `pc` again.
+        self.frames.last_mut()?.pc = site.next;
+        let (code, parent, base, text_start) = (closure.code, closure.scope, start as u32, self.out.len());
+        let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to, result: site.result };
+        self.start_frame(frame, site.count.into())
+    }
+
+    #[inline(always)]
+    fn start_frame(&mut self, frame: Frame, count: usize) -> Option<u32> {
+        let quick = &self.modules.get(frame.code.module as usize)?.module.quick;
+        let (callable, depth) = (quick.callables.get(frame.code.function as usize)?, self.frames.len());
+        if callable.op == NO_OP || !self.may_step() || depth >= self.limits.depth || depth == self.frames.capacity() {
+            return None;
+        }
+        let registers = self.stack.get_mut(frame.base as usize..frame.base as usize + WINDOW)?;
+        self.frames.push(frame);
+        self.meter.allowance -= 1;
+        if count < callable.parameters as usize || callable.parameters != callable.slots {
+            clear_slots(registers, count, callable);
+        }
+        Some(callable.op)
+    }
+
+    /// Starts a call from a native, whose `count` arguments lie above `top`. Gives its first op.
+    #[inline(always)]
+    pub(in crate::machine) fn enter_callback(&mut self, closure: ClosureCell, count: usize) -> Option<u32> {
+        let (code, parent, base, text_start) = (closure.code, closure.scope, self.top as u32, self.out.len());
+        let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to: NO_OP, result: Use::Kept };
+        self.start_frame(frame, count)
+    }
+
+    /// Calls a native by its name, unless a variable has taken that.
+    #[inline(never)]
+    pub(super) fn call_named(
+        &mut self,
+        loaded: &Loaded,
+        native: u16,
+        name: u32,
+        start: usize,
+        site: &Site,
+        pause_at: usize,
+    ) -> Result<Then> {
+        let id = NativeId::new(native.into());
+        if self.means_native(loaded, id, name) {
+            self.call_at(loaded, id, start, site, pause_at)
+        } else {
+            Ok(Then::GiveUp)
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn call_value(
+        &mut self,
+        loaded: &Loaded,
+        id: NativeId,
+        start: usize,
+        site: &Site,
+        pause_at: usize,
+    ) -> Result<Then> {
+        self.call_at(loaded, id, start, site, pause_at)
+    }
+
+    #[inline(always)]
+    fn call_at(&mut self, loaded: &Loaded, id: NativeId, start: usize, site: &Site, pause_at: usize) -> Result<Then> {
+        let (count, text_start) = (usize::from(site.count), self.out.len());
+        self.top = start + count;
+        self.set_pc(site.next as usize);
+        let result = match self.tick().and_then(|()| self.invoke(id, start, count)) {
+            Ok(Outcome::Value(value)) => {
+                self.stack[start] = value;
+                return Ok(Then::Next);
+            }
+            Ok(outcome) => self.deliver(outcome, start, text_start),
+            Err(error) => Err(error),
+        };
+        // The plain instruction would have had the callee on the stack too.
+        result.or_else(|error| self.recover(error, loaded, site.next as usize - 1, start + count + 1))?;
+        Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Resume })
+    }
+
+    /// Whether the module's name number `name` means its native here.
+    #[inline(always)]
+    fn means_native(&mut self, loaded: &Loaded, id: NativeId, name: u32) -> bool {
+        if self.shadowed.contains(id) {
+            return self.remembered(loaded, name).is_none_or(|value| value == Value::Native(id));
+        }
+        self.assumed.insert(id);
+        true
+    }
+
+    /// Like [`Vm::means_native`], for a native with a shortcut. If no variable has its name, nobody need ask again.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn try_trusting(&mut self, loaded: &Loaded, native: u16, name: u32) -> bool {
+        let id = NativeId::new(native.into());
+        if let Some(shortcut) = self.library.shortcut(id).filter(|_| !self.shadowed.contains(id)) {
+            self.names.trust(shortcut);
+        }
+        self.means_native(loaded, id, name)
+    }
+
+    /// Does what a call of the native and a `Write` would, if that is simple. Tells whether it was.
+    #[inline(never)]
+    pub(super) fn write_filtered(&mut self, native: u16, text: Str) -> bool {
+        let id = NativeId::new(native.into());
+        let Some(Shortcut::Filter(filter)) = self.library.shortcut(id) else { return false };
+        let is_simple = self.may_step() && !self.shadowed.contains(id) && text.len() <= super::values::UNCHECKED_TEXT;
+        if is_simple {
+            self.assumed.insert(id);
+            self.meter.allowance -= 1;
+            filter(&mut self.out, self.heap.bytes(text));
+        }
+        is_simple
+    }
+}
+
+/// Makes missing arguments nil, and the other slots unassigned.
+#[inline(never)]
+fn clear_slots(registers: &mut [Value], count: usize, callable: &Callable) {
+    let parameters = callable.parameters as usize;
+    registers[parameters..callable.slots as usize].fill(Value::Unassigned);
+    if count < parameters {
+        registers[count..parameters].fill(Value::Nil);
+    }
+}
