@@ -19,7 +19,10 @@ struct Order {
 fn orders(assets: &[Asset]) -> Vec<Order> {
     let mut wanted: Vec<_> = assets.iter().filter_map(|asset| Some((&asset.source, asset.resize?))).collect();
     wanted.sort_unstable();
-    let order = |same: &[(&NameBuf, Resize)]| Order { source: same[0].0.clone(), copies: same.iter().map(|&(_, copy)| copy).collect() };
+    let order = |same: &[(&NameBuf, Resize)]| Order {
+        source: same[0].0.clone(),
+        copies: same.iter().map(|&(_, copy)| copy).collect(),
+    };
     wanted.chunk_by(|a, b| a.0 == b.0).map(order).collect()
 }
 

@@ -106,8 +106,8 @@ impl<'a> Schedule<'a, '_> {
             |worker, entry| {
                 let done = worker.produce(entry);
                 if done.ran.is_some() && !is_task(entry) {
- backlog.add_and_make_one(&plan.sources, &done.assets);
- }
+                    backlog.add_and_make_one(&plan.sources, &done.assets);
+                }
                 listener.progress(finished.fetch_add(1, Relaxed) + 1, plan.entries.len());
                 done
             },

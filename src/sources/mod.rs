@@ -34,9 +34,9 @@ pub use content::{Refreshed, ScriptFile};
 pub use conversion::Conversion;
 pub use host::{JobHost, Role, new_vm};
 pub use input::{Input, InputKind};
+pub use isolation::{Isolation, isolate_parsers};
 pub use listing::is_scratch;
 pub use log::Log;
-pub use isolation::{Isolation, isolate_parsers};
 pub use options::Options;
 pub use witness::Witness;
 

@@ -17,6 +17,7 @@ mod table;
 
 use std::any::Any;
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -104,7 +105,7 @@ pub(crate) struct Strings<'a> {
 impl<'a> Strings<'a> {
     #[inline(always)]
     pub fn get(self, text: Str) -> &'a [u8] {
-        &self.local.get(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer()))[..text.len()]
+        &self.local.get(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer())).as_slice()[..text.len()]
     }
 }
 
@@ -213,6 +214,11 @@ impl Heap {
         let (number, buffer) = self.local.strings.allocate();
         buffer.extend_from_slice(text);
         Str::new(number, text.len())
+    }
+
+    /// A copy of some bytes of `text`.
+    pub fn substring(&mut self, text: Str, range: Range<usize>) -> Str {
+        self.adopt_buffer(Buffer::from_slice(&self.bytes(text)[range]))
     }
 
     /// Makes a string of `text` without copying it.

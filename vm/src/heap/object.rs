@@ -3,6 +3,9 @@
 //! A frozen object is observed key by key, even after it has been written to, so that setting one property does not
 //! make a page depend on all the others.
 
+use std::hint::cold_path;
+
+use super::table::{FEW_ENTRIES, Glance};
 use super::{CELL_BYTES, Entry, Heap, Key, Keys, Table, strings};
 use crate::observe::{Query, Subject};
 use crate::{Object, Result, Symbol, Value};
@@ -15,6 +18,19 @@ impl Heap {
         let object = self.empty_object(Keys::Distinct, fields.size_hint().0);
         self.add_new_fields(object, fields);
         object
+    }
+
+    /// An object with one of `values` for each of `names`, which are distinct indices into `symbols`.
+    pub(crate) fn record(&mut self, names: &[u32], symbols: &[Symbol], values: &[Value]) -> Object {
+        let fields = names.iter().zip(values).map(|(&name, &value)| (symbols[name as usize], value));
+        if names.len() > FEW_ENTRIES {
+            return self.object(fields);
+        }
+        self.charge(CELL_BYTES + names.len() * size_of::<Entry>());
+        let (number, table) = self.local.objects.allocate();
+        table.entries.reserve_exact(names.len());
+        table.entries.extend(fields.map(|(name, value)| Entry { key: name.into(), value }));
+        Object::new(number)
     }
 
     /// Adds fields whose names are distinct, and are not in `object` yet.
@@ -96,6 +112,7 @@ impl Heap {
         self.table(object)
     }
 
+    #[inline(never)]
     pub fn object_len(&mut self, object: Object) -> usize {
         self.read_layout(object, Query::Size).len()
     }
@@ -149,6 +166,34 @@ impl Heap {
         match self.local.objects.get(object.index()) {
             Some(table) => table.find_name(name, strings!(self)).map(|position| table.entries[position].value),
             None => self.frozen_field(object, name),
+        }
+    }
+
+    /// Like [`Heap::raw_field`], with a look at the position `guess` first.
+    #[inline(always)]
+    pub(crate) fn guessed_field(&mut self, object: Object, name: Symbol, guess: u8) -> Option<Value> {
+        #[inline(never)]
+        fn search(heap: &mut Heap, object: Object, name: Symbol) -> Option<Value> {
+            heap.raw_field(object, name)
+        }
+        match self.local.objects.get(object.index()).map(|table| table.glance(name, guess)) {
+            Some(Glance::Found(_, entry)) => return Some(entry.value),
+            Some(Glance::Absent) => return None,
+            _ => {}
+        }
+        cold_path();
+        search(self, object, name)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_guessed_field(&mut self, object: Object, name: Symbol, guess: u8, value: Value) {
+        if let Some(table) = self.local.objects.get_mut(object.index())
+            && let Glance::Found(position, _) = table.glance(name, guess)
+        {
+            table.entries[position].value = value;
+        } else {
+            cold_path();
+            self.set_field(object, name, value);
         }
     }
 
@@ -208,8 +253,10 @@ impl Heap {
 
     #[inline]
     pub(crate) fn raw_get(&mut self, object: Object, key: Value) -> Result<Option<Value>> {
-        if !self.is_local(object) {
-            self.observe_key(object, key);
+        match (self.local.objects.get(object.index()), key) {
+            (Some(table), Value::Int(int)) => return Ok(table.find_int(int).map(|at| table.entries[at].value)),
+            (Some(_), _) => {}
+            (None, _) => self.observe_key(object, key),
         }
         Ok(self.find(object, key)?.map(|position| self.table(object).entries[position].value))
     }
@@ -240,7 +287,7 @@ impl Heap {
         self.observe(Value::Nil, Query::Prefix);
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn set_field(&mut self, object: Object, name: Symbol, value: Value) {
         if let Some(table) = self.local.objects.get_mut(object.index())
             && let Some(position) = table.find_symbol(name)
@@ -270,7 +317,11 @@ impl Heap {
 
     pub fn set(&mut self, object: Object, key: Value, value: Value) -> Result<()> {
         let number = self.writable(object);
-        if let Some(position) = self.find(object, key)? {
+        let found = match key {
+            Value::Int(int) => self.local.objects.at(number).find_int(int),
+            _ => self.find(object, key)?,
+        };
+        if let Some(position) = found {
             self.local.objects.at_mut(number).entries[position].value = value;
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! The interpreter.
 //!
-//! `step` gives every instruction its meaning. `fast` runs the common cases of quickened instructions in a tight loop
-//! and hands anything else back to `step`, so a program means the same with or without it.
+//! `step` gives every instruction its meaning. `fast` runs the register code of a quickened module in a tight loop,
+//! and hands errors and rare cases back to `step`, so a program means the same with or without it.
 
 mod access;
 mod call;
@@ -9,6 +9,7 @@ mod fast;
 mod file;
 mod lending;
 mod limits;
+mod names;
 mod operators;
 mod profile;
 mod report;
@@ -26,6 +27,7 @@ use plet_compiler::Diagnostic;
 use crate::heap::{Cells, Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
 use crate::observe::{Facts, Query, Recorder, Roots};
+use crate::quick::Use;
 use crate::{Digest, Library, Module, Result, Str, Value};
 pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
@@ -44,6 +46,10 @@ struct Frame {
     parent: Option<ScopeId>,
     /// Its own scope, once it needs one.
     scope: Option<ScopeId>,
+    /// The op after its call, if an op made the call.
+    returns_to: u32,
+    /// What that op does with its result.
+    result: Use,
 }
 
 /// A module as one VM uses it.
@@ -58,13 +64,18 @@ impl Loaded {
         Rc::new(Loaded { strings: vec![Cell::default(); module.program.string_count()].into(), module })
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&self, index: usize, heap: &mut Heap) -> Value {
-        let cached = &self.strings[index];
-        if cached.get().0 != heap.epoch {
-            cached.set((heap.epoch, heap.new_str(self.module.program.string(index))));
-        }
-        Value::String(cached.get().1)
+        let (epoch, cached) = self.strings[index].get();
+        Value::String(if epoch == heap.epoch { cached } else { self.make_string(index, heap) })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_string(&self, index: usize, heap: &mut Heap) -> Str {
+        let text = heap.new_str(self.module.program.string(index));
+        self.strings[index].set((heap.epoch, text));
+        text
     }
 }
 
@@ -111,6 +122,7 @@ pub struct Vm {
     assumed: NativeSet,
     /// Whether an import has added variables to a function's scope, which `LoadOuter` must then not skip.
     has_dynamic_locals: bool,
+    names: names::Names,
     spare_recorder: Recorder,
     profile: Option<Box<profile::Profile>>,
 }
@@ -138,6 +150,7 @@ impl Vm {
             shadowed: frozen.shadowed,
             assumed: NativeSet::default(),
             has_dynamic_locals: false,
+            names: names::Names::default(),
             spare_recorder: Recorder::default(),
             profile: None,
             heap: Heap::new(frozen, context),
@@ -153,6 +166,7 @@ impl Vm {
         self.heap.clear();
         self.out.clear();
         self.kept.clear();
+        self.names.forget();
         self.meter = limits::Meter::default();
         (self.globals, self.caller, self.has_dynamic_locals) = (None, None, false);
         (self.shadowed, self.assumed) = (self.heap.frozen.shadowed, NativeSet::default());
@@ -207,6 +221,7 @@ impl Vm {
         self.frames.last().map(|frame| &self.modules[frame.code.module as usize].module)
     }
 
+    #[inline]
     fn module_of(&self, code: Code) -> &Module {
         &self.modules[code.module as usize].module
     }
