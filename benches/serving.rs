@@ -6,8 +6,9 @@ use std::process::Command;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use crate::results::median;
 use crate::running::Running;
-use crate::{blog, http, median};
+use crate::{blog, http};
 
 const PAGE: &str = "/posts/post7";
 

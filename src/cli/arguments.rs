@@ -174,6 +174,9 @@ pub struct BuildFlags {
 pub struct BenchFlags {
     /// The file, or - for standard input
     pub file: String,
+    /// Time a page of the site with its real data. FILE is then its address, its path in the output or its content file
+    #[arg(long, conflicts_with = "data")]
+    pub page: bool,
     /// Make the keys of a JSON, YAML or TOML file variables
     #[arg(long, value_name = "FILE")]
     pub data: Option<String>,

@@ -154,3 +154,17 @@ fn colour_is_for_terminals_only() {
     assert!(!folder.shell("env -u NO_COLOR $PLET eval s.plet").fails_with("nope").stderr.contains('\x1b'));
     assert!(folder.shell("env -u NO_COLOR CLICOLOR_FORCE=1 $PLET eval s.plet").stderr.contains('\x1b'));
 }
+
+#[test]
+fn bench_times_a_page_with_its_real_data() {
+    let site = Folder::new();
+    crate::support::blog::write(site.path(), 3);
+    let run = site.plet(&["bench", "--page", "posts/post1.md", "--profile", "--json"]).ok();
+    assert!(!site.has("dist"), "it writes no output");
+    let figures: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    site.build();
+    assert_eq!(figures["output_bytes"], site.read("dist/posts/post1/index.html").len());
+    assert!(figures["profile"]["lines"].to_string().contains("templates/post.plet.html:3"), "{figures}");
+    site.plet(&["bench", "--page", "/tags/topic1/"]).ok();
+    site.plet(&["bench", "--page", "posts/post9/index.html"]).fails_with("did you mean posts/post");
+}

@@ -41,14 +41,13 @@ fn the_links_in_the_manual_lead_somewhere() {
     let site = Folder::with(&[
         (
             "index.plet",
-            "for page in list_content('.', {suffix: '.md'})\npath = \"{page.name}.html\"\nadd_reverse(page.path, path)\nadd_page(path, 'page', {page: page})\nend for",
+            "MARKDOWN = {ids: 'github'}\nfor page in list_content('.', {suffix: '.md'})\npath = \"{page.name}.html\"\nadd_reverse(page.path, path)\nadd_page(path, 'page', {page: page})\nend for",
         ),
         ("page", "{page.html | html}"),
         ("LICENSE", ""),
     ]);
     for name in names(&project("docs")).iter().map(|name| format!("docs/{name}")).chain(["README.md".into()]) {
-        // Code hosts keep underscores in the ids of headings, and plet drops them.
-        site.write(&name, std::fs::read_to_string(project(&name)).unwrap().replace('_', ""));
+        site.write(&name, std::fs::read_to_string(project(&name)).unwrap());
     }
     site.plet(&["check"]).ok();
 }

@@ -1,22 +1,26 @@
-//! `plet bench`: times an author's own script or template.
+//! `plet bench`: times an author's own script or template, or a page of a site.
 
+mod page;
+mod profile;
+
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
-use plet_compiler::{Diagnostic, Program, Span};
+use plet_compiler::{Diagnostic, Program};
 use plet_stdlib::base::{Name, files};
-use plet_vm::{Sample, Vm};
+use plet_vm::{Module, Vm};
 use serde_json::json;
 
 use super::arguments::{BenchFlags, Shared};
 use super::build::duration;
-use super::eval::{self, SourceFile};
+use super::eval::{self, DataFile, SourceFile};
 use super::{Outcome, terminal};
+use profile::{function_of, line_of, shares};
 
 const WARM_UP: Duration = Duration::from_millis(100);
 const MEASURED: Duration = Duration::from_millis(500);
 const LEAST_RUNS: usize = 5;
-const HOTTEST_SHOWN: usize = 10;
 
 /// The times of many runs, in order of size.
 struct Spread(Vec<Duration>);
@@ -54,10 +58,53 @@ fn timed<T>(work: impl FnOnce() -> plet_vm::Result<T>) -> Outcome<Duration> {
     Ok(work().map(|_| start.elapsed())?)
 }
 
+/// What is timed.
+trait Subject {
+    fn vm(&mut self) -> &mut Vm;
+
+    /// Leaves its text in the VM's output, and gives the time of the part that counts.
+    fn run(&mut self) -> Outcome<Duration>;
+}
+
+struct File<'a> {
+    vm: Vm,
+    module: &'a Arc<Module>,
+    data: Option<&'a DataFile<'a>>,
+}
+
+impl Subject for File<'_> {
+    fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
+    }
+
+    fn run(&mut self) -> Outcome<Duration> {
+        self.vm.reset();
+        plet_stdlib::site::sitemap::define_globals(&mut self.vm)?;
+        let data = self.data.map(|data| data.load(&mut self.vm)).transpose()?;
+        timed(|| eval::run(&mut self.vm, self.module, data))
+    }
+}
+
 pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
+    if flags.page {
+        return page::bench(shared, flags);
+    }
     let sources = eval::working_folder(shared)?;
-    let module = SourceFile::read(&sources, &flags.file, eval::is_template(shared, &flags.file))?.load()?;
-    let (program, data) = (module.program(), flags.data.as_deref().map(eval::DataFile::read).transpose()?);
+    let module = &SourceFile::read(&sources, &flags.file, eval::is_template(shared, &flags.file))?.load()?;
+    let data = flags.data.as_deref().map(DataFile::read).transpose()?;
+    // The first run shows its warnings; the thousands after it would only repeat them.
+    File { vm: eval::standalone_vm(&sources, |warning| terminal::show(&warning))?, module, data: data.as_ref() }
+        .run()?;
+    report(
+        flags,
+        module,
+        &mut File { vm: eval::standalone_vm(&sources, drop::<Diagnostic>)?, module, data: data.as_ref() },
+    )
+}
+
+/// Times `subject`, and the compiling and loading of `module`, which is its code.
+fn report(flags: &BenchFlags, module: &Module, subject: &mut impl Subject) -> Outcome {
+    let program = module.program();
     let included: HashMap<&str, &[u8]> = program.source().included().collect();
     let include =
         |name: &str| included.get(name).map(|text| text.to_vec()).ok_or_else(|| std::io::ErrorKind::NotFound.into());
@@ -68,23 +115,14 @@ pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
     let load =
         Spread::of(|| timed(|| Program::from_bytes(&stored).map_err(|error| plet_vm::Error::new(error.to_string()))))?;
 
-    // The first run shows its warnings; the thousands after it would only repeat them.
-    let run = |vm: &mut Vm| -> Outcome<Duration> {
-        vm.reset();
-        plet_stdlib::site::sitemap::define_globals(vm)?;
-        let data = data.as_ref().map(|data| data.load(vm)).transpose()?;
-        timed(|| eval::run(vm, &module, data))
-    };
-    run(&mut eval::standalone_vm(&sources, |warning| terminal::show(&warning))?)?;
-    let mut vm = eval::standalone_vm(&sources, drop::<Diagnostic>)?;
-    let runs = Spread::of(|| run(&mut vm))?;
-    let (bytes, per_second) = (vm.out.len(), 1.0 / runs.percentile(50).as_secs_f64().max(1e-9));
+    let runs = Spread::of(|| subject.run())?;
+    let (bytes, per_second) = (subject.vm().out.len(), 1.0 / runs.percentile(50).as_secs_f64().max(1e-9));
     let mut hottest = [("functions", Vec::new()), ("lines", Vec::new())];
     if flags.profile {
-        vm.start_profiling();
+        subject.vm().start_profiling();
         let start = Instant::now();
-        while run(&mut vm).map(|_| start.elapsed() < MEASURED)? {}
-        let samples = vm.finish_profiling();
+        while subject.run().map(|_| start.elapsed() < MEASURED)? {}
+        let samples = subject.vm().finish_profiling();
         hottest = [("functions", shares(&samples, function_of)), ("lines", shares(&samples, line_of))];
     }
 
@@ -115,33 +153,4 @@ pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
         );
     }
     terminal::print(text)
-}
-
-fn place(sample: &Sample, span: Span) -> String {
-    let at = sample.module.program().source().location(sample.module.name(), span);
-    let line = [at.before, at.marked, at.after].concat();
-    format!("{}:{}  {}", at.path, at.line, line.trim().chars().take(70).collect::<String>())
-}
-
-fn line_of(sample: &Sample) -> String {
-    place(sample, sample.module.program().span(sample.instruction))
-}
-
-fn function_of(sample: &Sample) -> String {
-    let functions = sample.module.program().functions();
-    match functions.partition_point(|function| function.end as usize <= sample.instruction) {
-        0 => format!("{}  (top level)", sample.module.name()),
-        index => place(sample, functions[index].span),
-    }
-}
-
-/// The places that took the most time, each with its share of the whole.
-fn shares(samples: &[Sample], place: fn(&Sample) -> String) -> Vec<(String, f64)> {
-    let total = samples.iter().map(|sample| sample.time).sum::<Duration>().as_secs_f64().max(1e-9);
-    let mut shares: HashMap<String, f64> = HashMap::default();
-    samples.iter().for_each(|sample| *shares.entry(place(sample)).or_default() += sample.time.as_secs_f64() / total);
-    let mut shares: Vec<(String, f64)> = shares.into_iter().collect();
-    shares.sort_by(|a, b| b.1.total_cmp(&a.1));
-    shares.truncate(HOTTEST_SHOWN);
-    shares
 }
