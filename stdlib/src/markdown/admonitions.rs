@@ -27,7 +27,7 @@ struct Opener {
 
 /// `None` if there can be no admonition in `source`.
 pub(super) fn expand(source: &str, dialect: Dialect) -> Option<String> {
-    ["!!!", "???", ":::"].iter().any(|mark| source.contains(mark)).then(|| {
+    ["!!!", "???", ":::", "=== \""].iter().any(|mark| source.contains(mark)).then(|| {
         let lines: Vec<String> = source.lines().map(String::from).collect();
         expand_lines(&lines, dialect, 0).join("\n") + "\n"
     })
@@ -163,8 +163,11 @@ fn kind(text: &str) -> Option<(&str, &str)> {
     text.starts_with(char::is_alphabetic).then(|| text.split_at(end))
 }
 
-/// Reads `!!! note`, `??? tip inline "Title"` or `???+ note`.
+/// Reads `!!! note`, `??? tip inline "Title"` or `???+ note`, and the `=== "Title"` of a tab.
 fn indented_opener(text: &str) -> Option<Opener> {
+    if let Some(title) = text.strip_prefix("=== \"").and_then(|rest| rest.trim_end().strip_suffix('"')) {
+        return Some(Opener::new(Shape::Unfolded, "tab", Some(title)));
+    }
     let marks = [("!!!", Shape::Plain), ("???+", Shape::Unfolded), ("???", Shape::Folded)];
     let (rest, shape) = marks.into_iter().find_map(|(mark, shape)| Some((text.strip_prefix(mark)?.trim(), shape)))?;
     let quoted = rest.strip_suffix('"').and_then(|rest| rest.split_once('"'));
@@ -224,7 +227,8 @@ impl Opener {
     fn start(&self, dialect: Dialect) -> String {
         let (tag, title_tag) = if self.shape == Shape::Plain { ("div", "p") } else { ("details", "summary") };
         let (mut markup, mut tree) = (Tree::default(), Tree::default());
-        markup.open(tag);
+        // The element stays open, so only a child ends its start tag.
+        markup.open(tag).text("");
         if !self.title.is_empty() {
             // As a heading it can have inline markup only, so `1. Boil` is no list.
             let heading =

@@ -14,7 +14,7 @@ pub(super) struct List {
     pub length: usize,
     /// It starts with a colon, an id or a class, as braces in prose hardly do.
     pub is_unmistakable: bool,
-    /// It has only names without values, like `{download}`, and no colon.
+    /// It has only plain words, like `{download}`, and no colon.
     pub is_bare: bool,
 }
 
@@ -78,6 +78,7 @@ pub(super) fn value(text: &str, ends: impl Fn(char) -> bool) -> Option<(String, 
 
 /// The list that `text` starts with, if there is one. It must end on the same line.
 pub(super) fn list(text: &str) -> Option<List> {
+    text.get(1..)?.strip_prefix(|first: char| first.is_ascii_alphabetic() || " \t:#.".contains(first))?;
     let line = text[..text.floor_char_boundary(LONGEST_LIST)].lines().next()?;
     let inside = line.strip_prefix('{')?;
     let is_unmistakable = inside.trim_start().starts_with([':', '#', '.']);
@@ -103,6 +104,7 @@ pub(super) fn list(text: &str) -> Option<List> {
             (rest, is_bare) = (remaining, false);
         } else {
             attributes.set(&word.to_ascii_lowercase(), "");
+            is_bare &= !word.starts_with("data-");
         }
     }
 }

@@ -147,7 +147,7 @@ impl<'a> Placer<'a> {
         }
         match parent.1 {
             TagEnd::Heading(_) | TagEnd::TableCell | TagEnd::DefinitionListTitle if ends_block => {}
-            TagEnd::Paragraph | TagEnd::Item if ends_block && list.is_unmistakable && margin.ends_with(' ') => {}
+            TagEnd::Paragraph | TagEnd::Item if ends_line && list.is_unmistakable && margin.ends_with(' ') => {}
             // kramdown's `* {:.done} Tea`.
             TagEnd::Paragraph | TagEnd::Item
                 if self.source[start..].starts_with("{:") && matches!(self.last_event(), Some(Event::Start(_))) => {}

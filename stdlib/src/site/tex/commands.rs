@@ -105,16 +105,3 @@ fn name_in(colour: &str, context: &mut dyn MacroContextInterface<'_>) -> Result<
 pub fn name_of(text: &str) -> String {
     text.split(',').filter_map(|number| char::from_u32(number.parse().ok()?)).collect()
 }
-
-/// `tex` with the environments that KaTeX lacks replaced by the nearest that it has.
-pub fn with_known_environments(tex: &str) -> String {
-    let replacements = [
-        (r"\begin{multline}", r"\begin{equation}\begin{gathered}"),
-        (r"\end{multline}", r"\end{gathered}\end{equation}"),
-        (r"\begin{multline*}", r"\begin{gathered}"),
-        (r"\end{multline*}", r"\end{gathered}"),
-        (r"\begin{eqnarray*}", r"\begin{darray}{rcl}"),
-        (r"\end{eqnarray*}", r"\end{darray}"),
-    ];
-    replacements.into_iter().fold(tex.into(), |tex, (written, known)| tex.replace(written, known))
-}

@@ -9,7 +9,7 @@ use katex::{OutputFormat, ParseError, Settings};
 use super::element::Element;
 use super::find::{opener_of, tex_of};
 use super::numbering::Numbering;
-use super::{commands, lower};
+use super::{commands, lower, spellings};
 use crate::html::tree::Tree;
 use crate::site::guard::check_brackets;
 
@@ -56,7 +56,7 @@ fn parse(formula: &str, settings: &mut Settings) -> Result<Element, String> {
     if formula.len() > LONGEST_FORMULA {
         return Err(format!("the formula is nested too deeply, or longer than {LONGEST_FORMULA} bytes"));
     }
-    let (tex, is_displayed) = (commands::with_known_environments(tex_of(formula)), opener_of(formula) == "$$");
+    let (tex, is_displayed) = (spellings::for_katex(tex_of(formula)), opener_of(formula) == "$$");
     // It stops a macro that calls itself. Many plain commands are macros too, so a long formula needs more.
     settings.max_expand = 1000 + 2 * tex.len();
     settings.display_mode = is_displayed;

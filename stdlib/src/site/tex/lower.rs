@@ -48,13 +48,17 @@ fn lower(mut element: Element) -> Element {
     match element.tag.as_str() {
         "mrow" | "mstyle" | "mo" | "mi" => space_functions(&mut element.children),
         "menclose" => enclosure(&mut element),
+        "mover" | "munder" => accent(&mut element),
         _ => {}
     }
     element.children = element.children.into_iter().map(lower).collect();
     match element.tag.as_str() {
         "mtext" if element.children.first().is_some_and(|child| child.tag == "a") => {}
         "mi" | "mo" | "mn" | "mtext" if !element.children.is_empty() => unnest(&mut element),
-        "mi" | "mo" | "mn" | "mtext" => variant(&mut element),
+        "mi" | "mo" | "mn" | "mtext" => {
+            sign(&mut element);
+            variant(&mut element);
+        }
         "mtable" => tables::lay_out(&mut element),
         "mpadded" => padding(&mut element),
         "mspace" if element.get("width").starts_with('-') => {
@@ -62,11 +66,6 @@ fn lower(mut element: Element) -> Element {
             element.add_style(&format!("margin-left:{width}"));
         }
         "mspace" if element.get("mathbackground") == "black" => element.set("mathbackground", "currentColor"),
-        "mover" if element.get("accent") == "true" => {
-            if let Some(accent) = element.children.last_mut().filter(|accent| accent.get("stretchy").is_empty()) {
-                accent.set("stretchy", "false");
-            }
-        }
         "mstyle" if element.get("mathcolor") == SMALL_CAPITALS => {
             element.take("mathcolor");
             element.add_style("font-variant-caps:small-caps");
@@ -106,6 +105,50 @@ fn space_functions(row: &mut Vec<Element>) {
     }
 }
 
+/// Fonts stretch only the combining forms of accents, and no line at all.
+fn accent(element: &mut Element) {
+    let is_accent = element.get("accent") == "true" || element.get("accentunder") == "true";
+    let Some(mark) = element.children.last_mut().filter(|mark| is_accent && mark.tag == "mo") else { return };
+    match (mark.text.as_str(), mark.get("stretchy") == "true") {
+        ("‾", true) => {
+            let side = if element.tag == "mover" { "top" } else { "bottom" };
+            element.children.pop();
+            *element = Element::new("mrow", std::mem::take(&mut element.children));
+            element.add_style(&format!("border-{side}:0.05em solid;padding-{side}:0.1em"));
+        }
+        ("^", true) => mark.text = "\u{302}".into(),
+        ("~", true) => mark.text = "\u{303}".into(),
+        ("ˇ", true) => mark.text = "\u{30c}".into(),
+        (_, true) => {}
+        // The combining arrow has no width, and would stand to the left of its letter.
+        ("\u{20d7}", false) => *mark = Element::token("mo", "→").with("stretchy", "false").with("mathsize", "60%"),
+        (_, false) => mark.set("stretchy", "false"),
+    }
+}
+
+/// Mends the signs that a browser would size or space otherwise than TeX does.
+fn sign(token: &mut Element) {
+    let is_fence = token.get("fence") == "true";
+    let is_delimiter = token.tag == "mi" || is_fence || !token.get("stretchy").is_empty();
+    match token.text.as_str() {
+        // KaTeX writes bars as the relations "divides" and "is parallel to".
+        "∣" | "∥" if is_delimiter => {
+            token.text = if token.text == "∣" { "|" } else { "‖" }.into();
+            if token.tag == "mo" && token.get("lspace").is_empty() {
+                token.set("lspace", "0em");
+                token.set("rspace", "0em");
+            }
+        }
+        // A font's plain prime is raised already.
+        "′" => token.add_style("font-feature-settings:'ssty'"),
+        _ => {}
+    }
+    if is_fence && token.get("stretchy").is_empty() && matches!(token.text.as_str(), "|" | "‖" | "/") {
+        token.set("stretchy", "true");
+        token.set("symmetric", "true");
+    }
+}
+
 /// A token may hold only text. In HTML, an element inside one is not even MathML.
 fn unnest(token: &mut Element) {
     fn is_upright_text(element: &Element) -> bool {
@@ -133,10 +176,6 @@ fn unnest(token: &mut Element) {
 
 fn variant(token: &mut Element) {
     let variant = token.take("mathvariant");
-    // KaTeX has the sign for "divides", which is shorter than a bar.
-    if token.tag == "mi" && token.text == "∣" {
-        token.text = "|".into();
-    }
     if variant == "normal" {
         let mut characters = token.text.chars();
         let would_be_italic = characters.next().is_some_and(|only| alphabets::styled(only, "italic").is_some());

@@ -11,6 +11,7 @@ mod lower;
 pub(crate) mod marks;
 mod numbering;
 pub(crate) mod readings;
+mod spellings;
 mod tables;
 
 use plet_compiler::{Diagnostic, Location, Span};
