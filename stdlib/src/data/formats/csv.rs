@@ -105,7 +105,7 @@ fn is_one_column(text: &str, rows: &[Row], separator: u8) -> bool {
         !is_number(name) && records.iter().all(|row| row.cells.get(column).is_some_and(|cell| is_number(cell)))
     };
     let is_prose = header.cells[1..].iter().all(|cell| cell.starts_with(' '));
-    let is_name = !first.cells[0].trim().contains(' ') && !first.cells[0].starts_with(char::is_uppercase);
+    let is_name = first.cells[0].trim().chars().all(|letter| letter.is_lowercase() || letter == '_');
     let is_header = !is_prose && !is_name && !header.cells.iter().all(|cell| is_number(cell));
     records.is_empty() || !(is_header || header.cells.iter().enumerate().any(heads_numbers))
 }

@@ -3,6 +3,7 @@
 mod csv;
 pub mod toml;
 pub mod yaml;
+mod yaml_flat;
 mod yaml_mend;
 mod yaml_scalar;
 

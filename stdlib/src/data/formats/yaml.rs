@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use granit_parser::{Event, Marker, Parser, ScalarStyle, ScanError, StrInput};
 use plet_compiler::{Problem, Span};
 
-use super::{Data, MAX_DEPTH, TextKeys, yaml_mend, yaml_scalar};
+use super::{Data, MAX_DEPTH, TextKeys, yaml_flat, yaml_mend, yaml_scalar};
 
 /// How much anchors and aliases may add to a document. A few lines of them can otherwise fill any memory.
 const MAX_ALIASED_BYTES: usize = 64 << 20;
@@ -14,6 +14,10 @@ const MAX_ALIASED_BYTES: usize = 64 << 20;
 const MAX_REREAD_BYTES: usize = 16 << 20;
 
 pub fn parse(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
+    yaml_flat::parse(text, text_keys).map_or_else(|| parse_in_full(text, text_keys), Ok)
+}
+
+pub(super) fn parse_in_full(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
     let (mut source, mut reread) = (Cow::Borrowed(text), 0);
     loop {
         let options = granit_parser::options! { bom_inside_document_as_content: true };
@@ -106,12 +110,11 @@ impl<'a> Reader<'a> {
         }
         let (anchor, data) = match event {
             Event::Scalar { value, style, anchor_id, tag, .. } => {
-                let is_text = expected == Expected::Text && tag.is_none();
-                let data = match yaml_scalar::resolve(&value, style, tag.as_deref()) {
-                    Ok(data) if !is_text || yaml_scalar::prints_as(&data, &value) => data,
-                    Err(fault) if !is_text => return Err(self.invalid(&format!("{value}: {fault}"))),
-                    _ => Data::Text(value.into_owned()),
+                let data = match (expected, style, &tag) {
+                    (Expected::Text, ScalarStyle::Plain { .. }, None) => Ok(yaml_scalar::as_written(&value)),
+                    _ => yaml_scalar::resolve(&value, style, tag.as_deref()),
                 };
+                let data = data.map_err(|fault| self.invalid(&format!("{value}: {fault}")))?;
                 (anchor_id, data)
             }
             Event::SequenceStart { anchor_id, .. } => (anchor_id, self.sequence(depth + 1, expected)?),

@@ -33,7 +33,7 @@ pub fn resolve(text: &str, style: ScalarStyle, tag: Option<&Tag>) -> Result<Data
     }
 }
 
-fn plain(text: &str) -> Result<Data, &'static str> {
+pub fn plain(text: &str) -> Result<Data, &'static str> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let radix = |prefix: &str, radix: u32| {
         let digits = text.strip_prefix(prefix).filter(|digits| !digits.starts_with(['+', '-']))?;
@@ -69,12 +69,13 @@ fn is_shaped_like_a_date(text: &str) -> bool {
     matches!(std::array::from_fn(|_| digits.next()), [Some(4), Some(1 | 2), Some(1 | 2), None])
 }
 
-/// Whether `data` prints as the `text` that it was read from. `1.10`, `007` and `2024-03-01` do not.
-pub fn prints_as(data: &Data, text: &str) -> bool {
-    match data {
+/// A plain scalar as a value that prints as it was written. That makes text of `1.10`, `007` and `2024-03-01`.
+pub fn as_written(text: &str) -> Data {
+    let prints_so = |data: &Data| match data {
         Data::Int(int) => int.to_string() == text,
         Data::Float(float) => float.to_string() == text,
         Data::Time(_) => false,
         _ => true,
-    }
+    };
+    plain(text).ok().filter(prints_so).unwrap_or_else(|| Data::Text(text.into()))
 }
