@@ -35,6 +35,10 @@ impl<'a> Key<'a> {
     #[inline]
     pub fn hash(self) -> u32 {
         match self {
+            // Eight neighbours share a line of the processor's cache, and differ in the top bits that are tested first.
+            Key::Plain(Value::Int(int)) => {
+                (FixedState::default().hash_one(int >> 3) as u32) ^ ((int & 7) as u32 * (1 << 25 | 1))
+            }
             Key::Plain(value) => FixedState::default().hash_one(value) as u32,
             Key::Text(text) => FixedState::default().hash_one(text) as u32,
         }
@@ -154,8 +158,12 @@ impl Table {
     #[inline]
     pub fn find_int(&self, int: i64) -> Option<usize> {
         let is_it = |entry: &Entry| matches!(entry.key, Value::Int(key) if key == int);
-        let guess =
-            if let Value::Int(first) = self.entries.first()?.key { int.wrapping_sub(first) as usize } else { 0 };
+        let guess = match (self.entries.first()?.key, self.entries.last()?.key) {
+            (Value::Int(first), Value::Int(last)) if last.wrapping_sub(first) as usize == self.entries.len() - 1 => {
+                int.wrapping_sub(first) as usize
+            }
+            _ => 0,
+        };
         match &self.index {
             _ if self.entries.get(guess).is_some_and(is_it) => Some(guess),
             None => self.entries.iter().position(is_it),

@@ -8,6 +8,8 @@
 //! op that meets an error, or any case that it does not handle, just gives up: the plain instructions do the whole run
 //! again, and report what there is to report. Stored bytecode never holds an op.
 
+mod branches;
+mod calls;
 mod forms;
 mod layout;
 mod op;

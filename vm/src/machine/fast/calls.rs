@@ -1,5 +1,7 @@
 //! Calls that ops make.
 
+use std::ops::Range;
+
 use super::WINDOW;
 use crate::heap::ClosureCell;
 use crate::library::Shortcut;
@@ -24,30 +26,32 @@ impl Vm {
         (self.meter.allowance - 1) | self.heap.headroom as i64 >= 0
     }
 
-    /// Starts a call whose arguments are on the stack from `start`, as one step. Gives its first op.
     #[inline(always)]
-    pub(super) fn enter(&mut self, closure: ClosureCell, start: usize, site: &Site, returns_to: u32) -> Option<u32> {
+    pub(super) fn callable(&self, closure: ClosureCell) -> Option<Callable> {
+        self.modules
+            .get(closure.code.module as usize)?
+            .module
+            .quick
+            .callables
+            .get(closure.code.function as usize)
+            .copied()
+    }
+
+    /// Starts a call whose arguments are on the stack from `start`, as one step.
+    #[inline(always)]
+    pub(super) fn enter(
+        &mut self,
+        closure: ClosureCell,
+        callable: Callable,
+        start: usize,
+        site: &Site,
+        returns_to: u32,
+    ) -> Option<()> {
         // If the call is given up, so is the run, and that sets `pc` again.
         self.frames.last_mut()?.pc = site.next;
         let (code, parent, base, text_start) = (closure.code, closure.scope, start as u32, self.out.len());
         let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to, result: site.result };
-        self.start_frame(frame, site.count.into())
-    }
-
-    #[inline(always)]
-    fn start_frame(&mut self, frame: Frame, count: usize) -> Option<u32> {
-        let quick = &self.modules.get(frame.code.module as usize)?.module.quick;
-        let (callable, depth) = (quick.callables.get(frame.code.function as usize)?, self.frames.len());
-        if callable.op == NO_OP || !self.may_step() || depth >= self.limits.depth || depth == self.frames.capacity() {
-            return None;
-        }
-        let registers = self.stack.get_mut(frame.base as usize..frame.base as usize + WINDOW)?;
-        self.frames.push(frame);
-        self.meter.allowance -= 1;
-        if count < callable.parameters as usize || callable.parameters != callable.slots {
-            clear_slots(registers, count, callable);
-        }
-        Some(callable.op)
+        self.start_frame(frame, callable, site.count.into())
     }
 
     /// Starts a call from a native, whose `count` arguments lie above `top`. Gives its first op.
@@ -55,7 +59,27 @@ impl Vm {
     pub(in crate::machine) fn enter_callback(&mut self, closure: ClosureCell, count: usize) -> Option<u32> {
         let (code, parent, base, text_start) = (closure.code, closure.scope, self.top as u32, self.out.len());
         let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to: NO_OP, result: Use::Kept };
-        self.start_frame(frame, count)
+        let callable = self.callable(closure)?;
+        self.start_frame(frame, callable, count).map(|()| callable.op)
+    }
+
+    #[inline(always)]
+    fn start_frame(&mut self, frame: Frame, callable: Callable, count: usize) -> Option<()> {
+        let depth = self.frames.len();
+        if callable.op == NO_OP || !self.may_step() || depth >= self.limits.depth {
+            return None;
+        }
+        let registers = self.stack.get_mut(frame.base as usize..frame.base as usize + WINDOW)?;
+        // Growing is left to `step`, so that this makes no call.
+        if self.frames.len() == self.frames.capacity() {
+            return None;
+        }
+        self.frames.push(frame);
+        self.meter.allowance -= 1;
+        if count.min(callable.parameters as usize) < callable.slots as usize {
+            clear_slots(registers, count, callable.parameters as usize..callable.slots as usize);
+        }
+        Some(())
     }
 
     /// Calls a native by its name, unless a variable has taken that.
@@ -143,12 +167,11 @@ impl Vm {
     }
 }
 
-/// Makes missing arguments nil, and the other slots unassigned.
+/// Makes missing arguments nil, and the slots that are no parameters unassigned.
 #[inline(never)]
-fn clear_slots(registers: &mut [Value], count: usize, callable: &Callable) {
-    let parameters = callable.parameters as usize;
-    registers[parameters..callable.slots as usize].fill(Value::Unassigned);
-    if count < parameters {
-        registers[count..parameters].fill(Value::Nil);
+fn clear_slots(registers: &mut [Value], count: usize, others: Range<usize>) {
+    if count < others.start {
+        registers[count..others.start].fill(Value::Nil);
     }
+    registers[others].fill(Value::Unassigned);
 }

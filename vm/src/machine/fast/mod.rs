@@ -37,12 +37,15 @@ impl Vm {
     pub(super) fn run_fast(&mut self, mut entry: u32, floor: usize, pause_at: usize) -> Result<()> {
         // Each round runs one module's ops, from `entry` on.
         'module: while let Some(frame) = self.frames.last() {
-            let (module, mut base, mut parent) = (frame.code.module, frame.base as usize, frame.parent);
+            let (module, mut next_frame) = (frame.code.module, (frame.base, frame.parent));
             let loaded = &*self.modules[module as usize].clone();
             let (quick, mut nearest) = (&loaded.module.quick, Nearest::UNKNOWN);
             let ops = &quick.ops[..];
-            let Some(mut rest) = ops.get(entry as usize..) else { break };
-            self.ensure_stack(base + WINDOW);
+            self.ensure_stack(next_frame.0 as usize + WINDOW);
+            // Each round runs one frame of that module. It is not indented, to leave room for the arms.
+            'frame: loop {
+            let Some(mut rest) = ops.get(entry as usize..).filter(|rest| !rest.is_empty()) else { break 'module };
+            let (base, parent) = (next_frame.0 as usize, next_frame.1);
             let (mut below, mut registers) = window(&mut self.stack, base);
             /// The registers borrow the stack, so they are found again after each use of the whole VM.
             macro_rules! refresh { () => { (below, registers) = window(&mut self.stack, base) } }
@@ -81,9 +84,8 @@ impl Vm {
                 /// Does the work of a native in place, as one step.
                 macro_rules! shortcut {
                     ($kind:ident, $native:expr, $name:expr, $work:expr) => {{
-                        if !self.names.trusts(Shortcut::$kind) && !with_vm!(self.try_trusting(loaded, *$native, *$name)) {
-                            leave!()
-                        }
+                        let is_trusted = self.names.trusts(Shortcut::$kind);
+                        if !is_trusted && !with_vm!(self.try_trusting(loaded, *$native, *$name)) { leave!() }
                         let left = may_step!(1);
                         $work;
                         self.meter.allowance = left;
@@ -92,20 +94,16 @@ impl Vm {
                 /// Carries on at an op of the innermost frame, whose module may be another.
                 macro_rules! switch {
                     ($module:expr, $base:expr, $parent:expr, $entry:expr) => {{
-                        if $module != module {
-                            entry = $entry;
-                            continue 'module;
-                        }
-                        let Some(entered) = ops.get($entry as usize..) else { break 'module };
-                        (rest, base, parent) = (entered, $base as usize, $parent);
-                        refresh!();
-                        continue 'run;
+                        entry = $entry;
+                        if $module != module { continue 'module }
+                        next_frame = ($base as u32, $parent);
+                        continue 'frame;
                     }};
                 }
                 /// Carries on from the innermost frame's `pc`.
                 macro_rules! resume {
                     () => {{
-                        let Some(frame) = self.frames.last().filter(|_| self.frames.len() > floor) else { break 'module };
+                        let Some(frame) = self.frames[floor..].last() else { break 'module };
                         let next = self.module_of(frame.code).quick.entry(frame.pc);
                         nearest = Nearest::UNKNOWN;
                         switch!(frame.code.module, frame.base, frame.parent, next)
@@ -126,8 +124,15 @@ impl Vm {
                         match ($callee, base + $site.first.index()) {
                             (Value::Closure(closure), start) => {
                                 let (closure, next) = (self.heap.callee(closure), (ops.len() - rest.len() + 1) as u32);
-                                let first = need!(self.enter(closure, start, $site, next));
-                                switch!(closure.code.module, start, closure.scope, first)
+                                let Code { module: owner, function } = closure.code;
+                                let callable = if owner == module {
+                                    *need!(quick.callables.get(function as usize))
+                                } else {
+                                    cold_path();
+                                    need!(self.callable(closure))
+                                };
+                                need!(self.enter(closure, callable, start, $site, next));
+                                switch!(owner, start, closure.scope, callable.op)
                             }
                             (Value::Native(id), start) => follow!(self.call_value(loaded, id, start, $site, pause_at)?),
                             _ => leave!(),
@@ -155,8 +160,12 @@ impl Vm {
                     Op::Array { to, first, count } => {
                         at!(to) = self.heap.array_of(&registers[first.index()..][..usize::from(*count)]).into();
                     }
-                    Op::Record { to, first, shape } => at!(to) = loaded.record(&mut self.heap, *shape, &registers[first.index()..]),
-                    Op::Closure { to, function } => at!(to) = with_vm!(self.closure(Code { module, function: *function })),
+                    Op::Record { to, first, shape } => {
+                        at!(to) = loaded.record(&mut self.heap, *shape, &registers[first.index()..])
+                    }
+                    Op::Closure { to, function } => {
+                        at!(to) = with_vm!(self.closure(Code { module, function: *function }))
+                    }
                     Op::Lift { first, count: 1 } => registers.swap(first.index(), first.index() + 1),
                     Op::Lift { first, count } => values::lift(&mut registers[first.index()..][..=usize::from(*count)]),
 
@@ -177,7 +186,9 @@ impl Vm {
                         let Value::Object(object) = at!(a) else { leave!() };
                         self.heap.set_guessed_field(object, *name, *guess, need!(at!(b).assigned()));
                     }
-                    Op::Index { to, a, b, is_optional } => at!(to) = need!(values::index(&mut self.heap, at!(a), || at!(b), is_optional)),
+                    Op::Index { to, a, b, is_optional } => {
+                        at!(to) = need!(values::index(&mut self.heap, at!(a), || at!(b), is_optional))
+                    }
                     Op::IndexInt { to, a, int, is_optional } => {
                         at!(to) = need!(values::index(&mut self.heap, at!(a), || (*int).into(), is_optional));
                     }
@@ -208,20 +219,40 @@ impl Vm {
                         self.meter.allowance = may_step!(1);
                         jump!(target);
                     }
-                    Op::IfTruthy { a, when, target } => branch!(values::is_truthy(&mut self.heap, at!(a)), when, target),
-                    Op::IfType { a, types, when, target } => branch!(at!(a).assigned().map(|a| a.has_type(*types)), when, target),
-                    Op::IfLess { a, b, when, target } => branch!(values::is_less(&self.heap, at!(a), || at!(b)), when, target),
-                    Op::IfLessInt { a, int, when, target } => branch!(values::is_less(&self.heap, at!(a), || (*int).into()), when, target),
-                    Op::IfLessFloat { a, float, when, target } => branch!(values::is_less(&self.heap, at!(a), || (*float).into()), when, target),
-                    Op::IfGreaterInt { a, int, when, target } => branch!(values::is_less(&self.heap, (*int).into(), || at!(a)), when, target),
-                    Op::IfGreaterFloat { a, float, when, target } => branch!(values::is_less(&self.heap, (*float).into(), || at!(a)), when, target),
-                    Op::IfEqual { a, b, when, target } => branch!(values::is_equal(&mut self.heap, at!(a), || at!(b)), when, target),
-                    Op::IfEqualInt { a, int, when, target } => branch!(values::is_equal(&mut self.heap, at!(a), || (*int).into()), when, target),
+                    Op::IfTruthy { a, when, target } => {
+                        branch!(values::is_truthy(&mut self.heap, at!(a)), when, target)
+                    }
+                    Op::IfType { a, types, when, target } => {
+                        branch!(at!(a).assigned().map(|a| a.has_type(*types)), when, target)
+                    }
+                    Op::IfLess { a, b, when, target } => {
+                        branch!(values::is_less(&self.heap, at!(a), || at!(b)), when, target)
+                    }
+                    Op::IfLessInt { a, int, when, target } => {
+                        branch!(values::is_less(&self.heap, at!(a), || (*int).into()), when, target)
+                    }
+                    Op::IfLessFloat { a, float, when, target } => {
+                        branch!(values::is_less(&self.heap, at!(a), || (*float).into()), when, target)
+                    }
+                    Op::IfGreaterInt { a, int, when, target } => {
+                        branch!(values::is_less(&self.heap, (*int).into(), || at!(a)), when, target)
+                    }
+                    Op::IfGreaterFloat { a, float, when, target } => {
+                        branch!(values::is_less(&self.heap, (*float).into(), || at!(a)), when, target)
+                    }
+                    Op::IfEqual { a, b, when, target } => {
+                        branch!(values::is_equal(&mut self.heap, at!(a), || at!(b)), when, target)
+                    }
+                    Op::IfEqualInt { a, int, when, target } => {
+                        branch!(values::is_equal(&mut self.heap, at!(a), || (*int).into()), when, target)
+                    }
                     Op::IfRemainder { a, divisor, int, when, target } => {
                         let Value::Int(a) = at!(a) else { leave!() };
                         branch!(Some(a % i64::from(divisor.get()) == i64::from(*int)), when, target)
                     }
-                    Op::IfEqualString { a, index, len, when, target } => branch!(loaded.is_string(&self.heap, at!(a), *index, *len), when, target),
+                    Op::IfEqualString { a, index, len, when, target } => {
+                        branch!(loaded.is_string(&self.heap, at!(a), *index, *len), when, target)
+                    }
 
                     Op::ForStart { state } => {
                         let (Value::Array(_) | Value::Object(_) | Value::String(_)) = at!(state) else { leave!() };
@@ -231,27 +262,34 @@ impl Vm {
                         let left = may_step!(i64::from(*steps));
                         macro_rules! go { ($target:expr) => {{ self.meter.allowance = left; jump!($target) }} }
                         match loop_state(registers, *state) {
-                            [Value::Int(start), Value::Int(position), Value::Int(count), Value::Int(step)] if *position < *count => {
+                            [Value::Int(start), Value::Int(position), Value::Int(count), Value::Int(step)]
+                                if *position < *count =>
+                            {
                                 let item = start.wrapping_add(position.wrapping_mul(*step));
                                 *position += 1;
                                 at!(to) = Value::Int(item);
                             }
                             [Value::Int(_), ..] => go!(exit),
-                            [Value::Array(array), Value::Int(position), ..] if let Some(items) = self.heap.local.arrays.get(array.index()) => {
+                            [Value::Array(array), Value::Int(position), ..]
+                                if let Some(items) = self.heap.local.arrays.get(array.index()) =>
+                            {
                                 let Some(&item) = items.get(*position as usize) else { go!(exit) };
                                 *position += 1;
                                 at!(to) = item;
                             }
                             state => {
                                 cold_path();
-                                let Some(item) = need!(values::next_part(&mut self.heap, state)).assigned() else { go!(exit) };
+                                let item = need!(values::next_part(&mut self.heap, state));
+                                if matches!(item, Value::Unassigned) { go!(exit) }
                                 at!(to) = item;
                             }
                         }
                         go!(body)
                     }
                     Op::ForKey { to, state } => at!(to) = loop_key(loop_state(registers, *state)),
-                    Op::ForEnd { state } => at!(state) = matches!(loop_state(registers, *state)[1], Value::Int(1..)).into(),
+                    Op::ForEnd { state } => {
+                        at!(state) = matches!(loop_state(registers, *state)[1], Value::Int(1..)).into()
+                    }
 
                     Op::Call { callee, site } => call!(at!(callee), site),
                     Op::CallOuter { slot, name, site } => call!(outer!(0, slot, name), site),
@@ -273,7 +311,8 @@ impl Vm {
                     Op::ForRange { native, name, state, a, b } => shortcut!(Range, native, name, {
                         let Value::Int(start) = a.map_or(Value::Int(0), |a| at!(a)) else { leave!() };
                         let Value::Int(end) = at!(b) else { leave!() };
-                        *loop_state(registers, *state) = [start, 0, end.saturating_sub(start).max(0), 1].map(Value::Int);
+                        let count = end.saturating_sub(start).max(0);
+                        *loop_state(registers, *state) = [start, 0, count, 1].map(Value::Int);
                     }),
                     Op::Return { a } => {
                         let value = need!(at!(a).assigned());
@@ -331,7 +370,8 @@ impl Vm {
             let origin = quick.origins[ops.len() - rest.len()];
             self.top = base + origin.height as usize;
             self.set_pc(origin.instruction as usize);
-            break;
+            break 'module;
+            }
         }
         Ok(())
     }

@@ -19,12 +19,18 @@ pub(super) fn calculate(operator: Opcode, a: Value, b: impl Fn() -> Value) -> Op
     let (x, y) = match a {
         Value::Int(a) => match b() {
             Value::Int(b) => return operator.on_ints(a, b).map(Value::Int),
-            Value::Float(b) => (a as f64, b.get()),
+            Value::Float(b) => {
+                cold_path();
+                (a as f64, b.get())
+            }
             _ => return None,
         },
         Value::Float(a) => match b() {
             Value::Float(b) => (a.get(), b.get()),
-            Value::Int(b) => (a.get(), b as f64),
+            Value::Int(b) => {
+                cold_path();
+                (a.get(), b as f64)
+            }
             _ => return None,
         },
         _ => return None,
@@ -36,8 +42,8 @@ pub(super) fn calculate(operator: Opcode, a: Value, b: impl Fn() -> Value) -> Op
         Opcode::Divide => x / y,
         _ => return None,
     };
-    // A division by zero is not finite either.
-    result.is_finite().then(|| result.into())
+    // This is `is_finite` in fewer instructions. A division by zero is not finite either.
+    (!(result * 0.0).is_nan()).then(|| result.into())
 }
 
 #[inline(always)]
@@ -126,6 +132,7 @@ pub(super) fn is_truthy(heap: &mut Heap, value: Value) -> Option<bool> {
     match value {
         Value::True => Some(true),
         Value::Nil | Value::False => Some(false),
+        Value::Int(int) => Some(int != 0),
         _ => {
             cold_path();
             otherwise(heap, value)
