@@ -153,13 +153,6 @@ impl Tree {
         }
         out
     }
-
-    /// The text of the first element named `tag`.
-    pub fn text_of_first(&self, tag: &[u8]) -> Option<Vec<u8>> {
-        let mut tokens = self.tokens();
-        tokens.find(|token| matches!(token, Token::Open { tag: found, .. } if *found == tag))?;
-        Some(text_of(tokens.inside()))
-    }
 }
 
 impl<'a> Extend<Token<'a>> for Tree {

@@ -37,4 +37,4 @@ pub(crate) static GROUPS: &[Group] = &[
 ];
 
 /// The jobs that a child process can be asked to run.
-pub static JOBS: &[&dyn guard::AnyJob] = &[&assets::JAVASCRIPT, &assets::SASS];
+pub static JOBS: &[&dyn guard::AnyJob] = &[&assets::JAVASCRIPT, &assets::SASS, &tex::TEX];

@@ -10,21 +10,18 @@ pub(crate) use job::{Files, Job, Process};
 
 /// Runs another crate's parser on an author's text. Such parsers recurse freely, so it gets a stack of its own, of
 /// which only what is used costs memory. A panic there becomes an error here.
-pub(crate) fn guarded<T>(
-    stack: usize,
-    run: impl FnOnce() -> std::result::Result<T, String>,
-) -> std::result::Result<T, String> {
+fn guarded<T>(stack: usize, run: impl FnOnce() -> std::result::Result<T, String>) -> std::result::Result<T, String> {
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stacker::grow(stack, run)));
     outcome.unwrap_or_else(|_| Err("this input is not supported".into()))
 }
 
 /// Enough for a parser that recurses at every byte of `text`.
-pub(crate) fn stack_for(text: impl AsRef<[u8]>) -> usize {
+fn stack_for(text: impl AsRef<[u8]>) -> usize {
     text.as_ref().len().saturating_mul(STACK_PER_BYTE).clamp(LEAST_STACK, 1 << 30)
 }
 
 const STACK_PER_BYTE: usize = 4096;
-pub(crate) const LEAST_STACK: usize = 16 << 20;
+const LEAST_STACK: usize = 16 << 20;
 /// How deep brackets may nest in text for a parser that recurses with no limit of its own.
 const MAX_BRACKETS: usize = 500;
 

@@ -26,7 +26,7 @@ pub struct Batch {
 #[derive(Debug, Encode, Decode)]
 pub struct Fault {
     /// Its index in the batch.
-    pub formula: Option<usize>,
+    pub formula: usize,
     pub message: String,
 }
 
@@ -37,7 +37,7 @@ pub fn convert(batch: &Batch) -> Result<Vec<Tree>, Fault> {
     let mut settings = Settings::builder().output(OutputFormat::Mathml).global_group(true).macros(macros).build();
     let (mut numbering, mut elements) = (Numbering::default(), Vec::new());
     for (index, formula) in batch.formulas.iter().enumerate() {
-        let mut math = parse(formula, &mut settings).map_err(|message| Fault { formula: Some(index), message })?;
+        let mut math = parse(formula, &mut settings).map_err(|message| Fault { formula: index, message })?;
         numbering.number(&mut math);
         elements.push(math);
     }

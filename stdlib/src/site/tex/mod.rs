@@ -18,12 +18,15 @@ use plet_compiler::{Diagnostic, Location, Span};
 use plet_vm::{Error, Object, Result, Vm, symbol};
 
 use crate::base::native::{Node, Written, display, field, natives, typed_as, written};
-use crate::base::{Name, cached, host, text};
+use crate::base::{Name, host, text};
 use crate::html::tree::Tree;
-use crate::site::guard::{LEAST_STACK, guarded, stack_for};
+use crate::site::guard::Job;
 use crate::site::trees::nodes;
 use convert::{Batch, Fault};
 use marks::Mark;
+
+pub(super) static TEX: Job<Batch, std::result::Result<Vec<Tree>, Fault>> =
+    Job::new("math", |batch, _files| convert::convert(&batch));
 
 natives!(
     /// A new tree with `$inline$` and `$$displayed$$` [TeX](math.md) as MathML. Prices stay text. So does code, and in
@@ -42,8 +45,10 @@ natives!(
                 return Ok(marks::replace(&tree, []));
             }
             let batch = Batch { macros, formulas: found.iter().map(|mark| mark.formula.clone()).collect() };
-            let converted = convert_batch(vm, &batch).map_err(|fault| located(vm, &found, &fault))?;
-            Ok(marks::replace(&tree, converted))
+            let file = if found[0].file.is_empty() { "this tree" } else { &found[0].file };
+            let failure = format!("math: cannot convert the formulas of {file}");
+            let converted = TEX.cached(&*host(vm), &batch).map_err(|stopped| stopped.error(&failure))?;
+            Ok(marks::replace(&tree, converted.map_err(|fault| located(vm, &found, &fault))?))
         })
     }
 
@@ -78,17 +83,9 @@ fn macros(vm: &mut Vm, options: Option<Object>) -> Result<Vec<(String, String)>>
     Ok(macros)
 }
 
-fn convert_batch(vm: &Vm, batch: &Batch) -> std::result::Result<Vec<Tree>, Fault> {
-    cached(&*host(vm), &["math", &format!("{batch:?}")], || {
-        // Macros nest deeper than the text that calls them.
-        let stack = 4 * LEAST_STACK + batch.formulas.iter().map(|formula| stack_for(formula)).max().unwrap_or(0);
-        guarded(stack, || Ok(convert::convert(batch))).unwrap_or_else(|message| Err(Fault { formula: None, message }))
-    })
-}
-
 /// The error for `fault`, at the formula's place in its content file if it has one.
 fn located(vm: &Vm, marks: &[Mark], fault: &Fault) -> Error {
-    let mark = fault.formula.and_then(|index| marks.get(index));
+    let mark = marks.get(fault.formula);
     let shown = mark.map(|mark| format!("in `{:.80}`: ", find::tex_of(&mark.formula).trim().replace('\n', " ")));
     let message = format!("{}{}", shown.unwrap_or_default(), fault.message);
     let file = mark.or(marks.first()).map_or("", |mark| &mark.file);
