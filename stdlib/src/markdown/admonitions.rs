@@ -89,7 +89,7 @@ fn expand_lines(lines: &[String], dialect: Dialect, depth: usize) -> Vec<String>
     if depth > MAX_DEPTH {
         return lines.to_vec();
     }
-    let (mut out, mut rest) = (Vec::new(), lines);
+    let (mut out, mut rest) = (Vec::<String>::new(), lines);
     // Where the text of each open list item starts, and the margin and the end tag of each open `:::`.
     let (mut items, mut fenced): (Vec<usize>, Vec<(String, &str)>) = (Vec::new(), Vec::new());
     let mut verbatim: Option<Verbatim<'_>> = None;
@@ -118,7 +118,11 @@ fn expand_lines(lines: &[String], dialect: Dialect, depth: usize) -> Vec<String>
             rest = after;
             continue;
         }
-        while let Some(length) = item_marker(text) {
+        let has_term = || {
+            let above = out.iter().rev().map(|line| line.trim_start()).find(|line| !line.is_empty());
+            dialect.definition_lists && above.is_some_and(|line| !line.starts_with("<!--") && !line.starts_with('#'))
+        };
+        while let Some(length) = item_marker(text).filter(|_| !text.starts_with(':') || has_term()) {
             (column, text) = (column + length, &text[length..]);
             items.push(column);
         }

@@ -128,7 +128,8 @@ fn write_cited(tree: &mut Tree, items: &[Tree]) {
 
 /// Ends `summary` with the notes that it cites. They are listed in `rest`, the part of the document that was cut off.
 pub fn keep_cited(summary: &mut Tree, mut rest: Tokens<'_>) {
-    if citations(summary).is_empty() {
+    // With nothing cut off, the summary has its notes already.
+    if rest.clone().next().is_none() || citations(summary).is_empty() {
         return;
     }
     let mut items = Vec::new();

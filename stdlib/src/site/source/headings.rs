@@ -27,7 +27,7 @@ pub struct Heading {
     number: Option<String>,
 }
 
-#[inline]
+#[inline(always)]
 fn level_of(token: Token<'_>) -> Option<u8> {
     match token {
         Token::Open { tag: [b'h', digit @ b'1'..=b'6'], .. } => Some(digit - b'0'),
@@ -50,7 +50,7 @@ impl Options {
 /// The text of the first `h1`.
 pub fn title(tree: &Tree) -> Option<Vec<u8>> {
     let mut tokens = tree.tokens();
-    tokens.find(|token| level_of(*token) == Some(1))?;
+    tokens.find(|token| matches!(token, Token::Open { tag: b"h1", .. }))?;
     Some(heading_text(&tokens))
 }
 
@@ -87,7 +87,10 @@ fn targets(tree: &Tree, options: &Options) -> Targets {
     let (mut above, mut counts): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
     let mut tokens = tree.tokens();
     while let Some(token) = tokens.next() {
-        let Some(level) = level_of(token).filter(|&level| options.gives_id(level, &tokens)) else { continue };
+        let Some(level) = level_of(token) else { continue };
+        if !options.gives_id(level, &tokens) {
+            continue;
+        }
         let given = tokens.attribute(b"id").filter(|id| !id.is_empty()).map(Vec::from);
         let own = || style.id_for(&id_text(&tokens)).into_bytes();
         if !options.lists(level, &tokens) {
@@ -122,7 +125,10 @@ pub fn finish(tree: &Tree, options: &Options, file: &Name) -> Tree {
             Token::Comment(b"toc") => write_list(editor.replace(), &headings),
             Token::Comment(_) if let Some(mark) = signed(token, file) => editor.replace().push(Token::Comment(&mark)),
             Token::Attribute { .. } => editor.replace().push(written_in(token, file)),
-            _ if let Some(level) = level_of(token).filter(|&level| options.gives_id(level, &editor.rest)) => {
+            Token::Open { .. }
+                if let Some(level) = level_of(token)
+                    && options.gives_id(level, &editor.rest) =>
+            {
                 let heading = options.lists(level, &editor.rest).then(|| listed.next()).flatten();
                 let id = heading.map(|heading| &heading.id).or_else(|| unlisted.next());
                 let has_id = editor.rest.attribute(b"id").is_some_and(|id| !id.is_empty());

@@ -119,7 +119,7 @@ impl Body {
             Some(Joined::Mended(tree)) => Body { tree: tree.clone(), html: None }.with_tree(tree),
             None => body,
         };
-        Ok(body.with_marks())
+        Ok(if rendered.needs_parsing { body.with_marks() } else { body })
     }
 
     pub(crate) fn content(&self) -> Vec<u8> {

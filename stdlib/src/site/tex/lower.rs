@@ -126,22 +126,17 @@ fn accent(element: &mut Element) {
     }
 }
 
-/// Mends the signs that a browser would size or space otherwise than TeX does.
+/// Mends the bars, which a browser would size or space otherwise than TeX does.
 fn sign(token: &mut Element) {
     let is_fence = token.get("fence") == "true";
     let is_delimiter = token.tag == "mi" || is_fence || !token.get("stretchy").is_empty();
-    match token.text.as_str() {
-        // KaTeX writes bars as the relations "divides" and "is parallel to".
-        "∣" | "∥" if is_delimiter => {
-            token.text = if token.text == "∣" { "|" } else { "‖" }.into();
-            if token.tag == "mo" && token.get("lspace").is_empty() {
-                token.set("lspace", "0em");
-                token.set("rspace", "0em");
-            }
+    // KaTeX writes bars as the relations "divides" and "is parallel to".
+    if is_delimiter && matches!(token.text.as_str(), "∣" | "∥") {
+        token.text = if token.text == "∣" { "|" } else { "‖" }.into();
+        if token.tag == "mo" && token.get("lspace").is_empty() {
+            token.set("lspace", "0em");
+            token.set("rspace", "0em");
         }
-        // A font's plain prime is raised already.
-        "′" => token.add_style("font-feature-settings:'ssty'"),
-        _ => {}
     }
     if is_fence && token.get("stretchy").is_empty() && matches!(token.text.as_str(), "|" | "‖" | "/") {
         token.set("stretchy", "true");

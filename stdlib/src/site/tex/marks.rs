@@ -64,7 +64,11 @@ pub fn with_marks(tree: &Tree) -> Tree {
             Token::Open { tag, .. } if find::is_verbatim(tag) && !is_inside => {
                 out.extend([token].into_iter().chain(tokens.inside()).chain([Token::Close]));
             }
-            Token::Text(text) if !is_inside && let Ok(mut text) = str::from_utf8(text) => {
+            Token::Text(text)
+                if !is_inside
+                    && text.contains(&b'$')
+                    && let Ok(mut text) = str::from_utf8(text) =>
+            {
                 while let Some(found) = find::in_text(text) {
                     push_text(&mut out, &text[..found.range.start]);
                     start_formula(&mut out, &found.formula);

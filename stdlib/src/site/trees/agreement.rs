@@ -2,7 +2,7 @@
 
 use super::parse::parse;
 use crate::html::serialize::{Style, serialize};
-use crate::html::tree::{Token, Tree};
+use crate::html::tree::Tree;
 use crate::markdown::{Dialect, IdStyle, render};
 
 fn plain(tree: &Tree) -> String {
