@@ -45,6 +45,10 @@ fn escape_at(out: &mut Vec<u8>, text: &[u8], positions: impl Iterator<Item = usi
 
 /// Escapes `& < >`, which is enough between tags.
 pub fn text(out: &mut Vec<u8>, text: &[u8]) {
+    // Starting a search costs more than a look at each byte of a short text, and highlighted code is all short texts.
+    if text.len() < 16 && !text.iter().any(|byte| matches!(byte, b'&' | b'<' | b'>')) {
+        return out.extend_from_slice(text);
+    }
     escape_at(out, text, memchr::memchr3_iter(b'&', b'<', b'>', text));
 }
 

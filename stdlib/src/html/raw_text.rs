@@ -35,6 +35,7 @@ fn is_whole_script(text: &[u8]) -> bool {
 
 /// Changes `out[start..]`, the text of the element `tag`, if it would end that or one of its `ancestors`, or hide the
 /// end tag. In a script or a style the changes are escapes of that language, and so mean the same.
+#[inline(never)]
 pub fn confine<'a>(out: &mut Vec<u8>, start: usize, tag: &'a [u8], ancestors: impl Iterator<Item = &'a [u8]>) {
     if memchr(b'<', &out[start..]).is_none() {
         return;

@@ -1,7 +1,7 @@
 //! Writes a packed tree as HTML.
 
 use super::namespace::{Context, Namespace};
-use super::tree::{Token, Tree};
+use super::tree::{Token, Tokens, Tree};
 use super::{escape, raw_text};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -15,95 +15,86 @@ pub enum Style {
 /// An element whose end is yet to be written.
 #[derive(Clone, Copy)]
 struct Open<'a> {
-    /// `None` if it has no end tag.
-    tag: Option<&'a [u8]>,
+    /// Empty if it has no end tag.
+    tag: &'a [u8],
     inside: Context,
-    /// If its text has no escapes, where that starts in the output.
-    raw_start: Option<usize>,
+    /// Its text has no escapes.
+    is_raw: bool,
 }
 
 /// Gives false, having written only a part, if the tree has a link that is yet to be resolved.
 pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) -> bool {
     out.reserve(tree.bytes().len() + tree.bytes().len() / 8);
-    let (mut parent, mut ancestors) = (Open { tag: None, inside: Context::Html, raw_start: None }, Vec::new());
-    // What ends the start tag that is being written.
-    let mut tag_end: Option<TagEnd> = None;
+    let (mut parent, mut ancestors) = (Open { tag: b"", inside: Context::Html, is_raw: false }, Vec::new());
+    // Where the text of each open raw element starts in `out`.
+    let mut raw_starts = Vec::new();
     let mut tokens = tree.tokens();
     while let Some(token) = tokens.next() {
-        let ended = tag_end.take_if(|_| !matches!(token, Token::Attribute { .. } | Token::File(_)));
-        if let Some(end) = ended {
-            if end == TagEnd::Slash {
-                out.push(b'/');
-            }
-            out.push(b'>');
-            if end == TagEnd::BeforeRawText {
-                parent.raw_start = Some(out.len());
-            }
-        }
         match token {
-            Token::Open { mut tag, self_closing } => {
+            Token::Open { tag, self_closing } => {
                 let namespace = parent.inside.namespace_of(tag);
-                tag_end = Some(match namespace {
-                    Namespace::Html if !self_closing && raw_text::is_raw(tag) => TagEnd::BeforeRawText,
-                    Namespace::Svg | Namespace::MathMl if self_closing => TagEnd::Slash,
-                    _ => TagEnd::Plain,
-                });
+                let (is_html, inside) = (namespace == Namespace::Html, Context::inside(namespace, tag, &tokens));
                 // Nothing can end a `plaintext`, and a `pre` looks the same.
-                if tag == b"plaintext" && namespace == Namespace::Html {
-                    tag = b"pre";
-                }
+                let tag = if is_html && tag == b"plaintext" { b"pre" } else { tag };
                 out.push(b'<');
                 out.extend_from_slice(tag);
-                let inside = Context::inside(namespace, tag, &tokens);
-                let element = Open { tag: (!self_closing).then_some(tag), inside, raw_start: None };
-                ancestors.push(std::mem::replace(&mut parent, element));
-            }
-            Token::Attribute { source: [_, ..], .. } => return false,
-            Token::Attribute { name, value, .. } => {
-                out.push(b' ');
-                out.extend_from_slice(name);
-                if !value.is_empty() || (style == Style::Markdown && matches!(name, b"alt" | b"href" | b"src")) {
-                    out.extend_from_slice(b"=\"");
-                    escape::attribute(out, value);
-                    out.push(b'"');
+                while let Some(Token::Attribute { name, value, source }) = tokens.next_attribute() {
+                    if !source.is_empty() {
+                        return false;
+                    }
+                    write_attribute(out, name, value, style);
                 }
+                // In SVG and MathML, only this ends an element that has no end tag.
+                if self_closing && !is_html {
+                    out.push(b'/');
+                }
+                out.push(b'>');
+                let is_raw = is_html && !self_closing && raw_text::is_raw(tag);
+                if is_raw {
+                    raw_starts.push(out.len());
+                } else if is_html && loses_line_break(tag, &tokens) {
+                    out.push(b'\n');
+                }
+                ancestors.push(parent);
+                parent = Open { tag: if self_closing { b"" } else { tag }, inside, is_raw };
             }
             Token::Close => {
-                if let Some(tag) = parent.tag {
-                    if let Some(start) = parent.raw_start {
-                        raw_text::confine(out, start, tag, ancestors.iter().filter_map(|open: &Open<'_>| open.tag));
-                    }
+                if parent.is_raw
+                    && let Some(start) = raw_starts.pop()
+                {
+                    raw_text::confine(out, start, parent.tag, ancestors.iter().map(|open: &Open<'_>| open.tag));
+                }
+                if !parent.tag.is_empty() {
                     out.extend_from_slice(b"</");
-                    out.extend_from_slice(tag);
+                    out.extend_from_slice(parent.tag);
                     out.push(b'>');
                 }
                 parent = ancestors.pop().unwrap_or(parent);
             }
-            Token::Text(text) if parent.raw_start.is_some() => out.extend_from_slice(text),
-            Token::Text(text) => {
-                // A parser drops the first line break in these, so one that belongs to the text needs another.
-                if ended.is_some()
-                    && text.starts_with(b"\n")
-                    && matches!(parent.tag, Some(b"pre" | b"textarea" | b"listing"))
-                    && parent.inside == Context::Html
-                {
-                    out.push(b'\n');
-                }
-                write_text(out, text, style);
-            }
-            Token::Raw(html) => out.extend_from_slice(html),
-            Token::Comment(_) | Token::File(_) => {}
+            Token::Text(text) if !parent.is_raw => write_text(out, text, style),
+            Token::Text(text) | Token::Raw(text) => out.extend_from_slice(text),
+            Token::Attribute { .. } | Token::Comment(_) | Token::File(_) => {}
         }
     }
     true
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum TagEnd {
-    Plain,
-    /// In SVG and MathML, only `/>` ends an element that has no end tag.
-    Slash,
-    BeforeRawText,
+/// A parser drops the first line break in some elements, so one that belongs to the text needs another.
+#[inline]
+fn loses_line_break(tag: &[u8], children: &Tokens<'_>) -> bool {
+    matches!(tag, b"pre" | b"textarea" | b"listing")
+        && matches!(children.clone().next(), Some(Token::Text([b'\n', ..])))
+}
+
+#[inline]
+fn write_attribute(out: &mut Vec<u8>, name: &[u8], value: &[u8], style: Style) {
+    out.push(b' ');
+    out.extend_from_slice(name);
+    if !value.is_empty() || (style == Style::Markdown && matches!(name, b"alt" | b"href" | b"src")) {
+        out.extend_from_slice(b"=\"");
+        escape::attribute(out, value);
+        out.push(b'"');
+    }
 }
 
 #[inline]

@@ -231,6 +231,12 @@ impl<'a> Tokens<'a> {
         self.attributes().find(|(found, _)| *found == name).map(|(_, value)| value)
     }
 
+    /// Takes the next token if it is an attribute.
+    #[inline(always)]
+    pub fn next_attribute(&mut self) -> Option<Token<'a>> {
+        if self.0.first() == Some(&2) { self.next() } else { None }
+    }
+
     /// Takes the attributes that come next.
     pub fn take_attributes(&mut self) -> impl Iterator<Item = Token<'a>> {
         let count = self.attributes().count();
