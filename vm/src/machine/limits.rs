@@ -38,8 +38,9 @@ impl Default for Limits {
     }
 }
 
-/// Steps between looks at the limits.
-const STEPS_PER_CHECK: u64 = 4096;
+/// Steps between looks at the limits. A prime, so that the looks fall on every part of a loop in turn: the output can
+/// be drained only at some.
+const STEPS_PER_CHECK: u64 = 4093;
 
 #[derive(Default)]
 pub(super) struct Meter {

@@ -23,7 +23,7 @@ pub(super) enum Then {
 impl Vm {
     #[inline(always)]
     fn may_step(&self) -> bool {
-        (self.meter.allowance - 1) | self.heap.headroom as i64 >= 0
+        ((self.meter.allowance - 1) | self.heap.headroom as i64) >= 0
     }
 
     #[inline(always)]
@@ -120,8 +120,8 @@ impl Vm {
         self.set_pc(site.next as usize);
         let result = match self.tick().and_then(|()| self.invoke(id, start, count)) {
             Ok(Outcome::Value(value)) => {
-                self.stack[start] = value;
-                return Ok(Then::Next);
+                (self.stack[start], self.top) = (value, start + 1);
+                return Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Next });
             }
             Ok(outcome) => self.deliver(outcome, start, text_start),
             Err(error) => Err(error),

@@ -30,7 +30,7 @@ const WINDOW: usize = REGISTERS + LOOP_STATE;
 
 impl Vm {
     /// Runs the innermost frame from the op `entry`, until an instruction needs `step`, until only `floor` frames are
-    /// left, or until a native has made the output `pause_at` bytes long.
+    /// left, or until a native returns with the output `pause_at` bytes long.
     #[inline(never)]
     #[rustfmt::skip]
     #[allow(unused_assignments, reason = "a call finds the registers again, even if its operand just has")]
@@ -77,7 +77,7 @@ impl Vm {
                 macro_rules! may_step {
                     ($steps:expr) => {{
                         let left = self.meter.allowance - $steps;
-                        if left | (self.heap.headroom as i64) < 0 { leave!() }
+                        if (left | self.heap.headroom as i64) < 0 { leave!() }
                         left
                     }};
                 }
