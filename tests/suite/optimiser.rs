@@ -169,7 +169,7 @@ fn run(files: &Rc<Files>, mode: Mode) -> (Result<Vec<u8>, Vec<plet::Diagnostic>>
     let variables = [(symbol!("NAN"), f64::NAN.into()), (symbol!("TIME"), Value::Time(1))];
     let lender = vm.run(&files.0[1], Setup { variables: &variables, ..Setup::default() }).unwrap();
     if mode.is_frozen {
-        vm = new_vm(Some(Arc::new(vm.freeze(b""))));
+        vm = new_vm(Some(Arc::new(vm.freeze(b"", lender.scope))));
     }
     let finished = vm.run(&files.0[0], Setup { parent: Some(lender.scope), ..Setup::default() });
     let result = finished.and_then(|finished| match finished.completion {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use plet_compiler::Diagnostic;
 use plet_vm::{Error, Object, Result, Setup, Symbol, Value, Vm, symbol};
 
 use super::conversion::Conversion;
 use super::document::{self, Document};
 use crate::base::native::{Moment, Parameter, field};
-use crate::base::{AbsPath, files, paths};
+use crate::base::{AbsPath, Name, files, paths};
 use crate::datetime;
 use crate::markdown::Dialect;
 use crate::site::host::site_host;
@@ -20,12 +21,23 @@ pub fn front_matter(vm: &mut Vm, file: &mut ContentFile) -> Result<Option<Object
         (_, Some(module)) => {
             files::warnings(&module).for_each(|warning| vm.report(warning));
             let setup = Setup { parent: Some(vm.current_scope()), entered_by: "used at", ..Setup::default() };
-            files::with_own_path(vm, &module, setup, |vm, setup| vm.evaluate(module.clone(), setup))?
+            let value = files::with_own_path(vm, &module, setup, |vm, setup| vm.evaluate(module.clone(), setup))?;
+            warn_of_faulty_json(vm, value, &file.origin.name);
+            value
         }
         _ => Value::Nil,
     };
     vm.keep(value);
     Ok(Object::convert(vm, value))
+}
+
+/// JSON with a stray comma is still a Plet object, but one in which `.draft` finds nothing.
+fn warn_of_faulty_json(vm: &mut Vm, front: Value, name: &Name) {
+    let keys = Object::convert(vm, front).map(|front| vm.heap.keys(front)).unwrap_or_default();
+    if !keys.is_empty() && keys.iter().all(|key| matches!(key, Value::String(_))) {
+        let fault = format!("the front matter of {name} is not valid JSON, so `.title` and the like miss its keys");
+        vm.report(Diagnostic::warning(fault).with_hint("look for a stray comma, or take the quotes off the keys"));
+    }
 }
 
 fn heading_options(vm: &mut Vm, front: Option<Object>) -> Result<headings::Options> {
