@@ -179,7 +179,11 @@ impl Heap {
         match self.local.objects.get(object.index()).map(|table| table.glance(name, guess)) {
             Some(Glance::Found(_, entry)) => return Some(entry.value),
             Some(Glance::Absent) => return None,
-            _ => {}
+            Some(Glance::Unsure) => {}
+            None => {
+                cold_path();
+                return self.frozen_field(object, name);
+            }
         }
         cold_path();
         search(self, object, name)
