@@ -123,7 +123,8 @@ pub fn locate(host: &dyn Host, source: &Name, link: &str) -> Option<Location> {
     [link, &decoded].into_iter().find_map(|written| {
         let is_target = |&(at, _): &(usize, &str)| {
             let (before, after) = (&text[..at], text[at + written.len()..].chars().next());
-            let starts = before.ends_with(['(', '<', '"', '\'', '=', '[', ' '])
+            let starts = before.ends_with(['(', '<', '"', '\'', '=', ' '])
+                || before.ends_with("[[")
                 || (written.starts_with('#') && before.ends_with(|last: char| last.is_alphanumeric() || last == '/'));
             let is_prose = before.ends_with(' ') && !before.trim_end().ends_with([':', ',', '(', '=']);
             starts && !is_prose && after.is_none_or(|next| next.is_whitespace() || ")>\"',|]".contains(next))
