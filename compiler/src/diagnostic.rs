@@ -3,7 +3,7 @@
 use bincode::{Decode, Encode};
 
 /// A range of bytes in a source text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Encode, Decode)]
 pub struct Span {
     pub start: u32,
     pub end: u32,

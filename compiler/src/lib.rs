@@ -1,6 +1,6 @@
 //! Turns source text into verified bytecode. Does no I/O.
 //!
-//! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `fold` computes constants, `emit`
+//! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `escaping` makes values safe if that is asked for, `fold` computes constants, `emit`
 //! resolves names to slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has
 //! been verified.
 //!
@@ -12,6 +12,7 @@ mod diagnostic;
 mod diet;
 mod disasm;
 mod emit;
+mod escaping;
 mod fold;
 mod ir;
 mod plet;
@@ -25,7 +26,8 @@ mod wl;
 pub use diagnostic::{Diagnostic, Location, Problem, Severity, Span, Step};
 pub use diet::entity as diet_entity;
 pub use disasm::disassemble;
-pub use plet::object_length;
+pub use escaping::is_url_attribute;
+pub use plet::{object_length, outer_text};
 pub use program::{Function, LoadError, Number, Program};
 use source::Files;
 pub use source::{Loader, Source};
@@ -53,6 +55,12 @@ pub enum Syntax {
     Tea,
     /// A StaticTea code file.
     TeaCode,
+    /// A Plet template whose values are escaped for HTML.
+    HtmlTemplate,
+    /// Likewise for XML and SVG.
+    XmlTemplate,
+    /// A Plet script whose blocks of text are escaped for HTML.
+    HtmlScript,
 }
 
 impl Syntax {
@@ -76,7 +84,37 @@ impl Syntax {
     }
 
     pub fn is_plet(self) -> bool {
-        matches!(self, Syntax::Script | Syntax::Template | Syntax::Expression)
+        matches!(self, Syntax::Script | Syntax::Template | Syntax::Expression) || self.escapes()
+    }
+
+    /// Whether it is Plet that starts in command mode.
+    pub fn is_script(self) -> bool {
+        matches!(self, Syntax::Script | Syntax::HtmlScript)
+    }
+
+    /// Whether it is Plet that starts in text mode.
+    pub fn is_template(self) -> bool {
+        matches!(self, Syntax::Template | Syntax::HtmlTemplate | Syntax::XmlTemplate)
+    }
+
+    /// Whether it is Plet that escapes values by itself.
+    pub fn escapes(self) -> bool {
+        matches!(self, Syntax::HtmlTemplate | Syntax::XmlTemplate | Syntax::HtmlScript)
+    }
+
+    /// What this becomes under automatic escaping, in a file that makes the first of `names` with a telling extension.
+    /// Where none tells, it is HTML.
+    pub fn escaping(self, names: &[&str]) -> Syntax {
+        let extension = |name: &&str| {
+            let name = name.rsplit('/').next().unwrap_or(name).to_ascii_lowercase();
+            name.strip_suffix(".plet").unwrap_or(&name).rsplit_once('.').map(|(_, extension)| extension.to_owned())
+        };
+        match (self, names.iter().find_map(extension).as_deref()) {
+            (Syntax::Script, _) => Syntax::HtmlScript,
+            (Syntax::Template, None | Some("html" | "htm")) => Syntax::HtmlTemplate,
+            (Syntax::Template, Some("xml" | "xhtml" | "svg" | "rss" | "atom" | "xsl" | "opml")) => Syntax::XmlTemplate,
+            _ => self,
+        }
     }
 }
 
@@ -109,17 +147,18 @@ fn translate(
 ) -> Result<Program, (Vec<Problem>, Source)> {
     let too_large =
         || Problem::error(Span::default(), format!("the file is larger than {} MiB", MAX_SOURCE_BYTES >> 20));
-    let alone =
-        |result: Result<ir::Expr, Problem>| result.map(|tree| (tree, Vec::new())).map_err(|problem| vec![problem]);
+    let alone = |result: Result<ir::Expr, Problem>| {
+        result.map(|tree| plet::File { tree, syntax, warnings: Vec::new() }).map_err(|problem| vec![problem])
+    };
     let parsed = match syntax {
         _ if files.source.bytes().len() > MAX_SOURCE_BYTES => Err(vec![too_large()]),
-        Syntax::Script | Syntax::Template | Syntax::Expression => plet::parse(files.source.bytes(), syntax),
         Syntax::Wl => alone(wl::parse(&mut files)),
         Syntax::Diet => alone(diet::parse(&mut files)),
         Syntax::Tea => alone(Ok(tea::template(files.source.bytes(), markers))),
         Syntax::TeaCode => alone(Ok(tea::code_file(files.source.bytes()))),
+        _ => plet::parse(files.source.bytes(), syntax),
     };
-    let emitted = parsed.and_then(|(mut tree, warnings)| {
+    let emitted = parsed.and_then(|plet::File { mut tree, syntax, warnings }| {
         if optimise {
             fold::fold(&mut tree);
         }

@@ -1,11 +1,13 @@
 //! The command line, as clap reads it. The doc comments here are the text of `--help`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, Args, Parser, Subcommand};
+use plet_compiler::Diagnostic;
+use plet_stdlib::base::paths;
 
-use crate::site::Options;
+use crate::site::{Options, Site};
 
 /// A static site generator and template language
 #[derive(Parser)]
@@ -27,18 +29,21 @@ pub struct Shared {
     /// Run as if started in FOLDER
     #[arg(short = 'C', global = true, value_name = "FOLDER")]
     pub working_folder: Option<PathBuf>,
-    /// Read the file as a template, not a script
+    /// Read the file, or the entries of `repl`, as a template and not a script
     #[arg(short, long, global = true)]
     pub template: bool,
-    /// The port to serve on
-    #[arg(short, long, global = true, default_value_t = 6500)]
-    pub port: u16,
+    /// The port to serve on [default: the first free one from 6500]
+    #[arg(short, long, global = true)]
+    pub port: Option<u16>,
     /// Use N threads [default: one for each core]
     #[arg(short, long, global = true, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     /// Turn run-time errors into warnings, and go on with nil
     #[arg(long, global = true)]
     pub lenient: bool,
+    /// Fail if there is a warning
+    #[arg(long, global = true)]
+    pub strict: bool,
     /// Use nothing from earlier builds
     #[arg(long, global = true)]
     pub no_cache: bool,
@@ -55,12 +60,16 @@ pub struct Shared {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Start a site here
+    /// Start a site
     Init {
+        /// Where to put it [default: here]
+        folder: Option<PathBuf>,
         /// Write a complete site, and not only an empty index.plet
         #[arg(long, value_name = "KIND")]
         starter: Option<Starter>,
     },
+    /// Start a post
+    New(NewFlags),
     /// Bring the site's output up to date
     Build(BuildFlags),
     /// Build, and build again after each change
@@ -68,6 +77,8 @@ pub enum Command {
         /// Look for changes by polling, for file systems without events
         #[arg(long)]
         poll: bool,
+        #[command(flatten)]
+        output: Output,
     },
     /// Preview the site in a browser, with live reload
     Serve(ServeFlags),
@@ -76,12 +87,16 @@ pub enum Command {
         /// Pass over links and ids like this, where * stands for any text
         #[arg(long, value_name = "PATTERN")]
         ignore: Vec<String>,
+        #[command(flatten)]
+        output: Output,
     },
     /// Delete the output folder
     Clean {
         /// Delete the cache too
         #[arg(long)]
         cache: bool,
+        #[command(flatten)]
+        output: Output,
     },
     /// Run a script or template, and print its result
     Eval {
@@ -119,10 +134,10 @@ pub enum Command {
         #[arg(long)]
         site: bool,
     },
-    /// Describe a built-in function, or list them all
+    /// Describe a built-in function or a setting, or search or list them
     Doc {
-        /// The function's name
-        name: Option<String>,
+        /// A name, or words to search for
+        words: Vec<String>,
     },
     /// Print a completion script for a shell
     Completions {
@@ -145,6 +160,27 @@ pub enum Starter {
 }
 
 #[derive(Args)]
+pub struct NewFlags {
+    /// Its title, or the name of its file
+    #[arg(required = true)]
+    pub title: Vec<String>,
+    /// Put it in this folder [default: the site's `posts`]
+    #[arg(long = "in", value_name = "FOLDER")]
+    pub folder: Option<PathBuf>,
+    /// Mark it as a draft
+    #[arg(long)]
+    pub draft: bool,
+}
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub struct Output {
+    /// The output folder, in place of DIST_ROOT
+    #[arg(short, long, value_name = "FOLDER", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    output: Option<String>,
+}
+
+#[derive(Args)]
 pub struct ServeFlags {
     /// The address to listen on
     #[arg(long, default_value = "127.0.0.1", value_name = "ADDRESS")]
@@ -155,6 +191,8 @@ pub struct ServeFlags {
     /// Look for changes by polling, for file systems without events
     #[arg(long)]
     pub poll: bool,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]
@@ -168,6 +206,8 @@ pub struct BuildFlags {
     /// Say where the time went
     #[arg(long)]
     pub timings: bool,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]
@@ -202,6 +242,14 @@ fn size(text: &str) -> Result<usize, String> {
 }
 
 impl Shared {
+    /// The site that the working folder is in.
+    pub fn site(&self, Output { output }: &Output) -> Result<Site, Box<Diagnostic>> {
+        let mut site = Site::find(Path::new("."), self.options())?;
+        let here = std::fs::canonicalize(".").map_or_else(|_| site.root().into(), |here| here.display().to_string());
+        site.options.output = output.as_ref().map(|folder| paths::relative(site.root(), &paths::join(&here, folder)));
+        Ok(site)
+    }
+
     pub fn options(&self) -> Options {
         self.options_from(self.jobs.map_or_else(Options::default, |jobs| Options::with_threads(jobs.get())))
     }

@@ -1,6 +1,5 @@
 //! `plet build`, `check` and `clean`.
 
-use std::path::Path;
 use std::time::Duration;
 
 use super::arguments::{BuildFlags, Shared};
@@ -11,7 +10,7 @@ use crate::site::{Counts, Report, Site};
 const SLOWEST_SHOWN: usize = 10;
 
 pub fn build(shared: &Shared, flags: &BuildFlags) -> Outcome {
-    let mut site = Site::find(Path::new("."), shared.options())?;
+    let mut site = shared.site(&flags.output)?;
     site.options.explains = flags.explain;
     let report = site.build(&Display::new());
     // The process is about to end, which frees a large heap faster than dropping it would.
@@ -28,8 +27,7 @@ pub fn build(shared: &Shared, flags: &BuildFlags) -> Outcome {
     status(&report)
 }
 
-pub fn check(shared: &Shared, ignored: Vec<String>) -> Outcome {
-    let mut site = Site::find(Path::new("."), shared.options())?;
+pub fn check(mut site: Site, ignored: Vec<String>) -> Outcome {
     site.options.ignored_links = ignored;
     let report = site.build(&Display::new());
     terminal::print(summary(&report))?;
@@ -40,8 +38,8 @@ pub fn check(shared: &Shared, ignored: Vec<String>) -> Outcome {
     if checked.broken == 0 { Ok(()) } else { Err(Failure::default()) }
 }
 
-pub fn clean(shared: &Shared, cache_too: bool) -> Outcome {
-    status(&Site::find(Path::new("."), shared.options())?.clean(cache_too, &Display::new()))
+pub fn clean(mut site: Site, cache_too: bool) -> Outcome {
+    status(&site.clean(cache_too, &Display::new()))
 }
 
 pub fn status(report: &Report) -> Outcome {

@@ -115,7 +115,7 @@ impl DataFile<'_> {
 pub fn run(vm: &mut Vm, module: &Arc<Module>, data: Option<Object>) -> plet_vm::Result<()> {
     let setup = Setup { data, ..Setup::default() };
     let completion = match module.program().syntax() {
-        Syntax::Script => files::run(vm, module, setup)?.completion,
+        syntax if syntax.is_script() => files::run(vm, module, setup)?.completion,
         _ => template::render(vm, module.clone(), setup)?,
     };
     if let Completion::Returned(value) = completion { vm.write(value) } else { Ok(()) }

@@ -1,23 +1,55 @@
 //! `plet doc`, `plet completions` and `plet man`.
 
 use clap::CommandFactory;
-use plet_stdlib::reference::{self, Entry};
+use plet_stdlib::reference;
+use plet_stdlib::settings::{SETTINGS, Setting};
 
 use super::arguments::Arguments;
 use super::{Failure, Outcome, terminal};
 
-pub fn doc(name: Option<&str>) -> Outcome {
-    let Some(name) = name else {
-        return terminal::print(reference::entries().map(|entry| entry.signature + "\n").collect::<String>());
+/// A built-in or a setting.
+struct Topic {
+    name: &'static str,
+    heading: String,
+    description: String,
+    example: String,
+}
+
+fn topics() -> impl Iterator<Item = Topic> {
+    let builtins = reference::entries().map(|entry| {
+        let example = entry.worked_example().lines().map(|line| format!("\n    {line}")).collect::<String>() + "\n";
+        Topic { name: entry.name, heading: entry.signature, description: entry.description, example }
+    });
+    builtins.chain(SETTINGS.iter().map(|&Setting { name, description }| Topic {
+        name,
+        heading: name.into(),
+        description: description.into(),
+        example: String::new(),
+    }))
+}
+
+pub fn doc(words: &[String]) -> Outcome {
+    let asked = words.join(" ");
+    if let Some(Topic { heading, description, example, .. }) = topics().find(|topic| topic.name == asked) {
+        return terminal::print(format!("{heading}\n\n{description}\n{example}"));
+    }
+    let words: Vec<String> = asked.split_whitespace().map(str::to_lowercase).collect();
+    let has_words = |text: &str| words.iter().all(|word| text.to_lowercase().contains(word));
+    let mut found: Vec<Topic> =
+        topics().filter(|topic| has_words(&[topic.name, &topic.description].join(" "))).collect();
+    found.sort_by_key(|topic| !has_words(topic.name));
+    if found.is_empty() {
+        let error = plet_vm::Error::new(format!("there is no built-in named {asked}, and none is described so"));
+        return Err(error
+            .with_hint("`plet doc` lists them")
+            .suggesting(asked.as_bytes(), topics().map(|topic| topic.name))
+            .into());
+    }
+    let listed = |topic: Topic| match words.is_empty() {
+        true => topic.heading + "\n",
+        false => format!("{}\n    {}\n", topic.heading, topic.description.replace('\n', "\n    ")),
     };
-    let Some(entry) = reference::entries().find(|entry| entry.name == name) else {
-        let error =
-            plet_vm::Error::new(format!("there is no built-in named {name}")).with_hint("`plet doc` lists them");
-        return Err(error.suggesting(name.as_bytes(), reference::entries().map(|entry| entry.name)).into());
-    };
-    let example: String = entry.worked_example().lines().map(|line| format!("    {line}\n")).collect();
-    let Entry { signature, description, .. } = entry;
-    terminal::print(format!("{signature}\n\n{description}\n\n{example}"))
+    terminal::print(found.into_iter().map(listed).collect::<String>())
 }
 
 pub fn completions(shell: clap_complete::Shell) -> Outcome {

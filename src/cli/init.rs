@@ -27,26 +27,32 @@ const DOCS: Files = files!("docs": "index.plet" "content/index.md" "content/guid
     "content/reference/settings.md" "search.js" "styles/site.scss" "templates/layout.plet.html"
     "templates/page.plet.html" "templates/search.plet.json");
 
-pub fn init(starter: Option<Starter>) -> Outcome {
+pub fn init(folder: Option<&Path>, starter: Option<Starter>) -> Outcome {
+    let place = |name: &str| folder.map_or_else(|| name.into(), |folder| folder.join(name));
     let (files, message) = match starter {
-        None => (vec![(SCRIPT, "")], format!("Made an empty {SCRIPT}\n")),
-        Some(starter) => (
-            [if let Starter::Blog = starter { BLOG } else { DOCS }, COMMON].concat(),
-            format!("Made a site here. See it with `plet serve --open`; its title and address are in {SCRIPT}\n"),
-        ),
+        None => (vec![(SCRIPT, "")], format!("Made an empty {}\n", place(SCRIPT).display())),
+        Some(starter) => {
+            let there = folder.map_or("here".into(), |folder| format!("in {}", folder.display()));
+            let how = if folder.is_some() { "`plet serve --open` there" } else { "`plet serve --open`" };
+            (
+                [if let Starter::Blog = starter { BLOG } else { DOCS }, COMMON].concat(),
+                format!("Made a site {there}. See it with {how}; its title and address are in {SCRIPT}\n"),
+            )
+        }
     };
     // All are checked first, so that a refusal leaves nothing half made.
-    if let Some((name, _)) = files.iter().find(|(name, _)| Path::new(name).symlink_metadata().is_ok()) {
-        return Err(Diagnostic::error(format!("{name} already exists")).into());
+    if let Some(path) = files.iter().map(|(name, _)| place(name)).find(|path| path.symlink_metadata().is_ok()) {
+        return Err(Diagnostic::error(format!("{} already exists", path.display())).into());
     }
     for (name, text) in files {
-        let made = Path::new(name).parent().map_or(Ok(()), fs::create_dir_all);
-        made.and_then(|()| File::create_new(name)?.write_all(text.as_bytes()))
-            .map_err(|error| Failure::io("make", name, &error))?;
+        let path = place(name);
+        let made = path.parent().map_or(Ok(()), fs::create_dir_all);
+        made.and_then(|()| File::create_new(&path)?.write_all(text.as_bytes()))
+            .map_err(|error| Failure::io("make", &path, &error))?;
     }
     if starter.is_some() {
         // One that is there already is the author's.
-        let _ = File::create_new(".gitignore").and_then(|mut file| file.write_all(b"/dist\n"));
+        let _ = File::create_new(place(".gitignore")).and_then(|mut file| file.write_all(b"/dist\n"));
     }
     terminal::print(message)
 }

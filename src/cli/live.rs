@@ -2,7 +2,7 @@
 
 use std::io::ErrorKind;
 use std::net::TcpListener;
-use std::path::Path;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use plet_compiler::Diagnostic;
@@ -16,6 +16,9 @@ use super::{Failure, Outcome};
 use crate::live::serve::{Previewer, Server};
 use crate::live::watcher;
 use crate::site::{Listener, Options, Site};
+
+/// Where no port is named, the first of these that is free is taken.
+const USUAL_PORTS: RangeInclusive<u16> = 6500..=6599;
 
 /// Shows a build, but not the errors that come of cancelling it.
 struct Cancellable(Display, Options);
@@ -41,9 +44,9 @@ fn follow(site: Site, polls: bool, build: impl FnMut(&mut Site, &[AbsPathBuf]) +
     watcher::follow(site, polls, &Display::new(), build).map_err(|error| Failure::io("watch", root, &error))
 }
 
-pub fn watch(shared: &Shared, polls: bool) -> Outcome {
+pub fn watch(site: Site, polls: bool) -> Outcome {
     let mut is_first = true;
-    follow(Site::find(Path::new("."), shared.options())?, polls, move |site, _| {
+    follow(site, polls, move |site, _| {
         let report = site.build(&Cancellable(Display::new(), site.options.clone()));
         let mut text = if site.options.is_cancelled() { "Starting over\n".into() } else { summary(&report) };
         text.extend(std::mem::take(&mut is_first).then_some("Watching for changes; stop with Ctrl-C\n"));
@@ -52,13 +55,17 @@ pub fn watch(shared: &Shared, polls: bool) -> Outcome {
 }
 
 pub fn serve(shared: &Shared, flags: &ServeFlags) -> Outcome {
-    let site = Site::find(Path::new("."), shared.options())?;
-    let (host, port) = (flags.host.trim_matches(['[', ']']), shared.port);
+    let site = shared.site(&flags.output)?;
+    let (host, port) = (flags.host.trim_matches(['[', ']']), shared.port.unwrap_or(*USUAL_PORTS.start()));
     let unusable = |error: std::io::Error| {
         let failure = Diagnostic::error(format!("cannot listen on port {port} of {host}: {}", describe(&error)));
         if error.kind() == ErrorKind::AddrInUse { failure.with_hint("choose another port with -p") } else { failure }
     };
-    let socket = TcpListener::bind((host, port)).map_err(unusable)?;
+    let is_taken =
+        |socket: &std::io::Result<_>| socket.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
+    let mut free = USUAL_PORTS.filter(|_| shared.port.is_none()).map(|port| TcpListener::bind((host, port)));
+    let socket = free.find(|socket| !is_taken(socket)).unwrap_or_else(|| TcpListener::bind((host, port)));
+    let socket = socket.map_err(unusable)?;
     let address = socket.local_addr().map_err(unusable)?;
     let server = Server::start(socket, host, Arc::new(Display::new())).map_err(unusable)?;
     let (mut announced, mut opens, mut previewer) = (None, flags.open, Previewer::default());

@@ -8,6 +8,7 @@ mod help;
 mod init;
 mod lipsum;
 mod live;
+mod new;
 mod repl;
 mod tea;
 mod terminal;
@@ -79,22 +80,29 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
     if let Some(folder) = &shared.working_folder {
         std::env::set_current_dir(folder).map_err(|error| Failure::io("enter", folder, &error))?;
     }
-    match command {
-        Command::Init { starter } => init::init(starter),
-        Command::Watch { poll } => live::watch(&shared, poll),
+    let outcome = match command {
+        Command::Init { folder, starter } => init::init(folder.as_deref(), starter),
+        Command::New(flags) => new::new(&shared, &flags),
+        Command::Watch { poll, output } => live::watch(shared.site(&output)?, poll),
         Command::Serve(flags) => live::serve(&shared, &flags),
-        Command::Check { ignore } => build::check(&shared, ignore),
+        Command::Check { ignore, output } => build::check(shared.site(&output)?, ignore),
         Command::Repl { site } => repl::repl(&shared, site),
-        Command::Doc { name } => help::doc(name.as_deref()),
+        Command::Doc { words } => help::doc(&words),
         Command::Completions { shell } => help::completions(shell),
         Command::Tea { options } => tea::tea(options, shared.options_for_one_file().limits),
         Command::Man => help::man(),
         Command::Build(flags) => build::build(&shared, &flags),
-        Command::Clean { cache } => build::clean(&shared, cache),
+        Command::Clean { cache, output } => build::clean(shared.site(&output)?, cache),
         Command::Eval { file, data } => eval::eval(&shared, &file, data.as_deref()),
         Command::Compile { file, output } => eval::compile(&shared, &file, output),
         Command::Bench(flags) => bench::bench(&shared, &flags),
         Command::Disasm { file } => eval::disasm(&shared, &file),
         Command::Lipsum { folder } => lipsum::lipsum(folder.as_deref()),
+    };
+    match outcome {
+        Ok(()) if shared.strict && terminal::has_warned() => {
+            Err(Diagnostic::error("there were warnings, and --strict is set").into())
+        }
+        outcome => outcome,
     }
 }

@@ -1,4 +1,4 @@
-//! `plet repl`. Each entry is a script that carries on the scope of the one before.
+//! `plet repl`. Each entry is a script, or with `-t` a template, that carries on the scope of the one before.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -22,8 +22,8 @@ use crate::sources::Sources;
 
 const NAME: &Name = Name::new("<repl>");
 
-/// The names that Tab completes.
-struct Names(Vec<String>);
+/// The names that Tab completes, and the syntax of an entry.
+struct Names(Vec<String>, Syntax);
 
 impl Helper for Names {}
 impl highlight::Highlighter for Names {}
@@ -44,13 +44,17 @@ impl Completer for Names {
 
 impl Validator for Names {
     fn validate(&self, entry: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(if is_unfinished(entry.input()) { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        Ok(if is_unfinished(entry.input(), self.1) {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
+        })
     }
 }
 
 /// Whether more lines could mend `entry`. Two empty lines end it anyway.
-fn is_unfinished(entry: &str) -> bool {
-    let Err(problems) = plet_compiler::compile(entry.as_bytes(), Syntax::Script) else { return false };
+fn is_unfinished(entry: &str, syntax: Syntax) -> bool {
+    let Err(problems) = plet_compiler::compile(entry.as_bytes(), syntax) else { return false };
     let is_at_end = |problem: &plet_compiler::Problem| {
         problem.span.start as usize >= entry.trim_end().len() || problem.message.contains("never closed")
     };
@@ -61,17 +65,21 @@ struct Session {
     vm: Vm,
     sources: Arc<Sources>,
     scope: ScopeId,
+    syntax: Syntax,
 }
 
 impl Session {
     /// An expression is compiled as one, to get its value. A script would give only its text.
-    fn compile(entry: &str) -> plet_vm::Result<Program> {
+    fn compile(&self, entry: &str) -> plet_vm::Result<Program> {
         let compile = |syntax: Syntax| files::compile(entry.as_bytes(), syntax, NAME, |_| Ok(Vec::new()));
-        compile(Syntax::Expression).or_else(|_| compile(Syntax::Script))
+        match self.syntax {
+            Syntax::Script => compile(Syntax::Expression).or_else(|_| compile(Syntax::Script)),
+            syntax => compile(syntax),
+        }
     }
 
     fn run(&mut self, entry: &str) -> Outcome {
-        let module = files::link(Session::compile(entry)?, &self.sources.path_of(NAME), NAME, self.vm.library());
+        let module = files::link(self.compile(entry)?, &self.sources.path_of(NAME), NAME, self.vm.library());
         self.sources.disturb();
         // In a scope of its own, so that a failed entry takes no variables with it.
         let finished = files::run(&mut self.vm, &module, Setup { parent: Some(self.scope), ..Setup::default() })?;
@@ -88,7 +96,7 @@ impl Session {
         let mut names: Vec<String> = self.vm.visible_names(self.scope).iter().map(ToString::to_string).collect();
         names.sort();
         names.dedup();
-        Names(names)
+        Names(names, self.syntax)
     }
 }
 
@@ -111,7 +119,9 @@ pub fn repl(shared: &Shared, has_site: bool) -> Outcome {
         vm.merge_scope(finished.scope, scope);
         vm.out.clear();
     }
-    let mut session = Session { vm, sources, scope };
+    let escapes = vm.variable(scope, plet_vm::symbol!("AUTO_ESCAPE"))? == Some(Value::True);
+    let template = if escapes { Syntax::HtmlTemplate } else { Syntax::Template };
+    let mut session = Session { vm, sources, scope, syntax: if shared.template { template } else { Syntax::Script } };
     let failed = |error: ReadlineError| Failure::io("read", "standard input", &std::io::Error::other(error));
     let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List).build();
     let mut editor = Editor::<Names, FileHistory>::with_config(config).map_err(failed)?;

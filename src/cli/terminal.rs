@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
@@ -14,6 +15,8 @@ use crate::site::Listener;
 
 /// A build that is over sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(400);
+
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Outcome {
@@ -42,7 +45,12 @@ pub fn printable(text: &str) -> String {
     text.replace('\t', "    ").chars().map(shown).collect()
 }
 
+pub fn has_warned() -> bool {
+    HAS_WARNED.load(Relaxed)
+}
+
 pub fn show(diagnostic: &Diagnostic) {
+    HAS_WARNED.fetch_or(diagnostic.severity == Severity::Warning, Relaxed);
     let (word, colour) = match diagnostic.severity {
         Severity::Error => ("error", AnsiColor::Red),
         Severity::Warning => ("warning", AnsiColor::Yellow),

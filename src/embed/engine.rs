@@ -37,6 +37,7 @@ struct Settings {
     functions: Vec<(String, Arc<Erased>)>,
     on_warning: Option<Arc<dyn Fn(Diagnostic) + Send + Sync>>,
     limits: Limits,
+    escapes: bool,
 }
 
 /// What is worked out from the settings, once they are used.
@@ -77,8 +78,14 @@ impl Engine {
     pub fn new() -> Engine {
         let mut limits = Limits::default();
         limits.nesting = MAX_NESTING;
-        let settings =
-            Settings { loader: None, variables: Vec::new(), functions: Vec::new(), on_warning: None, limits };
+        let settings = Settings {
+            loader: None,
+            variables: Vec::new(),
+            functions: Vec::new(),
+            on_warning: None,
+            limits,
+            escapes: false,
+        };
         Engine { settings: Arc::new(settings), derived: Arc::default() }
     }
 
@@ -141,6 +148,20 @@ impl Engine {
         })
     }
 
+    /// Escapes each value in a Plet template for the place where it stands, as `AUTO_ESCAPE` does for a site. A template
+    /// is left alone if its name ends in the extension of something other than HTML, XML or SVG.
+    ///
+    /// ```
+    /// # use serde_json::json;
+    /// let engine = plet::Engine::new().auto_escape(true);
+    /// let page = engine.compile("page.html", r#"<a href="/?q={term}">{term}</a>"#)?;
+    /// assert_eq!(engine.render(&page, &json!({"term": "R&D"}))?, r#"<a href="/?q=R%26D">R&amp;D</a>"#);
+    /// # Ok::<(), plet::Error>(())
+    /// ```
+    pub fn auto_escape(self, is_on: bool) -> Engine {
+        self.with(|settings| settings.escapes = is_on).variable("AUTO_ESCAPE", is_on)
+    }
+
     /// Changes the limits on steps, memory and depth that each render has.
     ///
     /// ```
@@ -153,7 +174,7 @@ impl Engine {
         self.with(|settings| change(&mut settings.limits))
     }
 
-    /// Receives what templates pass to `warning` and `info`, which is otherwise dropped.
+    /// Receives warnings, and what templates pass to `info`. They are otherwise dropped.
     pub fn on_warning(self, receive: impl Fn(Diagnostic) + Send + Sync + 'static) -> Engine {
         self.with(|settings| settings.on_warning = Some(Arc::new(receive)))
     }
@@ -169,6 +190,23 @@ impl Engine {
     }
 
     pub fn compile_as(&self, syntax: Syntax, name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
+        self.compile_exactly(self.syntax_for(syntax, name), name, source)
+    }
+
+    fn syntax_for(&self, syntax: Syntax, name: &str) -> Syntax {
+        if self.settings.escapes { syntax.escaping(&[name]) } else { syntax }
+    }
+
+    /// A program that was compiled without escaping is compiled again, once, for an engine that escapes.
+    fn module_of(&self, program: &Program) -> Result<Arc<Module>, Error> {
+        let (name, source) = (program.name(), program.module.program().source().own_text());
+        match self.syntax_for(program.syntax(), name) {
+            syntax if syntax == program.syntax() => Ok(program.module.clone()),
+            syntax => program.escaping.get_or_init(|| Ok(self.compile_exactly(syntax, name, source)?.module)).clone(),
+        }
+    }
+
+    fn compile_exactly(&self, syntax: Syntax, name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
         let read = |name: &str| {
             paths::within_top(name).map_or_else(|| Err(io::ErrorKind::NotFound.into()), |name| self.fetch(&name))
         };
@@ -239,7 +277,8 @@ impl Engine {
             }
         };
         if let Completion::Returned(value) =
-            template::render(&mut vm, program.0.clone(), Setup { data, drain, ..Setup::default() }).map_err(public)?
+            template::render(&mut vm, self.module_of(program)?, Setup { data, drain, ..Setup::default() })
+                .map_err(public)?
         {
             vm.write(value).map_err(public)?;
         }
@@ -267,8 +306,8 @@ impl Host for EngineHost {
             return Ok(module.clone());
         }
         let source = self.0.fetch(name).map_err(|error| files::unreadable(Name::new(name), &error))?;
-        let Program(module) =
-            self.0.compile_as(syntax, name, source).map_err(|error| plet_vm::Error::in_file(error.0))?;
+        let Program { module, .. } =
+            self.0.compile_exactly(syntax, name, source).map_err(|error| plet_vm::Error::in_file(error.0))?;
         self.0.derived.loaded.write().unwrap_or_else(PoisonError::into_inner).insert(key, module.clone());
         Ok(module)
     }

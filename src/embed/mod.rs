@@ -6,7 +6,7 @@ pub(crate) mod portable;
 mod values;
 
 use std::fmt;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use plet_compiler::{Diagnostic, Syntax};
 use plet_stdlib::base::{AbsPath, Name, files};
@@ -51,11 +51,16 @@ static PLAIN: LazyLock<Engine> = LazyLock::new(Engine::new);
 /// # Ok::<(), plet::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Program(Arc<Module>);
+pub struct Program {
+    module: Arc<Module>,
+    /// The same with its values escaped, once an engine has needed that.
+    escaping: Arc<OnceLock<Result<Arc<Module>, Error>>>,
+}
 
 impl Program {
     fn link(program: plet_compiler::Program, name: &str) -> Program {
-        Program(files::link(program, &AbsPath::TOP.join(name), Name::new(name), plet_stdlib::library()))
+        let module = files::link(program, &AbsPath::TOP.join(name), Name::new(name), plet_stdlib::library());
+        Program { module, escaping: Arc::default() }
     }
 
     /// Short for [`Engine::compile`] on an engine with nothing added.
@@ -71,7 +76,7 @@ impl Program {
     /// The contents of a `.pletc` file, which this and every later release can load. It holds the files that were
     /// included when it was compiled, but not those that it embeds or imports as it runs.
     pub fn to_bytes(&self) -> Vec<u8> {
-        portable::encode(self.0.program(), self.name())
+        portable::encode(self.module.program(), self.name())
     }
 
     /// Checks the bytecode before it is used, so damaged bytes give an error.
@@ -81,16 +86,16 @@ impl Program {
     }
 
     pub fn name(&self) -> &str {
-        self.0.name()
+        self.module.name()
     }
 
     pub fn syntax(&self) -> Syntax {
-        self.0.program().syntax()
+        self.module.program().syntax()
     }
 
     /// What the compiler warned of.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        files::warnings(&self.0).collect()
+        files::warnings(&self.module).collect()
     }
 }
 

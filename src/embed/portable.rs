@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 const MAGIC: &[u8] = b"PLETC\0";
 const VERSION: u16 = 1;
-const SYNTAXES: [(&str, Syntax); 7] = [
+const SYNTAXES: [(&str, Syntax); 10] = [
     ("script", Syntax::Script),
     ("template", Syntax::Template),
     ("expression", Syntax::Expression),
@@ -18,6 +18,9 @@ const SYNTAXES: [(&str, Syntax); 7] = [
     ("diet", Syntax::Diet),
     ("tea", Syntax::Tea),
     ("tea-code", Syntax::TeaCode),
+    ("html-template", Syntax::HtmlTemplate),
+    ("xml-template", Syntax::XmlTemplate),
+    ("html-script", Syntax::HtmlScript),
 ];
 
 pub enum Fault {

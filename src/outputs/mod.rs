@@ -45,6 +45,8 @@ enum Change {
 
 pub struct Outputs {
     root: Arc<Root>,
+    /// That of the record.
+    file: NameBuf,
     /// In the order that they were written, which is kinder to the processor's cache than any other.
     known: IndexMap<NameBuf, Known, RandomState>,
     changes: Mutex<IndexMap<NameBuf, Change, RandomState>>,
@@ -61,11 +63,12 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn load(root: Arc<Root>) -> (Outputs, bool) {
-        let mut bytes = Vec::new();
+    pub fn load(root: Arc<Root>, chosen: Option<&str>) -> (Outputs, bool) {
+        let (file, mut bytes) =
+            (record::file_for(chosen.map(|folder| root.path.name_of(&root.path.join(folder)))), Vec::new());
         let _ = root
-            .updater(record::FILE)
-            .or_else(|_| root.reader(record::FILE))
+            .updater(&file)
+            .or_else(|_| root.reader(&file))
             .and_then(|file| file.take(1 << 32).read_to_end(&mut bytes));
         let mut known = IndexMap::with_capacity_and_hasher(bytes.len() / 64, Default::default());
         let is_whole = record::decode(&bytes, |name, output| {
@@ -73,12 +76,13 @@ impl Outputs {
         });
         // The last build was cut short, perhaps between restoring a file and running the task that changes it.
         let has_found_altered = known.values().any(|known: &Known| known.output.made == Digest::NONE).into();
-        (Outputs { known, has_found_altered, ..Outputs::unrecorded(root) }, is_whole)
+        (Outputs { file, known, has_found_altered, ..Outputs::unrecorded(root) }, is_whole)
     }
 
     pub fn unrecorded(root: Arc<Root>) -> Outputs {
         Outputs {
             root,
+            file: record::file_for(None),
             known: IndexMap::default(),
             changes: Mutex::default(),
             journal: Mutex::default(),
@@ -93,7 +97,7 @@ impl Outputs {
 
     /// Starts to keep the record. One that is not whole is first written anew, since nothing after damage can be read.
     pub fn open_journal(&self, is_whole: bool) -> io::Result<()> {
-        let mut file = if is_whole { self.root.updater(record::FILE)? } else { self.write_record()? };
+        let mut file = if is_whole { self.root.updater(&self.file)? } else { self.write_record()? };
         file.seek(SeekFrom::End(0))?;
         *lock(&self.journal) = Some(file);
         Ok(())
@@ -257,6 +261,6 @@ impl Outputs {
             .filter(|(name, _)| !self.known.contains_key(&***name))
             .map(|(name, change)| (&**name, current(change)));
         let entries: Vec<(&Name, Output)> = old.chain(new).filter_map(|(name, output)| Some((name, output?))).collect();
-        self.root.replace(record::FILE, |file| file.write_all(&record::encode(&entries))).map(|(file, ())| file)
+        self.root.replace(&self.file, |file| file.write_all(&record::encode(&entries))).map(|(file, ())| file)
     }
 }

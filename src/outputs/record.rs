@@ -7,12 +7,17 @@
 //! one. An empty frame ends a whole record; frames after it are a running build's claims on the files that it is about
 //! to write.
 
-use plet_stdlib::base::Name;
+use plet_stdlib::base::{Name, NameBuf};
 use plet_vm::Digest;
 
 use crate::system::disk::Stamp;
 
-pub const FILE: &Name = Name::new(".plet-cache/outputs");
+/// A folder that is `chosen` for one build has a record of its own, so that builds to other folders leave it alone.
+pub fn file_for(chosen: Option<NameBuf>) -> NameBuf {
+    let suffix =
+        chosen.filter(|folder| folder.as_str() != "dist").map(|folder| format!("-{}", Digest::of(folder.as_str())));
+    NameBuf::new(format!(".plet-cache/outputs{}", suffix.unwrap_or_default()))
+}
 const HEADER: &[u8] = b"plet outputs 1\n";
 /// Damage costs at most the entries from its frame on.
 const ENTRIES_PER_FRAME: usize = 64;

@@ -22,6 +22,9 @@ fn key() -> Key {
 }
 
 pub fn guess(sources: &Sources) -> NameBuf {
+    if let Some(chosen) = sources.chosen_output() {
+        return sources.name_of(&chosen);
+    }
     let last = sources.cache.get(key()).and_then(|bytes| codec::decode(&bytes));
     last.or_else(|| sources.outputs.recorded_folder()).unwrap_or_else(|| DEFAULT.to_owned())
 }

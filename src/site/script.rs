@@ -8,8 +8,9 @@ use std::time::Duration;
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Syntax};
 use plet_stdlib::base::{AbsPath, Dest, Host, Name, files};
+use plet_stdlib::site::host::site_host;
 use plet_stdlib::site::sitemap::{self, Action, Entry, SiteMap};
-use plet_vm::{Object, ScopeId, Setup, Symbol, Vm};
+use plet_vm::{Finished, Module, Object, ScopeId, Setup, Symbol, Value, Vm, symbol};
 
 use super::plan::{self, Build, Outline, Plan};
 use super::report::Reporter;
@@ -120,6 +121,11 @@ fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, Sc
     sitemap::define_globals(vm)?;
     let module = host.module(&host.root().join(SCRIPT), Syntax::Script)?;
     let finished = files::run(vm, &module, Setup::default())?;
+    files::warn_of_outer_text(vm, &module);
+    if let Some(chosen) = site_host(vm).chosen_output() {
+        let chosen = vm.heap.string(chosen);
+        vm.define(finished.scope, symbol!("DIST_ROOT"), chosen);
+    }
     let exports = vm.heap.object([]);
     for name in sitemap::SHARED_SETTINGS.iter().map(Symbol::new) {
         vm.variable(finished.scope, name)?.into_iter().for_each(|value| vm.heap.set_field(exports, name, value));
@@ -127,7 +133,26 @@ fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, Sc
     for (name, value) in files::exports(vm, &module, &finished)? {
         vm.heap.set_field(exports, name, value);
     }
-    Ok((sitemap::read(vm, finished.scope)?, exports, finished.scope))
+    let site_map = sitemap::read(vm, finished.scope)?;
+    if site_map.entries.iter().any(|entry| matches!(entry.action, Action::Page { .. })) {
+        warn_of_unexported_roots(vm, &module, &finished)?;
+    }
+    Ok((site_map, exports, finished.scope))
+}
+
+/// The script's own links would then be under the root, and those of its pages not.
+fn warn_of_unexported_roots(vm: &mut Vm, script: &Module, finished: &Finished) -> plet_vm::Result<()> {
+    for name in [symbol!("ROOT_PATH"), symbol!("ROOT_URL")].into_iter().filter(|name| !finished.exports.contains(name))
+    {
+        if matches!(vm.variable(finished.scope, name)?, Some(Value::String(root)) if !root.is_empty()) {
+            let warning = Diagnostic::warning(format!("{name} is not exported, so the links of pages do not use it"));
+            vm.report(Diagnostic {
+                location: script.assignment_of(name),
+                ..warning.with_hint(format!("add `export {name}`"))
+            });
+        }
+    }
+    Ok(())
 }
 
 /// Finds each entry's place. Of two with one destination the last stays, except that a redirect gives way to all else.

@@ -63,8 +63,11 @@ impl Session {
         let has_folder = site.options.uses_cache || root.link_status(cache::FOLDER).is_ok();
         let remembered = site.remembered.take();
         let load_cache = || site.options.uses_cache.then(|| Snapshot::current(&root, remembered));
-        let ((outputs, is_whole), snapshot) =
-            parallel::both(site.options.threads, || Outputs::load(root.clone()), load_cache);
+        let ((outputs, is_whole), snapshot) = parallel::both(
+            site.options.threads,
+            || Outputs::load(root.clone(), site.options.output.as_deref()),
+            load_cache,
+        );
         let prepare = || cache::prepare_folder(&root).and_then(|()| outputs.open_journal(is_whole));
         let is_writable = has_folder && prepare().map_err(|error| warn_unwritable(&error, reporter)).is_ok();
         let cache = snapshot.map(|snapshot| Cache::open(&root, snapshot, is_writable)).unwrap_or_default();

@@ -241,7 +241,8 @@ impl<'a> Worker<'a> {
     ) -> (plet_vm::Result<bool>, Log) {
         self.record(job, Role::Page, None, |vm| {
             let variables = &[(symbol!("PATH"), vm.heap.string(web_path))];
-            match template::render(vm, template::load(vm, template)?, Setup { data, variables, ..Setup::default() })? {
+            let module = template::load_page(vm, template, web_path)?;
+            match template::render(vm, module, Setup { data, variables, ..Setup::default() })? {
                 Completion::Returned(Value::Nil) => Ok(false),
                 Completion::Returned(value) => vm.write(value).map(|()| true),
                 Completion::Text(_) => Ok(true),

@@ -203,10 +203,18 @@ impl ContentHost for JobHost {
         self.list_logged(folder, Reach::Published)
     }
 
+    fn chosen_output(&self) -> Option<AbsPathBuf> {
+        self.sources.chosen_output()
+    }
+
     fn expect_output_folder(&self, dist: &AbsPath) {
         let (dist, outputs) = (self.sources.name_of(dist), &self.sources.outputs);
         // While it is still the default, the script may not have got to setting it.
-        if self.may_move_output.get() && dist.as_str() != "dist" && outputs.folder().as_ref() != Some(&dist) {
+        if self.may_move_output.get()
+            && self.sources.options.output.is_none()
+            && dist.as_str() != "dist"
+            && outputs.folder().as_ref() != Some(&dist)
+        {
             self.sources.expect_output(dist, Default::default());
         }
     }

@@ -117,6 +117,10 @@ impl Sources {
         format!("{}/", self.root.path.trim_end_matches('/')).into()
     }
 
+    pub fn chosen_output(&self) -> Option<AbsPathBuf> {
+        self.options.output.as_ref().map(|folder| self.root.path.join(folder))
+    }
+
     /// Takes `folder` to be the output folder, and `planned` what the build will write there.
     pub fn expect_output(&self, folder: NameBuf, planned: Positions) {
         self.witness.iter().for_each(|witness| witness.set_output_folder(&self.path_of(&folder)));

@@ -20,6 +20,8 @@ pub struct Options {
     pub explains: bool,
     /// Patterns of links that [`Site::check_links`](crate::site::Site::check_links) passes over, besides `CHECK_IGNORE`.
     pub ignored_links: Vec<String>,
+    /// The output folder, in place of `DIST_ROOT`. A relative path starts at the source root.
+    pub output: Option<String>,
 }
 
 impl Options {
@@ -33,12 +35,13 @@ impl Options {
             limits: Limits::default(),
             explains: false,
             ignored_links: Vec::new(),
+            output: None,
         }
     }
 
     /// Covers those that change what code gives.
     pub(crate) fn digest(&self) -> Digest {
-        Digest::of_value(&(self.is_lenient, self.is_confined, self.limits.memory, self.limits.steps))
+        Digest::of_value(&(self.is_lenient, self.is_confined, self.limits.memory, self.limits.steps, &self.output))
     }
 
     /// Whether the flag in the limits has been raised.

@@ -15,6 +15,7 @@ pub mod html;
 pub mod language;
 pub mod markdown;
 pub mod reference;
+pub mod settings;
 #[cfg(feature = "site")]
 pub mod site;
 pub mod syntaxes;
@@ -32,10 +33,14 @@ use std::sync::{Arc, LazyLock};
 use base::native::Group;
 use base::{Host, Hosts, host};
 use plet_compiler::Diagnostic;
-use plet_vm::{Frozen, Library, Native, Outcome, Symbol, Vm};
+use plet_vm::{Frozen, Hooks, Library, Marking, Native, Outcome, Symbol, Vm};
 
-static GROUPS: &[Group] =
-    &[("datetime", datetime::BUILTINS), ("html", html::escape::BUILTINS), ("markdown", markdown::BUILTINS)];
+static GROUPS: &[Group] = &[
+    ("datetime", datetime::BUILTINS),
+    ("datetime", datetime::arithmetic::BUILTINS),
+    ("html", html::escape::BUILTINS),
+    ("markdown", markdown::BUILTINS),
+];
 
 /// The natives that scripts can name.
 fn groups() -> impl Iterator<Item = &'static Group> {
@@ -66,8 +71,14 @@ pub fn library() -> &'static Library {
                 .iter()
                 .map(move |builtin| (Symbol::new([prefix, ".", builtin.native.name].concat()), &builtin.native))
         });
-        Library::new(named.chain(hidden).collect(), datetime::write_time, &HOST_FUNCTION)
-            .with_filter(Symbol::new("h"), html::escape::attribute)
+        let hooks = Hooks {
+            write_time: datetime::write_time,
+            escape: html::escape::attribute,
+            content_file: base::files::content_file,
+        };
+        Library::new(named.chain(hidden).collect(), hooks, &HOST_FUNCTION)
+            .with_filters(&[("h", |out, text, _| html::contexts::text(out, text, Marking::Plain))])
+            .with_filters(syntaxes::escaping::FILTERS)
             .with_shortcuts(language::SHORTCUTS)
             .with_original(ORIGINAL.split(' ').map(Symbol::new))
     });

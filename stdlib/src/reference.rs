@@ -3,6 +3,7 @@
 use crate::base::native::{Arity, Builtin};
 use crate::groups;
 use crate::language::MODULES;
+use crate::settings::SETTINGS;
 
 pub struct Entry {
     pub module: &'static str,
@@ -62,5 +63,7 @@ pub fn markdown() -> String {
             sections += &format!("\n### {name}\n\n`{signature}`\n\n{description}\n\n```\n{example}\n```\n");
         }
     }
-    index + &sections
+    sections += "\n## Settings\n\n| Variable | Meaning |\n|---|---|\n";
+    sections.extend(SETTINGS.iter().map(|setting| format!("| `{}` | {} |\n", setting.name, setting.description)));
+    index + "\nThe variables that plet reads or sets are under [settings](#settings).\n" + &sections
 }

@@ -168,3 +168,40 @@ fn bench_times_a_page_with_its_real_data() {
     site.plet(&["bench", "--page", "/tags/topic1/"]).ok();
     site.plet(&["bench", "--page", "posts/post9/index.html"]).fails_with("did you mean posts/post");
 }
+
+#[test]
+fn init_makes_its_folder_and_new_adds_a_post_that_builds() {
+    let folder = Folder::new();
+    folder.plet(&["init", "a/site", "--starter", "blog"]).ok();
+    assert_eq!(folder.plet(&["-C", "a/site", "new", "Tea: \"1.10\" & more"]).ok().stdout, "posts/tea-110-more.md\n");
+    folder.plet(&["-C", "a/site", "new", "tea-110-more.md"]).fails_with("exists");
+    folder.plet(&["-C", "a/site/styles", "new", "--draft", "Later"]).ok();
+    folder.plet(&["-C", "a/site", "check", "--strict"]).ok();
+    let home = folder.read("a/site/dist/index.html");
+    assert!(home.contains("Tea: &quot;1.10&quot; &amp; more") && !home.contains("Later"), "{home}");
+}
+
+#[test]
+fn an_output_folder_that_is_named_leaves_the_usual_one_alone() {
+    let script = "DIST_ROOT = SRC_ROOT + '/public'\nadd_page(read('name'), 'page')";
+    let folder =
+        Folder::with(&[("site/index.plet", script), ("site/name", "a"), ("site/page", "{basename(DIST_ROOT)}")]);
+    let build = |arguments: &[&str]| folder.plet(&[&["-C", "site", "build"], arguments].concat());
+    build(&[]).ok();
+    build(&["-o", "../preview"]).ok();
+    assert_eq!([folder.read("site/public/a"), folder.read("preview/a")], ["public", "preview"]);
+    folder.write("site/name", "b");
+    build(&[]).ok();
+    assert!(folder.has("preview/a") && !folder.has("site/public/a"));
+    build(&["--output", "../preview"]).ok();
+    assert!(folder.has("preview/b") && !folder.has("preview/a") && folder.has("site/public/b"));
+    build(&["-o", ".."]).fails_with("holds the site's sources");
+}
+
+#[test]
+fn doc_finds_settings_and_keywords() {
+    let folder = Folder::new();
+    assert!(folder.plet(&["doc", "TIME_ZONE"]).ok().stdout.contains("Europe/Oslo"));
+    let found = folder.plet(&["doc", "Regular", "expression"]).ok().stdout;
+    assert!(found.contains("captures(") && found.contains("matches(") && !found.contains("sort_by("), "{found}");
+}

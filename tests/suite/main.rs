@@ -7,6 +7,7 @@ mod command_line;
 mod edits;
 mod embedding;
 mod encodings;
+mod escaping;
 mod images;
 mod layers;
 mod library;

@@ -223,3 +223,14 @@ fn a_large_file_is_streamed() {
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
     assert!(peak.unwrap() < 200_000, "{peak:?} kB");
 }
+
+#[test]
+fn with_no_port_named_a_second_server_takes_a_free_one() {
+    let sites = [site(), site()];
+    let servers = sites.each_ref().map(|site| {
+        let server = Running::start(site.command(PLET).arg("serve"));
+        (server.port_after("http://127.0.0.1:"), server)
+    });
+    assert_ne!(servers[0].0, servers[1].0);
+    assert_eq!(get(servers[1].0, "/sub/static/s.css").text(), "a{}");
+}

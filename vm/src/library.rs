@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::value::NativeId;
-use crate::{Result, Symbol, Value, Vm};
+use crate::{Marking, Object, Result, Symbol, Value, Vm};
 
 pub struct Native {
     pub name: &'static str,
@@ -26,7 +26,7 @@ pub struct Arguments {
 pub enum Outcome {
     Value(Value),
     /// A string: the text that the native has added to the output.
-    Written,
+    Written(Marking),
     /// An array of integers.
     Steps(Steps),
 }
@@ -38,8 +38,18 @@ pub struct Steps {
     pub count: i64,
 }
 
-/// Appends to the output what a native of one argument gives for a string.
-pub type Filter = fn(&mut Vec<u8>, &[u8]);
+/// Appends to the output what a native of one argument gives for a string. False leaves it to the native.
+pub type Filter = fn(&mut Vec<u8>, &[u8], Marking) -> bool;
+
+/// What the VM needs done, and knows nothing of.
+pub struct Hooks {
+    /// Writes the text of a time, which takes a time zone.
+    pub write_time: fn(&mut Vm, i64) -> Result<()>,
+    /// Writes plain text as markup.
+    pub escape: fn(&mut Vec<u8>, &[u8]),
+    /// The name of the file that an object stands for, if it is a content object.
+    pub content_file: fn(&mut Vm, Object) -> Option<String>,
+}
 
 /// What a native does in its usual case, which the inner loop then does itself and saves the call. But for filters,
 /// each kind may be given to only one native.
@@ -106,18 +116,13 @@ pub struct Library {
     original: NativeSet,
     /// Stands for every function of the host.
     dispatcher: &'static Native,
-    /// Writes the text of a time, which takes a time zone that the VM knows nothing of.
-    pub(crate) write_time: fn(&mut Vm, i64) -> Result<()>,
+    pub(crate) hooks: Hooks,
 }
 
 impl Library {
     /// # Panics
     /// If there are more than 512 natives.
-    pub fn new(
-        named: Vec<(Symbol, &'static Native)>,
-        write_time: fn(&mut Vm, i64) -> Result<()>,
-        dispatcher: &'static Native,
-    ) -> Library {
+    pub fn new(named: Vec<(Symbol, &'static Native)>, hooks: Hooks, dispatcher: &'static Native) -> Library {
         assert!(named.len() <= MAX_NATIVES, "too many natives");
         let by_name = (0..).zip(&named).map(|(id, &(name, _))| (name, NativeId::new(id))).collect();
         Library {
@@ -126,13 +131,16 @@ impl Library {
             by_name,
             original: NativeSet::default(),
             dispatcher,
-            write_time,
+            hooks,
         }
     }
 
-    /// Lets the interpreter's inner loop run `filter` in place of a native, where its result is only written.
-    pub fn with_filter(self, name: Symbol, filter: Filter) -> Library {
-        self.with_shortcut(name, Shortcut::Filter(filter))
+    /// Lets the interpreter's inner loop run each filter in place of its native, where the result is only written.
+    pub fn with_filters(self, named: &[(&str, Filter)]) -> Library {
+        let add = |library: Library, &(name, filter): &(&str, Filter)| {
+            library.with_shortcut(Symbol::new(name), Shortcut::Filter(filter))
+        };
+        named.iter().fold(self, add)
     }
 
     pub fn with_shortcuts(self, named: &[(&str, Shortcut)]) -> Library {

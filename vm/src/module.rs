@@ -14,6 +14,20 @@ use crate::{Library, Symbol};
 /// Up to here, searching a function's slots one by one beats hashing.
 const FEW_SLOTS: usize = 16;
 
+/// What has made a value, as far as that tells whether it was meant to be printed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Producer {
+    /// `push` or its like, which gives its array.
+    Mutator,
+    /// Any other call in a script, whose text is seldom of use.
+    InScript,
+    /// A function that may be called for its effects.
+    Function,
+    /// `map`, whose function may be.
+    Map,
+    Other,
+}
+
 /// Immutable, so threads share it. It runs only on VMs with the library that it was linked to.
 pub struct Module {
     pub(crate) program: Program,
@@ -87,6 +101,27 @@ impl Module {
         let next = self.program.instruction(at + 1);
         let last_skipped = || next.target(at + 1).checked_sub(1).map(|last| self.program.instruction(last).opcode());
         next.opcode() == Opcode::JumpIfNil && last_skipped() == Some(Opcode::Call)
+    }
+
+    /// What has made the last operand of the instruction at `at`, or the last argument if that is a call.
+    pub(crate) fn producer(&self, at: usize, library: &Library) -> Producer {
+        let before = |distance: usize| at.checked_sub(distance).map(|at| self.program.instruction(at));
+        let distance = if self.program.instruction(at).opcode() == Opcode::Call { 2 } else { 1 };
+        if before(distance).is_none_or(|last| last.opcode() != Opcode::Call) {
+            return Producer::Other;
+        }
+        let callee = before(distance + 1).filter(|load| load.opcode() == Opcode::LoadName);
+        match callee
+            .map(|load| self.symbols[load.operand()])
+            .filter(|&name| library.id(name).is_some())
+            .map(Symbol::name)
+        {
+            Some(b"push" | b"push_all" | b"unshift") => Producer::Mutator,
+            _ if self.program.syntax().is_script() => Producer::InScript,
+            None | Some(b"pop" | b"shift" | b"import" | b"embed" | b"reduce") => Producer::Function,
+            Some(b"map" | b"flat_map") => Producer::Map,
+            Some(_) => Producer::Other,
+        }
     }
 
     pub(crate) fn location(&self, at: usize) -> Location {

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use plet_compiler::bytecode::Types;
 
-use crate::Symbol;
+use crate::{Marking, Symbol};
 
 /// `==` on values is identity. Plet's deep equality is [`Heap::equal`](crate::Heap::equal).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -57,7 +57,7 @@ macro_rules! handles {
 handles!(Array, Object, Closure, Pending, NativeId);
 
 /// The first `len` bytes of a buffer. Appending to a buffer therefore changes no string that is already in it, which
-/// is what lets `s += x` take constant time.
+/// is what lets `s += x` take constant time. Its [`Marking`] lies in the low bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Str(u64);
 
@@ -65,12 +65,30 @@ impl Str {
     #[inline]
     pub(crate) fn new(buffer: u32, len: usize) -> Str {
         // The memory limit stops a script long before a string outgrows 32 bits.
-        Str((len.min(u32::MAX as usize) as u64) << 32 | u64::from(buffer))
+        Str((len.min(u32::MAX as usize) as u64) << 32 | u64::from(buffer << Marking::BITS))
     }
 
     #[inline]
     pub(crate) fn buffer(self) -> u32 {
-        self.0 as u32
+        self.0 as u32 >> Marking::BITS
+    }
+
+    pub(crate) fn from_bits(bits: u64) -> Str {
+        Str(bits)
+    }
+
+    pub(crate) fn bits(self) -> u64 {
+        self.0
+    }
+
+    #[inline]
+    pub fn marking(self) -> Marking {
+        Marking::from_bits(self.0 as u32)
+    }
+
+    #[inline]
+    pub fn marked(self, marking: Marking) -> Str {
+        Str(self.0 >> Marking::BITS << Marking::BITS | marking as u64)
     }
 
     #[inline]
@@ -138,6 +156,12 @@ impl Value {
             Value::Object(_) => "object",
             Value::Closure(_) | Value::Native(_) => "function",
         }
+    }
+
+    /// A string with this marking. Any other value is as it was.
+    #[inline]
+    pub fn marked(self, marking: Marking) -> Value {
+        if let Value::String(text) = self { text.marked(marking).into() } else { self }
     }
 
     /// Whether its type is in a set of [`Types`].

@@ -5,6 +5,7 @@ use super::recovery::never_closed;
 use super::token::{Keyword, Tag};
 use super::{Parsed, Parser};
 use crate::bytecode::Opcode;
+use crate::escaping::Origin;
 use crate::ir::{Expr, Kind, Name};
 use crate::{Problem, Span};
 
@@ -216,7 +217,10 @@ impl Parser<'_> {
                 _ => return Err(Problem::error(start, "this number is too large")),
             },
             Tag::String => Kind::String(unescape(self.source, inside(self.advance(), 1))?),
-            Tag::Verbatim => Kind::String(inside(self.advance(), 3).text(self.source).to_vec()),
+            Tag::Verbatim => {
+                self.note_origin(start, Origin::Verbatim);
+                Kind::String(inside(self.advance(), 3).text(self.source).to_vec())
+            }
             Tag::QuoteStart => self.interpolated()?,
             Tag::Keyword(Keyword::Do) => return self.do_block(),
             Tag::OpenParen => return self.bracketed(Tag::CloseParen, ")", "`)`", Self::expression),
@@ -234,12 +238,13 @@ impl Parser<'_> {
     }
 
     fn interpolated(&mut self) -> Parsed<Kind> {
-        self.advance();
+        let opener = self.advance();
         let blocks = std::mem::take(&mut self.blocks);
         let parts = self.nested(true, Self::statements);
         self.blocks = blocks;
         let kind = parts?.kind;
-        self.expect(Tag::QuoteEnd, "`\"`")?;
+        let closer = self.expect(Tag::QuoteEnd, "`\"`")?;
+        self.note_origin(opener.to(closer), Origin::Quotes);
         Ok(kind)
     }
 

@@ -34,7 +34,7 @@ type Step = Result<(), Problem>;
 
 pub fn lex(source: &[u8], syntax: Syntax) -> Lexed {
     let mut lexer = Lexer::new(source);
-    let mut outcome = if syntax == Syntax::Template { lexer.text() } else { Ok(()) };
+    let mut outcome = if syntax.is_template() { lexer.text() } else { Ok(()) };
     while outcome.is_ok() && lexer.at < source.len() {
         outcome = lexer.command_token();
     }
@@ -96,7 +96,11 @@ impl<'a> Lexer<'a> {
             self.starts_line = false;
             self.push(Tag::Text, memchr::memchr(b'{', self.rest()).unwrap_or(self.rest().len()));
             if !self.rest().starts_with(b"{#") {
-                self.at = self.source.len().min(self.at + 1);
+                let trims = self.rest().starts_with(b"{~");
+                if let Some(Token { span, .. }) = self.tokens.last_mut().filter(|_| trims) {
+                    span.end = span.start + span.text(self.source).trim_ascii_end().len() as u32;
+                }
+                self.at = self.source.len().min(self.at + 1 + usize::from(trims));
                 return Ok(());
             }
             self.comment()?;
@@ -150,6 +154,10 @@ impl<'a> Lexer<'a> {
                 self.push(Tag::OpenBrace, 1);
             }
             [b'}', ..] => self.closing_brace()?,
+            [b'~', b'}', after @ ..] if self.is_before_text() => {
+                self.at = self.source.len() - after.trim_ascii_start().len();
+                self.text()?;
+            }
             [b'"', b'"', b'"', body @ ..] => {
                 let length = memchr::memmem::find(body, b"\"\"\"");
                 self.push(Tag::Verbatim, length.ok_or_else(|| unclosed(start, 3, "string", "\"\"\""))? + 6);
@@ -171,6 +179,12 @@ impl<'a> Lexer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a `}` here would go back to the text of the template.
+    fn is_before_text(&self) -> bool {
+        !matches!(self.openings.last(), Some(Opening::Object { open_blocks: 0 }))
+            && !self.openings.iter().any(|opening| matches!(opening, Opening::Quote { .. }))
     }
 
     fn closing_brace(&mut self) -> Step {

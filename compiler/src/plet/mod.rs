@@ -4,11 +4,15 @@
 
 mod escape;
 mod expression;
+mod habits;
 mod lexer;
 mod recovery;
 mod statement;
 mod token;
 
+use std::cell::OnceCell;
+
+use crate::escaping::{self, Origin, Origins};
 use crate::ir::{Expr, Kind, MAX_NESTING, Name, too_deep};
 use crate::{Problem, Severity, Span, Syntax};
 pub use lexer::object_length;
@@ -32,25 +36,46 @@ struct Parser<'a> {
     blocks: Vec<Keyword>,
     problems: Vec<Problem>,
     errors: usize,
+    /// Filled in only for a file that may be escaped.
+    origins: Option<Origins>,
+    /// The first text that is in no block.
+    outer_text: Option<Span>,
+    /// Where the text enters or leaves a `script` or `style` element, and the name of the one that it is then in.
+    elements: OnceCell<Vec<(u32, Option<&'static str>)>>,
+}
+
+pub struct File {
+    pub tree: Expr,
+    /// As it was asked for, unless the file turns escaping on itself.
+    pub syntax: Syntax,
+    pub warnings: Vec<Problem>,
+}
+
+const SWITCH: &[u8] = b"AUTO_ESCAPE";
+
+/// The first text of a script that is in no block, as after a stray `}`.
+pub fn outer_text(source: &[u8]) -> Option<Span> {
+    let mut parser = Parser::new(source, Syntax::Script, lexer::lex(source, Syntax::Script).tokens);
+    parser.file().ok().and(parser.outer_text)
+}
+
+/// Whether the file has the statement `AUTO_ESCAPE = true`, outside any block.
+fn turns_escaping_on(file: &Expr) -> bool {
+    let is_switch = |part: &Expr| match &part.kind {
+        Kind::Export { name, value: Some(value) } => **name == *SWITCH && matches!(value.kind, Kind::Bool(true)),
+        Kind::Assign { target, operator: None, value } => {
+            matches!((&target.kind, &value.kind), (Kind::Variable { name, .. }, Kind::Bool(true)) if **name == *SWITCH)
+        }
+        _ => false,
+    };
+    matches!(&file.kind, Kind::Block(parts) if parts.iter().any(is_switch))
 }
 
 /// Gives the tree and the warnings, or the errors.
-pub fn parse(source: &[u8], syntax: Syntax) -> Result<(Expr, Vec<Problem>), Vec<Problem>> {
+pub fn parse(source: &[u8], syntax: Syntax) -> Result<File, Vec<Problem>> {
     let lexer::Lexed { tokens, unclosed } = lexer::lex(source, syntax);
-    let mut parser = Parser {
-        source,
-        syntax,
-        tokens,
-        at: 0,
-        lines_count: syntax != Syntax::Expression,
-        line_opened_at: 0,
-        nesting: 0,
-        loops: 0,
-        blocks: Vec::new(),
-        problems: Vec::new(),
-        errors: 0,
-    };
-    let tree = parser.file().unwrap_or_else(|problem| {
+    let mut parser = Parser::new(source, syntax, tokens);
+    let mut tree = parser.file().unwrap_or_else(|problem| {
         parser.report(problem);
         Expr::new(Kind::Nil, Span::default())
     });
@@ -58,17 +83,45 @@ pub fn parse(source: &[u8], syntax: Syntax) -> Result<(Expr, Vec<Problem>), Vec<
     if let Some(unclosed) = unclosed {
         // What is missing after an unclosed string is only its echo.
         problems.retain(|problem| problem.span.start < unclosed.span.start && !recovery::is_unclosed(problem));
-        problems.push(parser.with_foreign_code_hint(unclosed));
+        problems.push(parser.with_hint(unclosed));
     }
     if problems.iter().all(|problem| problem.severity != Severity::Error) {
-        return Ok((tree, problems));
+        let syntax = if turns_escaping_on(&tree) { syntax.escaping(&[]) } else { syntax };
+        if let Some(origins) = parser.origins.filter(|_| syntax.escapes()) {
+            escaping::apply(&mut tree, &origins, syntax)?;
+        }
+        return Ok(File { tree, syntax, warnings: problems });
     }
     problems.retain(|problem| problem.severity == Severity::Error);
     problems.sort_by_key(|problem| problem.span.start);
     Err(problems)
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(source: &'a [u8], syntax: Syntax, tokens: Vec<Token>) -> Parser<'a> {
+        let may_escape = syntax.escapes() || memchr::memmem::find(source, SWITCH).is_some();
+        Parser {
+            source,
+            syntax,
+            tokens,
+            at: 0,
+            lines_count: syntax != Syntax::Expression,
+            line_opened_at: 0,
+            nesting: 0,
+            loops: 0,
+            blocks: Vec::new(),
+            problems: Vec::new(),
+            errors: 0,
+            origins: may_escape.then(Origins::default),
+            outer_text: None,
+            elements: OnceCell::new(),
+        }
+    }
+
+    fn note_origin(&mut self, span: Span, origin: Origin) {
+        self.origins.iter_mut().for_each(|origins| _ = origins.insert(span, origin));
+    }
+
     fn file(&mut self) -> Parsed {
         let tree = if self.syntax == Syntax::Expression { self.expression()? } else { self.statements()? };
         self.expect(Tag::End, "the end of the file")?;

@@ -2,9 +2,10 @@
 
 use super::Parser;
 use super::token::{Keyword, Tag};
-use crate::{Problem, Span, Syntax};
+use crate::{Problem, Span};
 
 const MAX_ERRORS: usize = 20;
+const FOREIGN_CODE: &str = "`{` starts Plet code; to write CSS or JavaScript as it is, wrap it in {\"\"\"…\"\"\"}";
 const NEVER_CLOSED: &str = "is never closed";
 
 pub(super) fn never_closed(opener: Span, what: &str, closer: &str) -> Problem {
@@ -41,7 +42,7 @@ impl Parser<'_> {
 
     pub(super) fn report(&mut self, problem: Problem) {
         if self.errors < MAX_ERRORS && self.problems.last().is_none_or(|last| last.span != problem.span) {
-            self.problems.push(self.with_foreign_code_hint(problem));
+            self.problems.push(self.with_hint(problem));
             self.errors += 1;
             if self.errors == MAX_ERRORS {
                 self.give_up();
@@ -92,11 +93,45 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn with_foreign_code_hint(&self, problem: Problem) -> Problem {
-        if !self.is_in_foreign_code(problem.span) {
-            return problem;
+    /// Adds the likeliest mend.
+    pub(super) fn with_hint(&self, problem: Problem) -> Problem {
+        let habit = problem.hint.clone().or_else(|| self.habit_hint(problem.span));
+        let is_about_values = habit.as_ref().is_some_and(|hint| hint.contains("braces"));
+        let stray = self.outer_text.filter(|_| self.syntax.is_script()).map(|text| {
+            let line = crate::Location::new("", self.source, text).line;
+            format!("a `}}` on line {line} ends the code, and what follows it is text; is it one too many?")
+        });
+        match self.is_in_foreign_code(problem.span) && !is_about_values {
+            true => problem.with_hint(FOREIGN_CODE),
+            false => Problem { hint: stray.or(habit), ..problem },
         }
-        problem.with_hint("`{` starts Plet code; to write CSS or JavaScript as it is, wrap it in {\"\"\"…\"\"\"}")
+    }
+
+    /// JavaScript such as `() => { return false }` is also Plet, and would end the page there.
+    pub(super) fn warn_of_foreign_return(&mut self, span: Span) {
+        if self.syntax.is_template() && !self.blocks.contains(&Keyword::Do) && self.element_at(span) == Some("script") {
+            let message = "this `return` is Plet's, and ends the template in the middle of a `script` element";
+            self.problems.push(Problem::warning(span, message).with_hint(FOREIGN_CODE));
+        }
+    }
+
+    /// The `script` or `style` element that the text before `span` has left open.
+    fn element_at(&self, span: Span) -> Option<&'static str> {
+        let elements = self.elements.get_or_init(|| {
+            let texts = self.tokens.iter().filter(|token| matches!(token.tag, Tag::Text | Tag::Verbatim));
+            let tags = texts.flat_map(|token| {
+                memchr::memchr_iter(b'<', token.span.text(self.source)).map(|at| token.span.start + at as u32)
+            });
+            let element = |at: u32| {
+                let rest = &self.source[at as usize + 1..];
+                let (name, is_end) = rest.strip_prefix(b"/").map_or((rest, false), |name| (name, true));
+                let is_it =
+                    |tag: &&str| name.get(..tag.len()).is_some_and(|name| name.eq_ignore_ascii_case(tag.as_bytes()));
+                ["script", "style"].into_iter().find(is_it).map(|tag| (at, (!is_end).then_some(tag)))
+            };
+            tags.filter_map(element).collect()
+        });
+        elements[..elements.partition_point(|(at, _)| *at < span.start)].last()?.1
     }
 
     /// Whether `span` lies in braces that were probably meant as CSS or JavaScript.
@@ -107,10 +142,6 @@ impl Parser<'_> {
         let has_semicolon = command.iter().any(|token| token.span.text(self.source) == b";");
         let mut after_property = command.iter().skip_while(|token| matches!(token.tag, Tag::Name | Tag::Minus));
         let is_declaration = after_property.next().is_some_and(|token| token.tag == Tag::Colon);
-        let before = self.source[..self.tokens[text].span.end as usize].to_ascii_lowercase();
-        let last = |markup: String| memchr::memmem::rfind(&before, markup.as_bytes());
-        let is_inside = |tag: &str| last(format!("<{tag}")) > last(format!("</{tag}"));
-        self.syntax == Syntax::Template
-            && (has_semicolon || is_declaration || is_inside("style") || is_inside("script"))
+        self.syntax.is_template() && (has_semicolon || is_declaration || self.element_at(span).is_some())
     }
 }

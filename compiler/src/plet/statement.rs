@@ -5,6 +5,7 @@ use super::recovery::never_closed;
 use super::token::{Keyword, Tag};
 use super::{Parsed, Parser};
 use crate::bytecode::Opcode;
+use crate::escaping::Origin;
 use crate::ir::{Expr, Kind, Loop};
 use crate::{Problem, Span};
 
@@ -23,6 +24,13 @@ impl Parser<'_> {
                     self.advance();
                     if token.span.start == token.span.end {
                         continue;
+                    }
+                    self.note_origin(
+                        token.span,
+                        if token.tag == Tag::Text { Origin::Text } else { Origin::QuotedText },
+                    );
+                    if self.nesting == 0 && !token.span.text(self.source).trim_ascii().is_empty() {
+                        self.outer_text.get_or_insert(token.span);
                     }
                     let text = match token.tag {
                         Tag::Text => Ok(token.span.text(self.source).to_vec()),
@@ -73,6 +81,7 @@ impl Parser<'_> {
                 self.node(Kind::Export { name, value }, span)
             }
             Tag::Keyword(Keyword::Return) => {
+                self.warn_of_foreign_return(span);
                 self.advance();
                 let is_bare = matches!(self.peek(), Tag::LineBreak | Tag::Text | Tag::QuotedText | Tag::End)
                     || matches!(self.peek(), Tag::Comma | Tag::CloseParen | Tag::CloseBracket | Tag::CloseBrace);
@@ -157,7 +166,9 @@ impl Parser<'_> {
                 let found = String::from_utf8_lossy(span.text(self.source));
                 self.report(Problem::error(span, format!("expected `{closer}`, found `{found}`")));
             }
-            (Tag::End | Tag::QuoteEnd, _) => self.report(never_closed(opener, &word, &closer)),
+            (Tag::End | Tag::QuoteEnd, _) => {
+                self.report(Problem { hint: self.closer_hint(&word), ..never_closed(opener, &word, &closer) })
+            }
             _ => self.report(self.unexpected(&format!("`{closer}`"))),
         }
     }

@@ -55,7 +55,7 @@ pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
     let (outcome, warnings) = page.render();
     warnings.iter().for_each(terminal::show);
     outcome?;
-    let module = template::load(&page.worker.vm, &page.entry.source)?;
+    let module = template::load(&mut page.worker.vm, &page.entry.source)?;
     report(flags, &module, &mut page)
 }
 

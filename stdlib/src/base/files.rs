@@ -3,8 +3,9 @@
 use std::io;
 use std::sync::Arc;
 
-use plet_compiler::{Program, Syntax};
-use plet_vm::{Error, Finished, Library, Module, Result, Setup, Value, Vm, symbol};
+use plet_compiler::bytecode::Opcode;
+use plet_compiler::{Problem, Program, Span, Syntax};
+use plet_vm::{Error, Finished, Library, Module, Object, Result, Setup, Value, Vm, symbol};
 
 use super::{AbsPath, AbsPathBuf, Name, NameBuf, describe, host, text};
 
@@ -99,4 +100,22 @@ pub fn exports(vm: &mut Vm, module: &Module, finished: &Finished) -> Result<Vec<
         }
     }
     Ok(exports)
+}
+
+/// What diagnostics call the file of a content object.
+pub fn content_file(vm: &mut Vm, object: Object) -> Option<String> {
+    vm.heap.raw_field(object, symbol!("html")).and(vm.heap.raw_field(object, symbol!("relative_path")))?;
+    let path = super::native::field::<String>(vm, Some(object), symbol!("path")).ok()??;
+    Some(name_of(vm, &host(vm).root().join(&path)).into())
+}
+
+/// Warns of text outside the blocks of a script whose own text goes nowhere.
+pub fn warn_of_outer_text(vm: &mut Vm, module: &Module) {
+    let program = module.program();
+    let has_text = (0..program.functions()[0].end as usize).any(|at| program.instruction(at).opcode() == Opcode::Text);
+    if let Some(text) = has_text.then(|| plet_compiler::outer_text(program.source().bytes())).flatten() {
+        let brace = Span { start: text.start.saturating_sub(1), end: text.start };
+        let problem = Problem::warning(brace, "this `}` ends the code, so what follows it is text and is not run");
+        vm.report(program.source().locate(module.name(), &problem.with_hint("is it one too many?")));
+    }
 }

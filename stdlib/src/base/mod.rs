@@ -3,7 +3,9 @@
 
 pub mod files;
 mod host;
+pub mod markings;
 pub mod native;
+pub mod options;
 pub mod paths;
 mod places;
 mod slug;

@@ -2,7 +2,7 @@
 //!
 //! In the doc comment, indented lines are an example: a template, then `=>` and what it prints. Tests run them all.
 
-use plet_vm::{Arguments, Array, Error, Native, Object, Outcome, Result, Steps, Str, Value, Vm};
+use plet_vm::{Arguments, Array, Error, Marking, Native, Object, Outcome, Result, Steps, Str, Value, Vm};
 
 pub struct Builtin {
     pub native: Native,
@@ -108,7 +108,7 @@ macro_rules! typed {
 
 typed! {
     Value: "any", Str: "string", String: "string", Array: "array", Object: "object", i64: "int", usize: "int",
-    f64: "float", bool: "bool", (): "nil", plet_vm::Symbol: "symbol", Rest: "any", Written: "string", Steps: "array",
+    f64: "float", bool: "bool", (): "nil", plet_vm::Symbol: "symbol", Rest: "any", Written: "string", Marked: "string", Steps: "array",
     Outcome: "any", Remaining: "any",
 }
 
@@ -199,6 +199,9 @@ impl Parameter for Remaining {
 /// A string that the native has appended to `vm.out`. In output position it is never copied.
 pub struct Written;
 
+/// Like [`Written`], for a string that may be more than plain text.
+pub struct Marked(pub Marking);
+
 macro_rules! results {
     ($($($kind:ty),*: |$value:pat_param| $outcome:expr;)*) => {$($(
         impl Returned for $kind {
@@ -215,7 +218,8 @@ results! {
     Value: |value| Outcome::Value(value);
     Str, Array, Object, i64, usize, f64, bool, plet_vm::Symbol: |value| Outcome::Value(value.into());
     (): |()| Outcome::Value(Value::Nil);
-    Written: |_| Outcome::Written;
+    Written: |_| Outcome::Written(Marking::Plain);
+    Marked: |Marked(marking)| Outcome::Written(marking);
     Steps: |steps| Outcome::Steps(steps);
     Outcome: |outcome| outcome;
 }
@@ -255,6 +259,11 @@ unions! {
 pub fn written(vm: &mut Vm, text: impl AsRef<[u8]>) -> Result<Written> {
     vm.out.extend_from_slice(text.as_ref());
     Ok(Written)
+}
+
+/// Gives `text`, which is what `marking` says, as a native's result.
+pub fn marked(vm: &mut Vm, text: impl AsRef<[u8]>, marking: Marking) -> Result<Marked> {
+    written(vm, text).map(|_| Marked(marking))
 }
 
 /// The text of `value`, for a message.

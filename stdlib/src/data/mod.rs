@@ -49,6 +49,20 @@ impl Format {
     pub fn parse(self, text: &str) -> Result<Data, Problem> {
         (self.parse)(text)
     }
+
+    /// The value of a string that was given to `function`.
+    pub fn value_of(self, vm: &mut Vm, function: &str, text: &str) -> Result<Value> {
+        vm.reserve(8 * text.len())?;
+        let text = text.trim_start_matches('\u{feff}');
+        let data = self.parse(text).map_err(|problem| {
+            let at = plet_compiler::Location::new("", text.as_bytes(), problem.span);
+            Error::new(format!(
+                "{function}: {}, at line {}, column {} of the text",
+                problem.message, at.line, at.column
+            ))
+        });
+        data?.to_value(vm)
+    }
 }
 
 /// The value of a data file. Diagnostics call it `name`.

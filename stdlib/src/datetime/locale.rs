@@ -32,7 +32,7 @@ const VARIANTS: [(&str, &[&str], &str); 10] = [
 ];
 
 /// The nearest locale to a name such as `de`, `pt-BR`, `sr-Latn-RS` or `sr_RS.UTF-8@latin`.
-pub fn named(name: &str) -> Result<Locale> {
+pub fn named(function: &str, name: &str) -> Result<Locale> {
     let lower = name.to_lowercase();
     let (tag, modifier) = lower.split_once('@').unwrap_or((&lower, ""));
     // A subtag of one letter starts an extension.
@@ -55,7 +55,7 @@ pub fn named(name: &str) -> Result<Locale> {
         None => given().or_else(|| in_country(usual().unwrap_or(language))).or_else(|| Locale::try_from(language).ok()),
     };
     found.ok_or_else(|| {
-        Error::new(format!("date: there is no locale {name:?}")).with_hint("use a name such as 'de' or 'pt-BR'")
+        Error::new(format!("{function}: there is no locale {name:?}")).with_hint("use a name such as 'de' or 'pt-BR'")
     })
 }
 

@@ -1,7 +1,9 @@
 //! Times. A time is whole seconds of Unix time; the local zone is `TIME_ZONE` if that is set, else the host's.
 
+pub(crate) mod arithmetic;
+mod foreign;
 mod instant;
-mod locale;
+pub(crate) mod locale;
 mod parse;
 
 use jiff::fmt::strtime::{Config, PosixCustom};
@@ -39,9 +41,13 @@ natives!(
     ///     => Monday, 5 April 2021 at 09:07
     fn date(vm: &mut Vm, time: Moment, format: Str, locale: Option<String>) -> Result<Written> {
         let seconds = seconds(vm, time)?;
+        if !format.is_empty() && !vm.heap.bytes(format).contains(&b'%') {
+            let mend = foreign::mend(&String::from_utf8_lossy(vm.heap.bytes(format)));
+            vm.warn_of_mistake("date: this format has no `%`, so it gives the same text for every time", mend);
+        }
         let format = match locale {
             Some(name) => {
-                let (locale, clock) = (locale::named(&name)?, timestamp(seconds)?.clock(&local_zone(vm)?));
+                let (locale, clock) = (locale::named("date", &name)?, timestamp(seconds)?.clock(&local_zone(vm)?));
                 for_jiff(
                     locale::localise(&String::from_utf8_lossy(vm.heap.bytes(format)), locale, clock, false).as_bytes(),
                     seconds,

@@ -1,22 +1,32 @@
 //! Escapes text for HTML.
 
-use plet_vm::{Result, Value, Vm};
+use plet_vm::{Marking, Result, Str, Value, Vm};
 
-use crate::base::native::{Written, natives};
+use crate::base::native::{Marked, natives};
 
 natives!(
-    /// The text of a value with `& < > " '` escaped. Nothing is escaped unless you ask.
+    /// The text of a value with `& < > " '` escaped. Without [`AUTO_ESCAPE`](escaping.md), nothing else is.
     ///
     ///     {'Tea & <cake>' | h}
     ///     => Tea &amp; &lt;cake&gt;
-    fn h(vm: &mut Vm, value: Value) -> Result<Written> {
+    fn h(vm: &mut Vm, value: Value) -> Result<Marked> {
         if let Value::Int(_) = value {
-            return vm.write(value).map(|()| Written);
+            return vm.write(value).map(|()| Marked(Marking::Markup));
         }
+        vm.check_printed(value);
         let text = vm.text(value)?;
         vm.reserve(text.len())?;
         attribute(&mut vm.out, vm.heap.bytes(text));
-        Ok(Written)
+        Ok(Marked(Marking::Markup))
+    }
+
+    /// The text of a value, which [`AUTO_ESCAPE`](escaping.md) will leave as it is wherever it is written.
+    ///
+    ///     {AUTO_ESCAPE = true}{'<b>'} {raw('<b>')}
+    ///     => &lt;b&gt; <b>
+    fn raw(vm: &mut Vm, value: Value) -> Result<Str> {
+        vm.check_printed(value);
+        Ok(vm.text(value)?.marked(Marking::Raw))
     }
 );
 

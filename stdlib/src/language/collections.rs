@@ -233,17 +233,12 @@ natives!(
     ///     => [true,false,true]
     fn contains(vm: &mut Vm, collection: Container, member: Value) -> Result<bool> {
         match (collection.0, member) {
-            (Value::Object(object), _) => vm.heap.contains_key(object, member),
-            (Value::Array(array), _) => {
-                let mut index = 0;
-                while let Some(item) = vm.heap.item(array, index) {
-                    if vm.heap.equal(item, member)? {
-                        return Ok(true);
-                    }
-                    index += 1;
-                }
-                Ok(false)
+            (Value::Object(object), _) => {
+                let is_there = vm.heap.contains_key(object, member)?;
+                (!is_there).then(|| vm.check_missing_key(object, member));
+                Ok(is_there)
             }
+            (Value::Array(array), _) => Ok(position(vm, array, member)?.is_some()),
             (text, Value::String(_) | Value::Symbol(_)) => {
                 let (text, part) = (vm.text(text)?, vm.text(member)?);
                 Ok(memchr::memmem::find(vm.heap.bytes(text), vm.heap.bytes(part)).is_some())
@@ -257,9 +252,25 @@ natives!(
     ///     {o = {a: 1, b: 2}}{delete(o, symbol('a'))} {json(o)}
     ///     => true {"b":2}
     fn delete(vm: &mut Vm, object: Object, key: Value) -> Result<bool> {
-        vm.heap.remove(object, key)
+        let was_there = vm.heap.remove(object, key)?;
+        (!was_there).then(|| vm.check_missing_key(object, key));
+        Ok(was_there)
     }
 );
+
+/// Where `member` first is in `array`.
+pub fn position(vm: &mut Vm, array: Array, member: Value) -> Result<Option<usize>> {
+    let (mut index, mut alike) = (0, None);
+    while let Some(item) = vm.heap.item(array, index) {
+        if vm.heap.equal(item, member)? {
+            return Ok(Some(index));
+        }
+        alike = alike.or(vm.heap.are_spelt_alike(item, member).then_some(item));
+        index += 1;
+    }
+    alike.into_iter().for_each(|item| vm.check_compared(item, member));
+    Ok(None)
+}
 
 /// The items as they are now, safe from a callback that changes the array.
 pub fn kept_items(vm: &mut Vm, array: Array) -> Vec<Value> {
@@ -321,5 +332,13 @@ pub fn slice(vm: &mut Vm, sequence: Sequence, start: usize, end: usize) -> Resul
         return Ok(Sequence(vm.heap.array(items).into()));
     }
     let text = vm.text(sequence.0)?;
+    if [start, end].into_iter().any(|at| is_inside_character(vm.heap.bytes(text), at)) {
+        let mend = "lengths and places count bytes; `first(text, n)`, `last` and `truncate` count characters";
+        vm.warn_of_mistake("this cuts a character in half", mend);
+    }
     Ok(Sequence(vm.heap.substring(text, start.min(text.len())..end.min(text.len())).into()))
+}
+
+fn is_inside_character(text: &[u8], at: usize) -> bool {
+    text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80) && str::from_utf8(text).is_ok()
 }

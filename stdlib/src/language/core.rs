@@ -4,7 +4,8 @@ use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Severity, Syntax};
 use plet_vm::{Completion, Error, Heap, Result, Setup, Value, Vm};
 
-use crate::base::native::{Written, display, natives, written};
+use crate::base::markings::marking_of;
+use crate::base::native::{Marked, Written, display, natives, written};
 use crate::base::{AbsPath, FileKind, files, host, paths, text};
 use crate::data;
 
@@ -40,7 +41,10 @@ natives!(
         let path = files::resolve(vm, &path);
         let extension = paths::extension(&path);
         match (&*extension, data::Format::of(&extension)) {
-            ("plet", _) => run_imported(vm, &path, Syntax::Script),
+            ("plet", _) => {
+                let escapes = super::template::is_escaping_on(vm, None)?;
+                run_imported(vm, &path, if escapes { Syntax::HtmlScript } else { Syntax::Script })
+            }
             ("tson", _) => {
                 if text::decode(&files::read(vm, &path)?).is_legacy {
                     vm.report(text::legacy_warning(&files::name_of(vm, &path)));
@@ -83,8 +87,9 @@ natives!(
     ///
     ///     {string(12) | length}
     ///     => 2
-    fn string(vm: &mut Vm, value: Value) -> Result<Written> {
-        vm.write(value).map(|()| Written)
+    fn string(vm: &mut Vm, value: Value) -> Result<Marked> {
+        vm.check_printed(value);
+        vm.write(value).map(|()| Marked(marking_of(value)))
     }
 
     /// Whether a value is truthy. Only nil, false, zero and empty strings, arrays and objects are not.
@@ -143,7 +148,10 @@ fn run_imported(vm: &mut Vm, path: &AbsPath, syntax: Syntax) -> Result<Value> {
         vm.define(scope, name, value);
     }
     Ok(match finished.completion {
-        Completion::Text(_) if syntax == Syntax::Script => Value::Nil,
+        Completion::Text(_) if syntax.is_script() => {
+            files::warn_of_outer_text(vm, &module);
+            Value::Nil
+        }
         completion => vm.value_of(completion),
     })
 }

@@ -1,8 +1,8 @@
 //! Writes values as JSON.
 
-use plet_vm::{Error, Result, Value, Vm, write_int};
+use plet_vm::{Error, Marking, Result, Value, Vm, write_int};
 
-use crate::base::native::{Written, natives};
+use crate::base::native::{Marked, natives};
 use crate::datetime;
 
 const MAX_DEPTH: usize = 1000;
@@ -13,8 +13,8 @@ natives!(
     ///
     ///     {json({tags: ['a'], at: time(0), html: '</p>'})}
     ///     => {"tags":["a"],"at":"1970-01-01T00:00:00Z","html":"<\/p>"}
-    fn json(vm: &mut Vm, value: Value) -> Result<Written> {
-        write_json(vm, value).map(|()| Written)
+    fn json(vm: &mut Vm, value: Value) -> Result<Marked> {
+        write_json(vm, value).map(|()| Marked(Marking::Code))
     }
 
     /// The value of a JSON text. Its objects are like those of an imported data file.
@@ -22,15 +22,7 @@ natives!(
     ///     {parse_json('{"cups": [1, 2]}').cups[1]}
     ///     => 2
     fn parse_json(vm: &mut Vm, text: String) -> Result<Value> {
-        vm.reserve(8 * text.len())?;
-        let data = crate::data::JSON.parse(text.trim_start_matches('\u{feff}')).map_err(|problem| {
-            let at = plet_compiler::Location::new("", text.as_bytes(), problem.span);
-            Error::new(format!(
-                "parse_json: {}, at line {}, column {} of the text",
-                problem.message, at.line, at.column
-            ))
-        });
-        data?.to_value(vm)
+        crate::data::JSON.value_of(vm, "parse_json", &text)
     }
 );
 

@@ -2,15 +2,18 @@
 
 pub mod collections;
 mod core;
+mod encodings;
 mod exec;
 mod inspect;
 pub mod json;
 mod numbers;
 pub mod patterns;
+mod sequences;
 mod sorting;
 pub mod strings;
 pub mod template;
 pub mod urls;
+mod wording;
 
 pub use self::core::MODULES;
 use crate::base::native::Group;
@@ -21,9 +24,12 @@ pub(crate) static GROUPS: &[Group] = &[
     ("core", core::BUILTINS),
     ("strings", strings::BUILTINS),
     ("strings", patterns::BUILTINS),
+    ("strings", wording::BUILTINS),
+    ("strings", encodings::BUILTINS),
     ("strings", json::BUILTINS),
     ("numbers", numbers::BUILTINS),
     ("collections", collections::BUILTINS),
+    ("collections", sequences::BUILTINS),
     ("collections", sorting::BUILTINS),
     ("template", template::BUILTINS),
     ("template", urls::BUILTINS),

@@ -3,10 +3,11 @@
 use icu_casemap::TitlecaseMapper;
 use icu_locale_core::LanguageIdentifier;
 use memchr::memmem;
-use plet_vm::{Array, Result, Str, Symbol, Value, Vm};
+use plet_vm::{Array, Marking, Result, Str, Symbol, Value, Vm};
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::base::native::{Written, natives, written};
+use crate::base::markings::{harmonise, marking_of};
+use crate::base::native::{Marked, Written, natives, written};
 use crate::base::slug;
 
 natives!(
@@ -14,7 +15,7 @@ natives!(
     ///
     ///     {lower('ÆBLE')}
     ///     => æble
-    pub fn lower(vm: &mut Vm, str: Str) -> Result<Written> {
+    pub fn lower(vm: &mut Vm, str: Str) -> Result<Marked> {
         change_case(vm, str, <[u8]>::make_ascii_lowercase, str::to_lowercase)
     }
 
@@ -22,7 +23,7 @@ natives!(
     ///
     ///     {upper('straße')}
     ///     => STRASSE
-    pub fn upper(vm: &mut Vm, str: Str) -> Result<Written> {
+    pub fn upper(vm: &mut Vm, str: Str) -> Result<Marked> {
         change_case(vm, str, <[u8]>::make_ascii_uppercase, str::to_uppercase)
     }
 
@@ -30,10 +31,8 @@ natives!(
     ///
     ///     {title('the KETTLE\'s lid')}
     ///     => The Kettle's Lid
-    fn title(vm: &mut Vm, str: Str) -> Result<Written> {
-        let (mapper, language) = (TitlecaseMapper::new(), LanguageIdentifier::UNKNOWN);
-        let word = |word: &str| mapper.titlecase_segment_to_string(word, &language, Default::default()).into_owned();
-        map_text(vm, str, |text| text.split_word_bounds().map(word).collect())
+    fn title(vm: &mut Vm, str: Str) -> Result<Marked> {
+        map_text(vm, str, |text| text.split_word_bounds().map(title_case).collect())
     }
 
     /// Whether `str` begins with `prefix`.
@@ -56,7 +55,7 @@ natives!(
     ///
     ///     {replace('a-b-c', '-', '+')}
     ///     => a+b-c
-    fn replace(vm: &mut Vm, str: Str, old: Str, new: Str) -> Result<Written> {
+    fn replace(vm: &mut Vm, str: Str, old: Str, new: Str) -> Result<Marked> {
         replace_some(vm, str, old, new, 1)
     }
 
@@ -64,7 +63,7 @@ natives!(
     ///
     ///     {replace_all('a-b-c', '-', '+')}
     ///     => a+b+c
-    fn replace_all(vm: &mut Vm, str: Str, old: Str, new: Str) -> Result<Written> {
+    fn replace_all(vm: &mut Vm, str: Str, old: Str, new: Str) -> Result<Marked> {
         replace_some(vm, str, old, new, usize::MAX)
     }
 
@@ -76,7 +75,7 @@ natives!(
         let (text, separator) = (vm.heap.bytes(str).to_vec(), vm.heap.bytes(separator).to_vec());
         let (array, mut start) = (vm.heap.array([]), 0);
         let mut add = |part: &[u8]| {
-            let part = vm.heap.string(part);
+            let part = vm.heap.string(part).marked(str.marking());
             vm.heap.items_mut(array, 1).push_back(part);
             vm.reserve(0)
         };
@@ -94,23 +93,34 @@ natives!(
     ///
     ///     {join(['a', 1], ', ')}
     ///     => a, 1
-    fn join(vm: &mut Vm, array: Array, separator: Option<Str>) -> Result<Written> {
-        for (index, item) in vm.heap.items(array).into_iter().enumerate() {
-            vm.write(separator.filter(|_| index > 0).map_or(Value::Nil, Value::String))?;
+    fn join(vm: &mut Vm, array: Array, separator: Option<Str>) -> Result<Marked> {
+        let (mut items, mut separator, mut marking) =
+            (vm.heap.items(array), separator.unwrap_or_default(), Marking::Plain);
+        if items
+            .iter()
+            .chain(&[separator.into()])
+            .any(|&item| !matches!(marking_of(item), Marking::Plain | Marking::Literal))
+        {
+            let mut texts = items.iter().map(|&item| vm.text(item)).collect::<Result<Vec<Str>>>()?;
+            marking = harmonise(vm, texts.iter_mut().chain([&mut separator]));
+            items = texts.into_iter().map(Value::String).collect();
+        }
+        for (index, item) in items.into_iter().enumerate() {
+            vm.write(if index > 0 && !separator.is_empty() { separator.into() } else { Value::Nil })?;
             vm.write(item)?;
             vm.reserve(0)?;
         }
-        Ok(Written)
+        Ok(Marked(marking))
     }
 
     /// The string without white space at either end.
     ///
     ///     [{trim('  a b\n')}]
     ///     => [a b]
-    fn trim(vm: &mut Vm, str: Str) -> Result<Written> {
+    fn trim(vm: &mut Vm, str: Str) -> Result<Marked> {
         let text = vm.heap.bytes(str);
         vm.out.extend_from_slice(str::from_utf8(text).map_or(text.trim_ascii(), |text| text.trim().as_bytes()));
-        Ok(Written)
+        Ok(Marked(str.marking()))
     }
 
     /// A name for use in URLs, made as the ids of headings are: lower case, one hyphen for each run of spaces and
@@ -132,8 +142,14 @@ natives!(
     }
 );
 
+pub(super) fn title_case(word: &str) -> String {
+    TitlecaseMapper::new()
+        .titlecase_segment_to_string(word, &LanguageIdentifier::UNKNOWN, Default::default())
+        .into_owned()
+}
+
 /// `in_place` does for ASCII what `map` does for any text.
-fn change_case(vm: &mut Vm, text: Str, in_place: fn(&mut [u8]), map: fn(&str) -> String) -> Result<Written> {
+fn change_case(vm: &mut Vm, text: Str, in_place: fn(&mut [u8]), map: fn(&str) -> String) -> Result<Marked> {
     if !vm.heap.bytes(text).is_ascii() {
         return map_text(vm, text, map);
     }
@@ -141,16 +157,16 @@ fn change_case(vm: &mut Vm, text: Str, in_place: fn(&mut [u8]), map: fn(&str) ->
     let start = vm.out.len();
     vm.out.extend_from_slice(vm.heap.bytes(text));
     in_place(&mut vm.out[start..]);
-    Ok(Written)
+    Ok(Marked(text.marking()))
 }
 
-fn map_text(vm: &mut Vm, text: Str, map: impl Fn(&str) -> String) -> Result<Written> {
+fn map_text(vm: &mut Vm, text: Str, map: impl Fn(&str) -> String) -> Result<Marked> {
     vm.reserve(2 * text.len())?;
     for chunk in vm.heap.bytes(text).utf8_chunks() {
         vm.out.extend_from_slice(map(chunk.valid()).as_bytes());
         vm.out.extend_from_slice(chunk.invalid());
     }
-    Ok(Written)
+    Ok(Marked(text.marking()))
 }
 
 /// Each character, and each run of bytes that is none.
@@ -161,7 +177,11 @@ pub fn characters(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn replace_some(vm: &mut Vm, text: Str, old: Str, new: Str, most: usize) -> Result<Written> {
+fn replace_some(vm: &mut Vm, mut text: Str, mut old: Str, mut new: Str, most: usize) -> Result<Marked> {
+    let (was_markup, marking) = (text.marking().is_markup(), harmonise(vm, [&mut text, &mut new]));
+    if marking.is_markup() && !was_markup && vm.escapes() {
+        old = vm.as_markup(old);
+    }
     let (text, old, new) = (vm.heap.bytes(text), vm.heap.bytes(old), vm.heap.bytes(new));
     let mut start = 0;
     for found in memmem::find_iter(text, old).take(if old.is_empty() { 0 } else { most }) {
@@ -171,5 +191,5 @@ fn replace_some(vm: &mut Vm, text: Str, old: Str, new: Str, most: usize) -> Resu
         start = found + old.len();
     }
     vm.out.extend_from_slice(&text[start..]);
-    Ok(Written)
+    Ok(Marked(marking))
 }

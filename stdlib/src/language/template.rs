@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use plet_compiler::{Diagnostic, Syntax};
-use plet_vm::{Completion, Error, Module, Object, Outcome, Result, Setup, Str, Value, Vm, symbol};
+use plet_vm::{Completion, Error, Marking, Module, Object, Outcome, Result, Setup, Str, Value, Vm, symbol};
 
-use crate::base::native::{Parameter, field, natives};
-use crate::base::{AbsPath, files, host};
+use crate::base::native::{Parameter, field, natives, setting};
+use crate::base::{AbsPath, files, host, paths};
 
 natives!(
     /// Runs a template and gives its text. It sees the caller's variables and those in `data`, but what it assigns
@@ -20,8 +20,9 @@ natives!(
         let layout = (symbol!("LAYOUT"), field(vm, data, symbol!("LAYOUT"))?.unwrap_or(Value::Nil));
         let parent = Some(vm.current_scope());
         let setup = Setup { parent, data, variables: &[layout], entered_by: "embedded from", ..Setup::default() };
+        let is_code = matches!(&*paths::extension(&path), "css" | "js" | "mjs" | "json");
         Ok(match render(vm, module, setup)? {
-            Completion::Text(_) => Outcome::Written,
+            Completion::Text(_) => Outcome::Written(if is_code { Marking::Code } else { Marking::Markup }),
             Completion::Returned(value) => Outcome::Value(value),
         })
     }
@@ -38,8 +39,34 @@ natives!(
     }
 );
 
-pub fn load(vm: &Vm, path: &AbsPath) -> Result<Arc<Module>> {
-    host(vm).module(path, Syntax::of_template(path))
+/// What `AUTO_ESCAPE` says. If that is not set, a file is escaped if its `user`, by default the running file, is.
+pub(super) fn is_escaping_on(vm: &mut Vm, user: Option<&Module>) -> Result<bool> {
+    let switch = setting(vm, symbol!("AUTO_ESCAPE"))?;
+    Ok(switch.unwrap_or_else(|| user.map_or_else(|| vm.escapes(), |user| user.program().syntax().escapes())))
+}
+
+/// A template that the running code uses.
+pub fn load(vm: &mut Vm, path: &AbsPath) -> Result<Arc<Module>> {
+    load_for(vm, path, None, "")
+}
+
+/// The template of the page at `output`.
+pub fn load_page(vm: &mut Vm, path: &AbsPath, output: &str) -> Result<Arc<Module>> {
+    load_for(vm, path, None, output)
+}
+
+/// A name such as `page.plet` does not tell what a template makes. Then its user does, or else the name of the output.
+fn load_for(vm: &mut Vm, path: &AbsPath, user: Option<&Module>, output: &str) -> Result<Arc<Module>> {
+    let mut syntax = Syntax::of_template(path);
+    if syntax == Syntax::Template && is_escaping_on(vm, user)? {
+        let like = match user.or(vm.current_module().map(|module| &**module)).map(|user| user.program().syntax()) {
+            Some(Syntax::Template) => "text.txt",
+            Some(Syntax::XmlTemplate) => "markup.xml",
+            _ => output,
+        };
+        syntax = syntax.escaping(&[path, like]);
+    }
+    host(vm).module(path, syntax)
 }
 
 pub fn load_script(vm: &Vm, path: &AbsPath) -> Result<Arc<Module>> {
@@ -57,7 +84,11 @@ pub fn render(vm: &mut Vm, mut module: Arc<Module>, setup: Setup<'_>) -> Result<
         }
         wraps.push(module);
         module = find_layout(vm, layout, &wraps).map_err(|error| at_layout(error, &wraps[wraps.len() - 1]))?;
-        let variables = &[(symbol!("CONTENT"), vm.value_of(finished.completion)), (symbol!("LAYOUT"), Value::Nil)];
+        let content = match finished.completion {
+            Completion::Text(start) => vm.cut(start).marked(Marking::Markup).into(),
+            Completion::Returned(value) => value,
+        };
+        let variables = &[(symbol!("CONTENT"), content), (symbol!("LAYOUT"), Value::Nil)];
         let continues = Some(finished.scope);
         finished = files::run(vm, &module, Setup { continues, variables, wraps: &wraps, data: None, ..setup })?;
     }
@@ -81,7 +112,7 @@ fn find_layout(vm: &mut Vm, layout: Value, wraps: &[Arc<Module>]) -> Result<Arc<
     if !cycle.is_empty() {
         return Err(Error::new(format!("layouts wrap each other: {} -> {}", cycle.join(" -> "), cycle[0])));
     }
-    load(vm, &path)
+    load_for(vm, &path, Some(setter), "")
 }
 
 /// No code is running between a template and its layout, so an error there is placed at the assignment.

@@ -1,11 +1,11 @@
 //! Links between the pages of a site.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode, utf8_percent_encode};
-use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Error, Marking, Object, Result, Symbol, Value, Vm, symbol};
 
-use crate::base::native::{Parameter, Written, field, natives, setting, written};
+use crate::base::native::{Marked, Parameter, Written, field, natives, setting, written};
 use crate::base::{Dest, DestBuf, paths};
-use crate::html::escape;
+use crate::html::{contexts, escape};
 
 pub(crate) const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -33,11 +33,11 @@ natives!(
     ///
     ///     {url_encode('tea & crème')}
     ///     => tea%20%26%20cr%C3%A8me
-    fn url_encode(vm: &mut Vm, value: Value) -> Result<Written> {
+    fn url_encode(vm: &mut Vm, value: Value) -> Result<Marked> {
         let text = vm.text(value)?;
         vm.reserve(3 * text.len())?;
         percent_encode(vm.heap.bytes(text), RESERVED).for_each(|part| vm.out.extend_from_slice(part.as_bytes()));
-        Ok(Written)
+        Ok(Marked(Marking::UrlPart))
     }
 
     /// Whether `path` is the page being built, leaving aside outer slashes and a final `index.html`.
@@ -53,8 +53,11 @@ natives!(
     ///
     ///     {PATH = 'a.html'}<a{href('a.html', 'tab')}>
     ///     => <a href="a.html" class="tab current">
-    fn href(vm: &mut Vm, path: Option<String>, class: Option<String>) -> Result<Written> {
-        let link = rooted(vm, symbol!("ROOT_PATH"), path.clone())?;
+    fn href(vm: &mut Vm, path: Option<String>, class: Option<String>) -> Result<Marked> {
+        let mut link = rooted(vm, symbol!("ROOT_PATH"), path.clone())?;
+        if vm.escapes() && contexts::is_script_url(b"", link.as_bytes()) {
+            link = contexts::blocked(vm).into();
+        }
         let current = is_current(vm, path)?.then(|| "current".to_owned());
         let classes: Vec<String> = class.into_iter().filter(|class| !class.is_empty()).chain(current).collect();
         for (name, value) in [("href", Some(link)), ("class", (!classes.is_empty()).then(|| classes.join(" ")))] {
@@ -64,7 +67,7 @@ natives!(
                 vm.out.push(b'"');
             }
         }
-        Ok(Written)
+        Ok(Marked(Marking::Markup))
     }
 
     /// At most `n` page numbers around `page`, for a pager. `page` and `pages` default to those of `PAGE`.

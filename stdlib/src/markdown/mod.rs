@@ -16,10 +16,10 @@ mod writer;
 
 use std::borrow::Cow;
 
-use plet_vm::{Object, Result, Str, Vm};
+use plet_vm::{Marking, Object, Result, Str, Vm};
 use pulldown_cmark::Parser;
 
-use crate::base::native::{Written, natives};
+use crate::base::native::{Marked, natives};
 use crate::html::serialize::{Style, serialize};
 pub use dialect::{Dialect, IdStyle};
 pub use writer::Rendered;
@@ -32,7 +32,7 @@ natives!(
     ///     {markdown('# Tea :tea:', {emoji: true, ids: 'mkdocs'}) | trim}
     ///     => <p><del>Hot</del> <em>warm</em></p>
     ///     => <h1 id="tea">Tea 🍵</h1>
-    fn markdown(vm: &mut Vm, source: Str, options: Option<Object>) -> Result<Written> {
+    fn markdown(vm: &mut Vm, source: Str, options: Option<Object>) -> Result<Marked> {
         vm.reserve(8 * source.len())?;
         let dialect = Dialect::of_setting(vm)?.with(vm, options, "markdown")?;
         let mut tree = render(&String::from_utf8_lossy(vm.heap.bytes(source)), dialect).tree;
@@ -40,7 +40,7 @@ natives!(
             tree = ids::with_ids(&tree, dialect.ids);
         }
         serialize(&mut vm.out, &tree, Style::Markdown);
-        Ok(Written)
+        Ok(Marked(Marking::Markup))
     }
 );
 

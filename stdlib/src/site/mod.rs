@@ -19,6 +19,7 @@ mod trees;
 use crate::base::native::Group;
 
 pub(crate) static GROUPS: &[Group] = &[
+    ("strings", crate::data::formats::text::BUILTINS),
     ("html", links::BUILTINS),
     ("html", trees::transforms::BUILTINS),
     ("html", select::BUILTINS),

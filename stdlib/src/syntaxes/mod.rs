@@ -1,7 +1,8 @@
-//! The run-time rules of the other syntaxes, as natives that their front ends call. Each has a dot in its name, so no
+//! The run-time rules of the other syntaxes and of escaping, as natives that the compiler calls. Each has a dot in its name, so no
 //! script can reach or shadow one.
 
 mod diet;
+pub(crate) mod escaping;
 pub mod tea;
 mod wl;
 
@@ -14,6 +15,7 @@ use crate::base::native::Group;
 pub(crate) static GROUPS: &[Group] = &[
     ("wl", wl::BUILTINS),
     ("diet", diet::BUILTINS),
+    ("escape", escaping::BUILTINS),
     ("tea", tea::expressions::BUILTINS),
     ("tea", tea::statements::BUILTINS),
     ("tea", tea::blocks::BUILTINS),

@@ -27,6 +27,13 @@ impl Heap {
         })
     }
 
+    /// Whether one is a symbol, and the other a string of its name.
+    #[inline]
+    pub fn are_spelt_alike(&self, a: Value, b: Value) -> bool {
+        matches!((a, b), (Value::Symbol(name), Value::String(text)) | (Value::String(text), Value::Symbol(name))
+            if name.name() == self.bytes(text))
+    }
+
     pub fn equal(&mut self, a: Value, b: Value) -> Result<bool> {
         if let Some(equal) = self.equal_at_once(a, b) {
             return Ok(equal);

@@ -43,7 +43,7 @@ impl Saver {
             Value::Int(int) => return self.wide(4, int as u64),
             Value::Float(float) => return self.wide(5, float.get().to_bits()),
             Value::Time(time) => return self.wide(6, time as u64),
-            Value::String(text) => return self.wide(7, (text.len() as u64) << 32 | u64::from(text.buffer())),
+            Value::String(text) => return self.wide(7, text.bits()),
             Value::Symbol(name) => match self.symbols.get(&name) {
                 Some(&number) => (8, number),
                 None => {
@@ -111,7 +111,7 @@ impl Loader<'_> {
             4 => Value::Int(from.word()? as i64),
             5 => f64::from_bits(from.word()?).into(),
             6 => Value::Time(from.word()? as i64),
-            7 => Str::new(from.number()?, from.number()? as usize).into(),
+            7 => Str::from_bits(from.word()?).into(),
             8 => Value::Symbol(*self.symbols.get(from.number()? as usize)?),
             9 => Value::Symbol(*self.symbols.push_mut(Symbol::new(from.text()?))),
             10 => Array::new(from.number()?).into(),

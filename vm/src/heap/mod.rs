@@ -216,9 +216,9 @@ impl Heap {
         Str::new(number, text.len())
     }
 
-    /// A copy of some bytes of `text`.
+    /// A copy of some bytes of `text`, with its marking.
     pub fn substring(&mut self, text: Str, range: Range<usize>) -> Str {
-        self.adopt_buffer(Buffer::from_slice(&self.bytes(text)[range]))
+        self.adopt_buffer(Buffer::from_slice(&self.bytes(text)[range])).marked(text.marking())
     }
 
     /// Makes a string of `text` without copying it.

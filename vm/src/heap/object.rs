@@ -270,6 +270,12 @@ impl Heap {
         self.raw_get(object, key)?.map(|value| self.force(value)).transpose()
     }
 
+    /// Whether `key`, which has been looked up and missed, is a string that `object` has as a symbol.
+    #[inline]
+    pub(crate) fn has_as_symbol(&self, object: Object, key: Value) -> bool {
+        matches!(key, Value::String(text) if self.table(object).has_as_symbol(self.bytes(text)))
+    }
+
     pub fn contains_key(&mut self, object: Object, key: Value) -> Result<bool> {
         Ok(self.raw_get(object, key)?.is_some())
     }

@@ -211,6 +211,19 @@ impl Table {
         }
     }
 
+    /// Whether `text` is here as a symbol. A large table is taken to have one kind of key, which keeps misses cheap.
+    #[inline]
+    pub fn has_as_symbol(&self, text: &[u8]) -> bool {
+        match (&self.index, self.entries.first()) {
+            _ if self.keys != Keys::Distinct => false,
+            (None, _) => self.symbols().any(|(name, _)| name.name() == text),
+            (_, Some(Entry { key: Value::Symbol(_), .. })) => {
+                Symbol::existing(text).is_some_and(|name| self.find_symbol(name).is_some())
+            }
+            _ => false,
+        }
+    }
+
     #[inline(never)]
     fn probe(&self, hash: u32, is_it: impl Fn(&Entry) -> bool) -> Option<usize> {
         let is_found = |indexed: &Indexed| indexed.hash == hash && is_it(&self.entries[indexed.position as usize]);

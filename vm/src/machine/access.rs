@@ -3,6 +3,7 @@
 //! A loop's state is its source, the position reached, and two more values. For a range the source is its first number
 //! and those two are its length and step. For an object the third is the current key.
 
+use plet_compiler::Step;
 use plet_compiler::bytecode::LOOP_STATE;
 
 use super::Vm;
@@ -11,7 +12,13 @@ use crate::{Error, Object, Result, Symbol, Value};
 #[cold]
 fn out_of_range(index: i64, subject: Value, length: usize) -> Error {
     let article = if matches!(subject, Value::Array(_)) { "an" } else { "a" };
-    Error::new(format!("index {index} is out of range for {article} {} of length {length}", subject.type_name()))
+    let error =
+        Error::new(format!("index {index} is out of range for {article} {} of length {length}", subject.type_name()));
+    if index < 0 {
+        error.with_hint("an index counts from the start; write `last(x)`, or `slice(x, -2)`")
+    } else {
+        error
+    }
 }
 
 #[cold]
@@ -37,27 +44,40 @@ impl Vm {
             (Some(value), _) => Ok(value),
             (None, _) if optional => Ok(Value::Nil),
             (None, Value::Object(object)) => Err(self.undefined_property(object, name)),
-            (None, _) => Err(has_no_properties(subject, name)),
+            (None, _) => Err(match self.method_mend(name).filter(|_| subject != Value::Nil) {
+                Some(mend) => has_no_properties(subject, name).with_hint(mend),
+                None => has_no_properties(subject, name),
+            }),
         }
     }
 
     #[cold]
     fn undefined_property(&mut self, object: Object, name: Symbol) -> Error {
-        let error = Error::new(format!("undefined object property: {name}"));
+        let mut error = Error::new(format!("undefined object property: {name}"));
+        let file = (self.library.hooks.content_file)(self, object);
+        let step = file.map(|file| Step { label: format!("the object is the content of {file}"), location: None });
+        error.diagnostics_mut()[0].trace.extend(step);
         let keys = self.heap.keys(object);
         if keys.iter().any(|&key| matches!(key, Value::String(text) if self.heap.bytes(text) == name.name())) {
             return error.with_hint(format!("that key is a string here; write ['{name}']"));
         }
         let names =
             keys.into_iter().filter_map(|key| if let Value::Symbol(key) = key { Some(key.name()) } else { None });
-        let is_plet = self.current_module().is_some_and(|module| module.program().syntax().is_plet());
-        if is_plet { error.with_hint(format!("write `{name}?` if it may be missing")) } else { error }
-            .suggesting(name.name(), names)
+        let is_method = matches!(name.name(), b"length" | b"size" | b"keys" | b"values" | b"items" | b"entries");
+        match self.method_mend(name).filter(|_| is_method) {
+            Some(mend) => error.with_hint(mend),
+            None if self.is_in_plet() => error.with_hint(format!("write `{name}?` if it may be missing")),
+            None => error,
+        }
+        .suggesting(name.name(), names)
     }
 
     pub(super) fn index(&mut self, subject: Value, key: Value, optional: bool) -> Result<Value> {
         let found = match (subject, key) {
-            (Value::Object(object), _) => self.heap.get(object, key)?.or(Some(Value::Nil)),
+            (Value::Object(object), _) => self.heap.get(object, key)?.or_else(|| {
+                self.check_missing_key(object, key);
+                Some(Value::Nil)
+            }),
             (Value::Array(array), Value::Int(index)) => self.heap.item(array, index as usize),
             (Value::String(text), Value::Int(index)) => {
                 self.heap.bytes(text).get(index as usize).map(|&byte| Value::Int(byte.into()))

@@ -262,7 +262,7 @@ impl Vm {
         self.top = start;
         match outcome {
             Outcome::Value(value) => self.push(value),
-            Outcome::Written if self.skip_if_next(Opcode::Write) => {}
+            Outcome::Written(_) if self.skip_if_next(Opcode::Write) => {}
             Outcome::Steps(Steps { start, step, count }) if self.skip_if_next(Opcode::ForStart) => {
                 [start, 0, count, step].into_iter().for_each(|int| self.push(Value::Int(int)));
             }
@@ -284,7 +284,7 @@ impl Vm {
         let (kept, text_start) = (self.kept.len(), self.out.len());
         let outcome = (native.call)(self, arguments);
         self.kept.truncate(kept);
-        if !matches!(outcome, Ok(Outcome::Written)) {
+        if !matches!(outcome, Ok(Outcome::Written(_))) {
             self.out.truncate(text_start);
         }
         outcome
@@ -293,7 +293,7 @@ impl Vm {
     fn value_from(&mut self, outcome: Outcome, text_start: usize) -> Result<Value> {
         Ok(match outcome {
             Outcome::Value(value) => value,
-            Outcome::Written => self.cut(text_start).into(),
+            Outcome::Written(marking) => self.cut(text_start).marked(marking).into(),
             Outcome::Steps(Steps { start, step, count }) => {
                 self.reserve((count as usize).saturating_mul(size_of::<Value>()))?;
                 self.heap.array((0..count).map(|index| Value::Int(start.wrapping_add(index.wrapping_mul(step))))).into()

@@ -114,7 +114,10 @@ impl Vm {
         let result = self.execute(stride, |vm| match (setup.drain, &vm.frames[..]) {
             (Some(drain), &[only]) if vm.out.len() >= DRAINED_BYTES && text_start == 0 => {
                 let places = drainable.get_or_insert_with(|| drainable_places(&vm.module_of(code).program));
-                if places[only.pc as usize] { drain(vm) } else { Ok(()) }
+                // An escaping native looks back over the tag that it is in.
+                let is_between_tags =
+                    || vm.out.iter().rfind(|byte| b"<>\"'".contains(byte)).is_none_or(|&last| last == b'>');
+                if places[only.pc as usize] && (!vm.escapes() || is_between_tags()) { drain(vm) } else { Ok(()) }
             }
             _ => Ok(()),
         });

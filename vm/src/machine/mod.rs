@@ -9,6 +9,7 @@ mod fast;
 mod file;
 mod lending;
 mod limits;
+mod mistakes;
 mod names;
 mod operators;
 mod profile;
@@ -21,14 +22,14 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use plet_compiler::Diagnostic;
 
 use crate::heap::{Cells, Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
 use crate::observe::{Facts, Query, Recorder, Roots};
 use crate::quick::Use;
-use crate::{Digest, Library, Module, Result, Str, Value};
+use crate::{Digest, Library, Marking, Module, Result, Str, Value};
 pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
 pub use profile::Sample;
@@ -123,6 +124,8 @@ pub struct Vm {
     /// Whether an import has added variables to a function's scope, which `LoadOuter` must then not skip.
     has_dynamic_locals: bool,
     names: names::Names,
+    /// The places, by module and instruction, whose mistake has been warned of.
+    warned: HashSet<(u32, u32)>,
     spare_recorder: Recorder,
     profile: Option<Box<profile::Profile>>,
 }
@@ -151,6 +154,7 @@ impl Vm {
             assumed: NativeSet::default(),
             has_dynamic_locals: false,
             names: names::Names::default(),
+            warned: HashSet::default(),
             spare_recorder: Recorder::default(),
             profile: None,
             heap: Heap::new(frozen, context),
@@ -166,6 +170,7 @@ impl Vm {
         self.heap.clear();
         self.out.clear();
         self.kept.clear();
+        self.warned.clear();
         self.names.forget();
         self.meter = limits::Meter::default();
         (self.globals, self.caller, self.has_dynamic_locals) = (None, None, false);
@@ -234,7 +239,7 @@ impl Vm {
             Value::Float(float) => crate::write_float(&mut self.out, float.get()),
             Value::True => self.out.extend_from_slice(b"true"),
             Value::Symbol(name) => self.out.extend_from_slice(name.name()),
-            Value::Time(time) => (self.library.write_time)(self, time)?,
+            Value::Time(time) => (self.library.hooks.write_time)(self, time)?,
             _ => {}
         }
         Ok(())
@@ -245,6 +250,16 @@ impl Vm {
         let text = self.heap.new_str(self.out.get(start..).unwrap_or_default());
         self.out.truncate(start);
         text
+    }
+
+    /// `text` if it is markup or goes for that, and else the markup that shows it.
+    pub fn as_markup(&mut self, text: Str) -> Str {
+        if text.marking().is_markup() || text.marking() == Marking::Literal {
+            return text;
+        }
+        let start = self.out.len();
+        (self.library.hooks.escape)(&mut self.out, self.heap.bytes(text));
+        self.cut(start).marked(Marking::Markup)
     }
 
     /// The text of `value`, as a string.

@@ -3,7 +3,7 @@
 use plet_compiler::bytecode::Opcode;
 
 use super::Vm;
-use crate::{Error, Result, Value, compare_numbers};
+use crate::{Error, Marking, Result, Value, compare_numbers};
 
 fn spelling(operator: Opcode) -> &'static str {
     match operator {
@@ -54,13 +54,7 @@ impl Vm {
     /// Applies `+`, `-`, `*`, `/` or `%`.
     pub fn arithmetic(&mut self, operator: Opcode, a: Value, b: Value) -> Result<Value> {
         match (operator, a, b) {
-            (Opcode::Add, Value::String(_), _) | (Opcode::Add, _, Value::String(_)) => {
-                let (left, start) = (self.text(a)?, self.out.len());
-                self.write(b)?;
-                let joined = self.reserve(left.len()).map(|()| self.heap.append(left, &self.out[start..]));
-                self.out.truncate(start);
-                Ok(joined?.into())
-            }
+            (Opcode::Add, Value::String(_), _) | (Opcode::Add, _, Value::String(_)) => self.join_texts(a, b),
             (Opcode::Add, Value::Array(a), Value::Array(b)) => {
                 let count = self.heap.array_len(a) + self.heap.array_len(b);
                 self.reserve(count * size_of::<Value>())?;
@@ -75,6 +69,31 @@ impl Vm {
             }
             _ => on_numbers(operator, a, b),
         }
+    }
+
+    /// Markup stays so when it is joined to markup. Joined to plain text, it does only in a file that escapes.
+    fn join_texts(&mut self, a: Value, mut b: Value) -> Result<Value> {
+        self.check_printed(a);
+        self.check_printed(b);
+        let (mut left, mut marking) = (self.text(a)?, Marking::Plain);
+        if left.marking() != Marking::Plain || matches!(b, Value::String(right) if right.marking() != Marking::Plain) {
+            let right = self.text(b)?;
+            (b, marking) = match left.marking().joined(right.marking()) {
+                _ if left.is_empty() => (b, right.marking()),
+                _ if right.is_empty() => (b, left.marking()),
+                Some(joined) => (b, joined),
+                None if self.escapes() => {
+                    left = self.as_markup(left);
+                    (self.as_markup(right).into(), Marking::Markup)
+                }
+                None => (b, Marking::Plain),
+            };
+        }
+        let start = self.out.len();
+        self.write(b)?;
+        let joined = self.reserve(left.len()).map(|()| self.heap.append(left, &self.out[start..]));
+        self.out.truncate(start);
+        Ok(joined?.marked(marking).into())
     }
 
     /// Applies `<`, `<=`, `>` or `>=`.

@@ -33,7 +33,7 @@ impl Vm {
         }
     }
 
-    fn location_of(&self, frame: &Frame) -> Location {
+    pub(super) fn location_of(&self, frame: &Frame) -> Location {
         let module = self.module_of(frame.code);
         let entry = module.program.functions()[frame.code.function as usize].entry;
         module.location(frame.pc.saturating_sub(1).max(entry) as usize)

@@ -43,7 +43,8 @@ impl Vm {
     }
 
     #[cold]
-    pub(super) fn recover(&mut self, error: Error, loaded: &Loaded, at: usize, top: usize) -> Result<()> {
+    pub(super) fn recover(&mut self, mut error: Error, loaded: &Loaded, at: usize, top: usize) -> Result<()> {
+        self.name_content_files(&mut error);
         let error = self.traced(error);
         if !self.is_lenient || error.0.is_fatal {
             return Err(error);
@@ -124,6 +125,7 @@ impl Vm {
             }
             Opcode::Equal | Opcode::NotEqual => {
                 let (a, b) = self.pop_pair();
+                self.check_compared(a, b);
                 (self.heap.equal(a, b)? == (opcode == Opcode::Equal)).into()
             }
             Opcode::Less | Opcode::LessOrEqual | Opcode::Greater | Opcode::GreaterOrEqual => {
@@ -215,6 +217,7 @@ impl Vm {
                 if let Value::String(text) = value {
                     self.reserve(text.len())?;
                 }
+                self.check_printed(value);
                 self.write(value)?;
             }
             _ => {}

@@ -48,7 +48,7 @@ impl Vm {
         None
     }
 
-    fn lexical(&mut self, name: Symbol) -> Option<Value> {
+    pub(super) fn lexical(&mut self, name: Symbol) -> Option<Value> {
         let Some(&frame) = self.frames.last() else { return self.outwards(self.caller, name) };
         self.in_frame(frame, name).or_else(|| self.outwards(frame.parent, name))
     }
@@ -194,10 +194,6 @@ impl Vm {
     }
 
     pub(super) fn require(&mut self, name: Symbol) -> Result<Value> {
-        self.lookup(name)?.ok_or_else(|| {
-            let scope = self.current_scope();
-            let names = self.visible_names(scope).into_iter().map(Symbol::name);
-            Error::new(format!("undefined variable: {name}")).suggesting(name.name(), names)
-        })
+        self.lookup(name)?.ok_or_else(|| self.undefined_variable(name))
     }
 }

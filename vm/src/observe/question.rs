@@ -235,7 +235,7 @@ impl Answer {
             Value::Time(time) => Answer::tagged(3, time as u64),
             Value::Symbol(name) => Answer::tagged(4, name.digest()),
             Value::Native(id) => Answer::tagged(5, id.index().into()),
-            Value::String(text) => Answer::plain(Digest::of(frozen.strings().get(text)).bits()),
+            Value::String(text) => Answer::plain(Digest::of(frozen.strings().get(text)).bits() ^ text.marking() as u64),
             cell => Answer::cell(frozen, Subject::of(cell)),
         }
     }
@@ -294,7 +294,11 @@ fn about_object(frozen: &Frozen, table: &Table, query: Query<'_>) -> Option<Answ
     let position = match query {
         Query::Field(name) => table.find_name(name, frozen.strings()),
         Query::IntKey(int) => find(Key::Plain(Value::Int(int))),
-        Query::TextKey(text) => find(Key::Text(text)),
+        Query::TextKey(text) => match find(Key::Text(text)) {
+            // That miss gives a warning.
+            None if table.has_as_symbol(text) => return Some(Answer::tagged(6, 0)),
+            found => found,
+        },
         Query::PrefixedKey(rest) => find(Key::Text(&[&frozen.prefix, rest].concat())),
         Query::Item(position) => Some(position),
         Query::Size => return Some(Answer(table.len() as u64)),

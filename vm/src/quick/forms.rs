@@ -6,6 +6,7 @@ use plet_compiler::bytecode::{Opcode, Types};
 use super::branches::Branch;
 use super::translator::{Operand, Source, Translator};
 use super::{Op, Register};
+use crate::module::Producer;
 
 impl Translator<'_> {
     /// `None`, with nothing changed, if the instruction at `at` has no op.
@@ -138,7 +139,8 @@ impl Translator<'_> {
             }
             Opcode::Write => {
                 let a = self.pop_register();
-                self.emit_last(Op::Write { a });
+                let is_checked = !matches!(module.producer(at, self.library), Producer::Mutator | Producer::InScript);
+                self.emit_last(Op::Write { a, is_checked: is_checked && program.syntax().is_plet() });
             }
             Opcode::Mark => self.emit_value(|to| Op::Mark { to }),
             Opcode::Cut => {

@@ -139,7 +139,8 @@ pub(crate) enum Op {
 
     Text { index: u32 },
     ShortText { len: u8, bytes: [u8; 14] },
-    Write { a: Register },
+    /// If it `is_checked`, an array or object is left to `step`, which may warn.
+    Write { a: Register, is_checked: bool },
     /// Writes an int and jumps. Anything else is left to the ops that follow.
     WriteIfInt { a: Register, target: u32 },
     /// Writes a string through a native's filter and jumps. Anything else is left to the ops that follow.

@@ -1,7 +1,9 @@
 //! The formats that only sites read.
 
 mod csv;
+pub(crate) mod text;
 pub mod toml;
+pub mod write;
 pub mod yaml;
 mod yaml_flat;
 mod yaml_mend;
@@ -15,9 +17,12 @@ const MAX_DEPTH: usize = 128;
 /// Keys of the outermost object that hold text, or a list of it, even where it looks like a date or a number.
 pub type TextKeys = &'static [&'static str];
 
+const YAML: Format = Format { extensions: &["yaml", "yml"], parse: |text| yaml::parse(text, &[]) };
+const TOML: Format = Format { extensions: &["toml"], parse: |text| toml::parse(text, &[]) };
+
 pub(super) const ALL: &[Format] = &[
-    Format { extensions: &["yaml", "yml"], parse: |text| yaml::parse(text, &[]) },
-    Format { extensions: &["toml"], parse: |text| toml::parse(text, &[]) },
+    YAML,
+    TOML,
     Format { extensions: &["csv"], parse: |text| csv::parse(text, b",;\t") },
     Format { extensions: &["tsv"], parse: |text| csv::parse(text, b"\t") },
 ];

@@ -3,11 +3,12 @@
 mod minify;
 mod sass;
 
-use plet_vm::{Digest, Error, Object, Result, Str, Vm, symbol};
+use plet_vm::{Digest, Error, Marking, Object, Result, Str, Vm, symbol};
 
 use super::host::{Asset, site_host};
 use super::sitemap::same_place_in_output;
-use crate::base::native::{Written, field, natives, written};
+use crate::base::native::{Marked, Parameter, Written, field, marked, natives};
+use crate::base::options::warn_of_unknown;
 use crate::base::{DestBuf, files, host, paths};
 use crate::language::urls::{self, encode_path};
 pub(super) use minify::JAVASCRIPT;
@@ -20,10 +21,11 @@ natives!(
     ///
     ///     {sass('parts/site.scss') | minify('css')}
     ///     => nav a{color:teal}
-    fn sass(vm: &mut Vm, path: String, options: Option<Object>) -> Result<Written> {
+    fn sass(vm: &mut Vm, path: String, options: Option<Object>) -> Result<Marked> {
+        warn_of_unknown(vm, "sass", options, &["load_paths"])?;
         let path = files::resolve(vm, &path);
         let css = sass::from_file(vm, &path, options)?;
-        written(vm, css)
+        marked(vm, css, Marking::Code)
     }
 
     /// Compiles Sass text to CSS, as if it were a file beside the running code. `options` may have `load_paths`, and
@@ -31,9 +33,10 @@ natives!(
     ///
     ///     {sass_text('$gap: 2px; a { b { margin: $gap * 2 } }') | minify('css')}
     ///     => a b{margin:4px}
-    fn sass_text(vm: &mut Vm, text: String, options: Option<Object>) -> Result<Written> {
+    fn sass_text(vm: &mut Vm, text: String, options: Option<Object>) -> Result<Marked> {
+        warn_of_unknown(vm, "sass_text", options, &["load_paths", "syntax"])?;
         let css = sass::from_text(vm, &text, options)?;
-        written(vm, css)
+        marked(vm, css, Marking::Code)
     }
 
     /// Text with less to download. `kind` is `html`, `css` or `js`. Styles and scripts inside HTML are minified too.
@@ -41,7 +44,10 @@ natives!(
     ///
     ///     {minify('<p>Hot   tea <!-- soon --></p><script>let n = 1 + 1; // two</script>', 'html')}
     ///     => <p>Hot tea </p><script>let n=1+1;</script>
-    fn minify(vm: &mut Vm, text: String, kind: String, options: Option<Object>) -> Result<Written> {
+    fn minify(vm: &mut Vm, text: Str, kind: String, options: Option<Object>) -> Result<Marked> {
+        warn_of_unknown(vm, "minify", options, &["compact"])?;
+        let marking = if kind.eq_ignore_ascii_case("html") { text.marking() } else { Marking::Code };
+        let text = String::convert(vm, text.into()).ok_or_else(|| Error::new("minify: `text` is not valid UTF-8"))?;
         vm.reserve(8 * text.len())?;
         let thrift = if field(vm, options, symbol!("compact"))? == Some(true) { Thrift::Compact } else { Thrift::Safe };
         let host = host(vm);
@@ -51,7 +57,7 @@ natives!(
             "js" | "javascript" => minify::javascript(&*host, &text),
             _ => Err(Error::new(format!("minify: `kind` must be html, css or js, not {kind:?}"))),
         };
-        written(vm, minified?)
+        marked(vm, minified?, marking)
     }
 
     /// Publishes a file, or `content` in its place, under a name that holds its hash, and gives the link. Browsers may

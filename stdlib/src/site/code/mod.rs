@@ -12,12 +12,13 @@ mod themes;
 
 use std::ops::RangeInclusive;
 
-use plet_vm::{Error, Object, Result, Vm, symbol};
+use plet_vm::{Error, Marking, Object, Result, Vm, symbol};
 
 use self::markup::{Lines, Markup};
 use self::scopes::Runs;
 use self::themes::ThemeName;
-use crate::base::native::{Node, Written, field, natives, written};
+use crate::base::native::{Marked, Node, field, marked, natives};
+use crate::base::options::warn_of_unknown;
 use crate::base::{Host, cached, host};
 use crate::html::tree::{Token, Tokens, Tree, text_of};
 use crate::site::trees::nodes;
@@ -30,6 +31,7 @@ natives!(
     ///     {'<pre><code class="language-plet">x = 42</code></pre>' | parse_html | highlight({compact: true}) | html}
     ///     => <pre class="hl-code"><code class="language-plet">x <span class="o">=</span> <span class="n">42</span></code></pre>
     fn highlight(vm: &mut Vm, node: Node, options: Option<Object>) -> Result<Node> {
+        warn_of_unknown(vm, "highlight", options, &["compact", "line_numbers"])?;
         let first_number = field(vm, options, symbol!("line_numbers"))?.unwrap_or(false).then_some(1);
         let options = Options { markup: markup_option(vm, options)?, first_number };
         nodes::transform(vm, node, |vm, tree| Ok(highlight_blocks(&*host(vm), tree, options)))
@@ -40,7 +42,8 @@ natives!(
     ///
     ///     {highlight_css('Nord') | contains('.hl-comment')}
     ///     => true
-    fn highlight_css(vm: &mut Vm, theme: String, options: Option<Object>) -> Result<Written> {
+    fn highlight_css(vm: &mut Vm, theme: String, options: Option<Object>) -> Result<Marked> {
+        warn_of_unknown(vm, "highlight_css", options, &["compact", "line_numbers"])?;
         let markup = markup_option(vm, options)?;
         let Some(name) = ThemeName::find(&theme) else {
             let known: Vec<&str> = ThemeName::all().map(ThemeName::as_str).collect();
@@ -48,7 +51,7 @@ natives!(
             return Err(error.with_hint(format!("the themes are {}", known.join(", "))));
         };
         let css = cached(&*host(vm), &["theme", name.as_str(), &format!("{markup:?}")], || name.css(markup));
-        written(vm, css.map_err(|error| Error::new(format!("highlight_css: {error}")))?)
+        marked(vm, css.map_err(|error| Error::new(format!("highlight_css: {error}")))?, Marking::Code)
     }
 );
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use plet_compiler::codec;
-use plet_vm::{Deferred, Digest, Error, Heap, Result, Value};
+use plet_vm::{Deferred, Digest, Error, Heap, Marking, Result, Value};
 
 use crate::base::extension;
 use crate::base::files::unreadable;
@@ -44,7 +44,7 @@ impl Deferred for Document {
                 heap.observe_prefix();
                 heap.string(host.root().join(name))
             }
-            CONTENT => heap.adopt(body(Use::Body)?.content()).into(),
+            CONTENT => heap.adopt(body(Use::Body)?.content()).marked(Marking::Markup).into(),
             HTML => {
                 nodes::fragment(heap, headings::finish(&body(Use::Body)?.tree, &self.options, name).written_in(name))
             }

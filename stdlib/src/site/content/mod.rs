@@ -10,6 +10,7 @@ use plet_vm::{Array, Error, Keys, Object, Result, Value, Vm, symbol};
 use super::host::site_host;
 use super::source;
 use crate::base::native::{Written, field, natives, setting, typed_as, written};
+use crate::base::options::warn_of_unknown;
 use crate::base::{AbsPath, AbsPathBuf, files, host, paths, text};
 pub use conversion::convert;
 pub(crate) use conversion::default_handlers;
@@ -23,6 +24,7 @@ natives!(
     ///     {list_content('posts', {suffix: ['.md', '.markdown']}) | map(.name) | join(' ')}
     ///     => cake photo tea
     fn list_content(vm: &mut Vm, path: String, options: Option<Object>) -> Result<Array> {
+        warn_of_unknown(vm, "list_content", options, &["suffix", "recursive"])?;
         let folder = files::resolve(vm, &path);
         let names = chosen(vm, &folder, options)?;
         let objects = vm.heap.array([]);
@@ -52,6 +54,7 @@ natives!(
     ///     {list_files('posts', {suffix: '.png'}) | map(file => "{file.name}.{file.type}") | join(' ')}
     ///     => pot.png
     fn list_files(vm: &mut Vm, folder: String, options: Option<Object>) -> Result<Array> {
+        warn_of_unknown(vm, "list_files", options, &["suffix", "recursive"])?;
         let folder = files::resolve(vm, &folder);
         let names = chosen(vm, &folder, options)?;
         let describe = |name: &String| {

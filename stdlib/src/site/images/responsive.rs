@@ -5,6 +5,7 @@ use plet_vm::{Array, Error, Object, Result, Value, Vm, symbol};
 use super::picture::{Format, Picture, in_proportion};
 use super::{Dimension, Image, checked_quality, map_images};
 use crate::base::native::{Node, field, natives};
+use crate::base::options::warn_of_unknown;
 use crate::site::host::{ImageKind, site_host};
 use crate::site::trees::nodes;
 
@@ -17,6 +18,7 @@ natives!(
     ///     {(read_content('posts/photo.md').html | responsive_images([32, 99]) | links | select('img'))[0].attributes.srcset}
     ///     => /assets/posts/pot.32x24q85.png 32w, /assets/posts/pot.png 64w
     fn responsive_images(vm: &mut Vm, node: Node, widths: Array, options: Option<Object>) -> Result<Node> {
+        warn_of_unknown(vm, "responsive_images", options, &["format", "quality", "sizes", "lazy"])?;
         let width = |value: Value| if let Value::Int(width @ 1..) = value { u32::try_from(width).ok() } else { None };
         let widths: Option<Vec<u32>> = vm.heap.items(widths).into_iter().map(width).collect();
         let wrong = || Error::new("responsive_images: `widths` must be one or more whole numbers above 0");

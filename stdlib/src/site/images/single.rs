@@ -5,6 +5,7 @@ use plet_vm::{Digest, Error, Object, Result, Value, Vm, symbol};
 use super::checked_quality;
 use super::picture::{Format, NamedCopy, Picture, in_proportion, type_name};
 use crate::base::native::{display, field, natives, setting};
+use crate::base::options::refuse_unknown;
 use crate::base::{DestBuf, files, paths};
 use crate::language::urls::under_root;
 use crate::site::host::{IfHeavier, ImageFormat, ImageKind, Region, Resize, site_host};
@@ -138,13 +139,7 @@ impl Crop {
 
 impl Request {
     fn read(vm: &mut Vm, options: Option<Object>) -> Result<Request> {
-        for key in options.map(|options| vm.heap.keys(options)).unwrap_or_default() {
-            let key = display(vm, key)?;
-            if !OPTIONS.contains(&&*key) {
-                let known = format!("the options are {}", OPTIONS.join(", "));
-                return Err(fault(format!("there is no option `{key}`")).with_hint(known));
-            }
-        }
+        refuse_unknown(vm, "image", options, &OPTIONS)?;
         let (width, height) = (pixels(vm, options, symbol!("width"), 1)?, pixels(vm, options, symbol!("height"), 1)?);
         let crop = field(vm, options, symbol!("crop"))?.unwrap_or(Value::Nil);
         let quality: Option<i64> = field(vm, options, symbol!("quality"))?;

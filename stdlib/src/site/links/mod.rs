@@ -4,10 +4,10 @@ mod css;
 mod drafts;
 mod resolve;
 
-use plet_vm::{Array, Error, Object, Result, Value, Vm, symbol};
+use plet_vm::{Array, Error, Marking, Object, Result, Value, Vm, symbol};
 
 use super::trees::nodes;
-use crate::base::native::{Node, Parameter, Written, field, natives};
+use crate::base::native::{Marked, Node, Parameter, field, natives};
 use crate::html::serialize::{Style, serialize};
 use crate::language::collections::kept_items;
 pub use css::css_urls;
@@ -19,7 +19,8 @@ natives!(
     ///
     ///     {html({type: symbol('element'), tag: symbol('b'), attributes: {id: 'x'}, children: ['1 < 2']})}
     ///     => <b id="x">1 &lt; 2</b>
-    pub(crate) fn html(vm: &mut Vm, node: Node) -> Result<Written> {
+    pub(crate) fn html(vm: &mut Vm, node: Node) -> Result<Marked> {
+        nodes::check_is_tree(vm, node);
         let tree = nodes::pack(vm, node)?;
         vm.reserve(tree.bytes().len())?;
         let start = vm.out.len();
@@ -28,14 +29,14 @@ natives!(
             let resolved = resolve(vm, &tree, Root::Path)?;
             serialize(&mut vm.out, &resolved, Style::Plain);
         }
-        Ok(Written)
+        Ok(Marked(Marking::Markup))
     }
 
     /// Passes `content.html` through each of the functions, and then through `html`.
     ///
     ///     {read_content('posts/tea.md') | filter_content([no_title, read_more]) | trim}
     ///     => <p>Warm the pot.</p>
-    fn filter_content(vm: &mut Vm, content: Object, filters: Option<Array>) -> Result<Written> {
+    fn filter_content(vm: &mut Vm, content: Object, filters: Option<Array>) -> Result<Marked> {
         let mut tree = field(vm, Some(content), symbol!("html"))?.unwrap_or(Value::Nil);
         for filter in filters.map(|filters| kept_items(vm, filters)).unwrap_or_default() {
             tree = vm.call_back(filter, &[tree, content.into()], 1)?;

@@ -1,12 +1,13 @@
 //! Atom and RSS feeds.
 
 use jiff::tz::TimeZone;
-use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Error, Marking, Object, Result, Symbol, Value, Vm, symbol};
 
 use super::address::RootUrl;
 use super::xml::Xml;
 use super::{Item, as_link, first, items, list, text};
-use crate::base::native::{Moment, Parameter, Written, display, natives, setting, written};
+use crate::base::native::{Marked, Moment, Parameter, display, marked, natives, setting};
+use crate::base::options::warn_of_misspelt;
 use crate::datetime::{self, Instant};
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
@@ -24,14 +25,20 @@ natives!(
     ///
     ///     {ROOT_URL = 'https://example.com'}{feed([{title: 'Tea', link: 'tea', date: 0}], {title: 'News'}) | contains('<id>https://example.com/tea</id>')}
     ///     => true
-    fn feed(vm: &mut Vm, items: Array, options: Object) -> Result<Written> {
+    fn feed(vm: &mut Vm, items: Array, options: Object) -> Result<Marked> {
+        warn_of_misspelt(
+            vm,
+            "feed",
+            options,
+            &["title", "format", "description", "author", "authors", "language", "link", "path"],
+        )?;
         let feed = Feed::read(vm, items, options)?;
         let xml = match text(vm, options, &[symbol!("format")])?.map(|format| format.to_lowercase()).as_deref() {
             None | Some("atom") => feed.atom(),
             Some("rss") => feed.rss(),
             Some(other) => return Err(Error::new(format!("feed: `format` must be atom or rss, not {other:?}"))),
         };
-        written(vm, xml.0)
+        marked(vm, xml.0, Marking::Markup)
     }
 );
 

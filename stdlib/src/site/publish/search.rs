@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use icu_normalizer::ComposingNormalizerBorrowed;
 use icu_properties::CodePointMapData;
 use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
-use plet_vm::{Array, Result, Vm, symbol};
+use plet_vm::{Array, Marking, Result, Vm, symbol};
 
 use super::{items, text};
-use crate::base::native::{Written, natives, written};
+use crate::base::native::{Marked, marked, natives};
 use crate::language::json::write_string;
 use crate::language::urls;
 use crate::site::trees::prose::{Purpose, is_written_without_spaces, prose, shortened, start_of};
@@ -26,9 +26,9 @@ natives!(
     ///
     ///     {search_index([{title: 'Tea', link: '/tea', html: '<p>緑茶</p>'}])}
     ///     => {"pages":[["/tea","Tea","緑茶"]],"terms":{"tea":[0,10],"緑茶":[0,1],"茶":[0,1]}}
-    fn search_index(vm: &mut Vm, items: Array) -> Result<Written> {
+    fn search_index(vm: &mut Vm, items: Array) -> Result<Marked> {
         let json = index(vm, items)?;
-        written(vm, json)
+        marked(vm, json, Marking::Code)
     }
 );
 

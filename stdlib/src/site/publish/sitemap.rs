@@ -1,10 +1,10 @@
 //! The sitemap that search engines read.
 
-use plet_vm::{Array, Digest, Object, Result, Value, Vm, symbol};
+use plet_vm::{Array, Digest, Marking, Object, Result, Value, Vm, symbol};
 
 use super::address::RootUrl;
 use super::xml::Xml;
-use crate::base::native::{Parameter, Written, field, natives, setting, written};
+use crate::base::native::{Marked, Parameter, field, marked, natives, setting};
 use crate::base::{DestBuf, NameBuf, paths};
 use crate::language::urls::{encode_path, is_html};
 use crate::site::host::{Asset, site_host};
@@ -18,21 +18,21 @@ natives!(
     ///
     ///     {ROOT_URL = 'https://example.com'}{add_page('a b/index.html', 'notes.txt')}{sitemap_xml() | contains('<loc>https://example.com/a%20b</loc>')}
     ///     => true
-    fn sitemap_xml(vm: &mut Vm) -> Result<Written> {
+    fn sitemap_xml(vm: &mut Vm) -> Result<Marked> {
         let root = RootUrl::read(vm, "sitemap_xml")?;
         let urls = page_urls(vm, &root)?;
         if urls.len() > MOST_URLS {
             let own = setting::<Value>(vm, symbol!("PATH"))?.and_then(|path| String::convert(vm, path));
             if let Some(own) = own.and_then(|path| DestBuf::checked(&path)) {
                 let parts = publish_parts(vm, &root, &urls, paths::split_extension(&own).0)?;
-                return written(vm, listing("sitemapindex", "sitemap", &parts));
+                return marked(vm, listing("sitemapindex", "sitemap", &parts), Marking::Markup);
             }
             vm.warn(format!(
                 "sitemap_xml: there are {} pages, and a sitemap may list 50,000; only a page's template can split it",
                 urls.len()
             ));
         }
-        written(vm, listing("urlset", "url", &urls))
+        marked(vm, listing("urlset", "url", &urls), Marking::Markup)
     }
 );
 

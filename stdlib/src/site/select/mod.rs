@@ -10,6 +10,7 @@ use scraper::{Html, Selector};
 
 use super::links;
 use super::trees::{nodes, parse};
+use crate::base::markings::marking_of;
 use crate::base::native::{Function, Node, Parameter, natives};
 use crate::html::namespace::{Context, Namespace};
 use crate::html::serialize::{Style, serialize};
@@ -59,7 +60,7 @@ natives!(
         let mut html = Vec::new();
         let resolved = links::resolve(vm, &rewritten, links::Root::Path)?;
         serialize(&mut html, &resolved.with_comments_as_text(), Style::Plain);
-        Ok(Node(vm.heap.adopt(html).into()))
+        Ok(Node(vm.heap.adopt(html).marked(marking_of(node.0)).into()))
     }
 );
 

@@ -8,6 +8,7 @@ use plet_vm::{Array, Error, Keys, Object, Result, Symbol, Value, Vm, symbol};
 use super::content;
 use super::host::{Asset, site_host};
 use crate::base::native::{Function, Parameter, Written, field, natives, setting};
+use crate::base::options::warn_of_unknown;
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Name, files, host, paths};
 use crate::language::urls;
 use entries::strings;
@@ -118,6 +119,7 @@ natives!(
     ///     {add_task('n.txt', 'notes.txt', (dest, src) => exec('cp', src, dest), {inputs: []})}{SITE_MAP[0].type}
     ///     => task
     fn add_task(vm: &mut Vm, path: String, src: String, handler: Function, options: Option<Object>) -> Result<()> {
+        warn_of_unknown(vm, "add_task", options, &["inputs"])?;
         let (source, (_, dest)) = (files::resolve(vm, &src), destination(vm, &path)?);
         let mut extra = vec![(symbol!("handler"), handler.0)];
         if let Some(inputs) = field(vm, options, symbol!("inputs"))? {
@@ -185,14 +187,17 @@ pub const SHARED_SETTINGS: &[&str] = &[
     "SHORTCODES",
     "TRAILING_SLASH",
     "IMAGE_PRESERVE_LOSSLESS",
+    "IMAGE_SIZE_ALL",
+    "AUTO_ESCAPE",
 ];
 
 /// Defines the global variables that a site's script starts with.
 pub fn define_globals(vm: &mut Vm) -> Result<()> {
-    let host = host(vm);
+    let host = site_host(vm);
+    let dist = host.chosen_output().unwrap_or_else(|| host.root().join("dist"));
     let globals = [
         (symbol!("SRC_ROOT"), vm.heap.string(host.root())),
-        (symbol!("DIST_ROOT"), vm.heap.string(host.root().join("dist"))),
+        (symbol!("DIST_ROOT"), vm.heap.string(dist)),
         (symbol!("SITE_MAP"), vm.heap.array([]).into()),
         (symbol!("REVERSE_PATHS"), vm.heap.empty_object(Keys::Distinct, 0).into()),
         (symbol!("OUTPUT_OBSERVERS"), vm.heap.array([]).into()),
@@ -210,7 +215,8 @@ fn required_setting<T: Parameter>(vm: &mut Vm, name: Symbol) -> Result<T> {
 
 fn dist_root(vm: &mut Vm) -> Result<AbsPathBuf> {
     let dist: String = required_setting(vm, symbol!("DIST_ROOT"))?;
-    Ok(host(vm).root().join(&dist))
+    let host = site_host(vm);
+    Ok(host.chosen_output().unwrap_or_else(|| host.root().join(&dist)))
 }
 
 /// Where a file goes that was named `given`, and is `name` from the source root.

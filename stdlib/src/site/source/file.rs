@@ -45,6 +45,11 @@ pub trait ContentHost: Host {
         refused()
     }
 
+    /// The output folder, if the build was given one. It wins over `DIST_ROOT`.
+    fn chosen_output(&self) -> Option<AbsPathBuf> {
+        None
+    }
+
     /// Tells the host where the output will go, before a listing that might run into it.
     fn expect_output_folder(&self, _dist: &AbsPath) {}
 }

@@ -15,9 +15,10 @@ mod spellings;
 mod tables;
 
 use plet_compiler::{Diagnostic, Location, Span};
-use plet_vm::{Error, Object, Result, Vm, symbol};
+use plet_vm::{Error, Marking, Object, Result, Vm, symbol};
 
-use crate::base::native::{Node, Written, display, field, natives, typed_as, written};
+use crate::base::native::{Marked, Node, display, field, marked, natives, typed_as};
+use crate::base::options::refuse_unknown;
 use crate::base::{Name, host, text};
 use crate::html::tree::Tree;
 use crate::site::guard::Job;
@@ -56,19 +57,14 @@ natives!(
     ///
     ///     {math_css() | contains('math[display="block"]')}
     ///     => true
-    fn math_css(vm: &mut Vm) -> Result<Written> {
-        written(vm, include_str!("math.css"))
+    fn math_css(vm: &mut Vm) -> Result<Marked> {
+        marked(vm, include_str!("math.css"), Marking::Code)
     }
 );
 
 /// Each name, with its backslash, and its definition.
 fn macros(vm: &mut Vm, options: Option<Object>) -> Result<Vec<(String, String)>> {
-    for key in options.map(|options| vm.heap.keys(options)).unwrap_or_default() {
-        let key = display(vm, key)?;
-        if key != "macros" {
-            return Err(Error::new(format!("math: there is no option `{key}`")).with_hint("the only one is `macros`"));
-        }
-    }
+    refuse_unknown(vm, "math", options, &["macros"])?;
     let Some(given) = field::<Object>(vm, options, symbol!("macros"))? else { return Ok(Vec::new()) };
     let mut macros = Vec::new();
     for (key, value) in vm.heap.entries(given)? {

@@ -225,8 +225,26 @@ fn check_name(what: &str, name: &[u8]) -> Result<()> {
     Ok(())
 }
 
+fn warn_of_string(vm: &mut Vm) {
+    let mend = "give it a tree, such as a content object's `html` or the result of `parse_html`";
+    vm.warn_of_mistake("this is a string of HTML, whose tags are taken as text here", mend);
+}
+
+/// Warns of a string of markup that is given where a string is a text node.
+pub fn check_is_tree(vm: &mut Vm, node: Node) {
+    if matches!(node.0, Value::String(text) if text.marking().is_markup() && vm.heap.bytes(text).contains(&b'<')) {
+        warn_of_string(vm);
+    }
+}
+
 /// Applies `change` to a node's tree. An element or a string gives the same kind of node, if one node is left.
 pub fn transform(vm: &mut Vm, node: Node, change: impl FnOnce(&mut Vm, &Tree) -> Result<Tree>) -> Result<Node> {
+    if let Value::String(text) = node.0
+        && let [b'<', b'a'..=b'z' | b'!', .., b'>'] = vm.heap.bytes(text).trim_ascii()
+    {
+        warn_of_string(vm);
+    }
+    check_is_tree(vm, node);
     let tree = pack(vm, node)?;
     let changed = change(vm, &tree)?;
     let is_single = match node.0 {

@@ -13,6 +13,7 @@ natives!(
     ///     {word_count('It’s tea-time, 茶道.')}
     ///     => 5
     fn word_count(vm: &mut Vm, node: Node) -> Result<usize> {
+        nodes::check_is_tree(vm, node);
         Ok(prose(vm, node, Purpose::Counting)?.unicode_words().count())
     }
 
@@ -24,6 +25,7 @@ natives!(
     fn excerpt(vm: &mut Vm, node: Node, length: Option<i64>) -> Result<Written> {
         let length =
             usize::try_from(length.unwrap_or(160)).map_err(|_| Error::new("excerpt: `length` must not be negative"))?;
+        nodes::check_is_tree(vm, node);
         let text = start_of(vm, node, length)?;
         written(vm, text)
     }

@@ -26,6 +26,7 @@ natives!(
     ///     {'<p>a <b>b</b></p>' | parse_html | text_content}
     ///     => a b
     fn text_content(vm: &mut Vm, node: Node) -> Result<Written> {
+        nodes::check_is_tree(vm, node);
         let text = tree::text_of(nodes::pack(vm, node)?.tokens());
         written(vm, text)
     }

@@ -8,7 +8,7 @@ use plet_vm::{Array, Error, Object, Result, Steps, Str, Value, Vm, compare_numbe
 
 use self::format::{write, write_formatted};
 use super::{descend, item, lookup, map_of, out_of_range, set_item, wrapping};
-use crate::base::native::{Rest, Written, display, natives, written};
+use crate::base::native::{Marked, Rest, Written, display, natives, written};
 
 natives!(
     fn text(vm: &mut Vm, value: Value) -> Result<Written> {
@@ -218,11 +218,11 @@ natives!(
         converted.map_or_else(|| Err(Error::new(format!("to!int cannot convert {:?}", display(vm, value)?))), Ok)
     }
 
-    fn toupper(vm: &mut Vm, text: Str) -> Result<Written> {
+    fn toupper(vm: &mut Vm, text: Str) -> Result<Marked> {
         crate::language::strings::upper(vm, text)
     }
 
-    fn tolower(vm: &mut Vm, text: Str) -> Result<Written> {
+    fn tolower(vm: &mut Vm, text: Str) -> Result<Marked> {
         crate::language::strings::lower(vm, text)
     }
 

@@ -158,12 +158,12 @@ impl Vm {
         let id = NativeId::new(native.into());
         let Some(Shortcut::Filter(filter)) = self.library.shortcut(id) else { return false };
         let is_simple = self.may_step() && !self.shadowed.contains(id) && text.len() <= super::values::UNCHECKED_TEXT;
-        if is_simple {
+        let is_done = is_simple && filter(&mut self.out, self.heap.bytes(text), text.marking());
+        if is_done {
             self.assumed.insert(id);
             self.meter.allowance -= 1;
-            filter(&mut self.out, self.heap.bytes(text));
         }
-        is_simple
+        is_done
     }
 }
 

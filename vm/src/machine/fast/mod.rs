@@ -349,7 +349,7 @@ impl Vm {
 
                     Op::Text { index } => need!(loaded.write_text(&mut self.out, *index)),
                     Op::ShortText { len, bytes } => values::write_short(&mut self.out, bytes, len),
-                    Op::Write { a } => need!(values::write(&mut self.out, &self.heap, at!(a))),
+                    Op::Write { a, is_checked } => need!(values::write(&mut self.out, &self.heap, at!(a), is_checked)),
                     Op::WriteIfInt { a, target } => if let Value::Int(int) = at!(a) {
                         values::write_int(&mut self.out, int);
                         jump!(target);

@@ -1,6 +1,6 @@
 //! The parts of ops that need more than the heap: a module's constants, variables, and the output.
 
-use plet_compiler::bytecode::Opcode;
+use plet_compiler::bytecode::{Opcode, Types};
 
 use super::values::{UNCHECKED_TEXT, ready};
 use crate::Value;
@@ -41,12 +41,22 @@ impl Nearest {
     }
 }
 
+const TEXTLESS: u32 = Types::ARRAY | Types::OBJECT | Types::CLOSURE | Types::NATIVE;
+
 impl Loaded {
     /// Whether `value` equals the string constant `index`, which is `len` bytes long.
     #[inline(always)]
     pub(super) fn is_string(&self, heap: &Heap, value: Value, index: u32, len: u32) -> Option<bool> {
-        let Value::String(text) = value else { return value.assigned().map(|_| false) };
+        let Value::String(text) = value else { return self.is_not_string(value, index as usize) };
         Some(text.len() == len as usize && self.has_bytes(heap, text, index as usize))
+    }
+
+    /// A symbol of the same spelling is left to `step`, which warns.
+    #[inline(never)]
+    fn is_not_string(&self, value: Value, index: usize) -> Option<bool> {
+        let is_alike =
+            matches!(value.assigned()?, Value::Symbol(name) if name.name() == self.module.program.string(index));
+        (!is_alike).then_some(false)
     }
 
     #[inline(never)]
@@ -96,6 +106,8 @@ impl Vm {
         match (a, b) {
             // The text of a time depends on settings, and finding those is more than an op may do.
             (Value::Unassigned | Value::Time(_), _) | (_, Value::Unassigned | Value::Time(_)) => None,
+            // A warning needs its place.
+            (Value::String(_), other) | (other, Value::String(_)) if other.has_type(TEXTLESS) => None,
             _ => self.arithmetic(Opcode::Add, a, b).ok(),
         }
     }

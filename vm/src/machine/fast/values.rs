@@ -94,6 +94,9 @@ fn order(heap: &Heap, a: Value, b: Value) -> Option<Ordering> {
 pub(super) fn is_equal(heap: &mut Heap, a: Value, b: impl Fn() -> Value) -> Option<bool> {
     #[inline(never)]
     fn otherwise(heap: &mut Heap, a: Value, b: Value) -> Option<bool> {
+        if heap.are_spelt_alike(a, b) {
+            return None;
+        }
         heap.equal_at_once(a.assigned()?, b.assigned()?).or_else(|| heap.equal(a, b).ok())
     }
     if let Value::Int(a) = a
@@ -159,7 +162,10 @@ pub(super) fn index(heap: &mut Heap, subject: Value, key: impl Fn() -> Value, is
     fn otherwise(heap: &mut Heap, subject: Value, key: Value, is_optional: bool) -> Option<Value> {
         let found = match (subject, key.assigned()?) {
             (Value::String(text), Value::Int(index)) => byte(heap, text, index),
-            (Value::Object(object), _) => return ready(heap.raw_get(object, key).ok()?.unwrap_or(Value::Nil)),
+            (Value::Object(object), _) => {
+                let missing = |heap: &Heap| (!heap.has_as_symbol(object, key)).then_some(Value::Nil);
+                return heap.raw_get(object, key).ok()?.map_or_else(|| missing(heap), ready);
+            }
             (Value::Array(array), Value::Int(index)) => heap.item(array, index as usize),
             (Value::Nil, _) => None,
             _ => return None,
@@ -270,12 +276,13 @@ pub(super) fn write_int(out: &mut Vec<u8>, int: i64) {
 }
 
 #[inline(always)]
-pub(super) fn write(out: &mut Vec<u8>, heap: &Heap, value: Value) -> Option<()> {
+pub(super) fn write(out: &mut Vec<u8>, heap: &Heap, value: Value, is_checked: &bool) -> Option<()> {
     #[inline(never)]
-    fn otherwise(out: &mut Vec<u8>, heap: &Heap, value: Value) -> Option<()> {
+    fn otherwise(out: &mut Vec<u8>, heap: &Heap, value: Value, is_checked: &bool) -> Option<()> {
         match value {
             Value::String(text) if text.len() <= UNCHECKED_TEXT => out.extend_from_slice(heap.bytes(text)),
-            Value::Nil | Value::False | Value::Array(_) | Value::Object(_) => {}
+            Value::Nil | Value::False => {}
+            Value::Array(_) | Value::Object(_) if !is_checked => {}
             Value::Float(float) => write_float(out, float.get()),
             Value::True => out.extend_from_slice(b"true"),
             Value::Symbol(name) => out.extend_from_slice(name.name()),
@@ -283,7 +290,7 @@ pub(super) fn write(out: &mut Vec<u8>, heap: &Heap, value: Value) -> Option<()> 
         }
         Some(())
     }
-    let Value::Int(int) = value else { return otherwise(out, heap, value) };
+    let Value::Int(int) = value else { return otherwise(out, heap, value, is_checked) };
     write_int(out, int);
     Some(())
 }
