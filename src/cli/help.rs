@@ -1,8 +1,8 @@
 //! `plet doc`, `plet completions` and `plet man`.
 
 use clap::CommandFactory;
+use plet_stdlib::language::settings::{SETTINGS, Setting};
 use plet_stdlib::reference;
-use plet_stdlib::settings::{SETTINGS, Setting};
 
 use super::arguments::Arguments;
 use super::{Failure, Outcome, terminal};

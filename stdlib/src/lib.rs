@@ -15,7 +15,6 @@ pub mod html;
 pub mod language;
 pub mod markdown;
 pub mod reference;
-pub mod settings;
 #[cfg(feature = "site")]
 pub mod site;
 pub mod syntaxes;

@@ -3,7 +3,7 @@
 use crate::base::native::{Arity, Builtin};
 use crate::groups;
 use crate::language::MODULES;
-use crate::settings::SETTINGS;
+use crate::language::settings::SETTINGS;
 
 pub struct Entry {
     pub module: &'static str,

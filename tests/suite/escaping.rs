@@ -53,7 +53,7 @@ const PLACES: &[Place] = &[
     ("{em = s => do}<i title='{s}'>{s}</i>{end do}<p id=it>{em(em(a))}{b}</p>", |it, a, b| text(it) == [a, b].concat()),
     ("{\"<p id=it title=\\\"{a}\\\">{b}</p>\"}", |it, a, b| attribute(it, "title") == a && text(it) == b),
     ("<p id=it title=\"{a}\" lang='{h(b)}'></p>", |it, a, b| attribute(it, "title") == a && attribute(it, "lang") == b),
-    ("<p id=it{a and \" title=\\\"{a}\\\"\"}></p>", |it, a, _| attribute(it, "title") == a),
+    ("<p id='it'{a and \" title=\\\"{a}\\\"\"}></p>", |it, a, _| attribute(it, "title") == a),
     ("<textarea id=it>.{a}{h(b)}</textarea>", |it, a, b| text(it) == [".", a, b].concat()),
     ("<title id=it>{a}{b}</title>", |it, a, b| text(it) == [a, b].concat()),
     ("<p id=it><!--{a}{b}--><!-- -{a}> -->.</p>", |it, _, _| text(it) == "."),

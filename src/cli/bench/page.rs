@@ -4,7 +4,7 @@ use std::path::Path;
 
 use plet_compiler::Diagnostic;
 use plet_stdlib::base::{AbsPath, DestBuf};
-use plet_stdlib::language::template;
+use plet_stdlib::language::{template, urls};
 use plet_stdlib::site::sitemap::{Action, Entry};
 use plet_vm::closest_name;
 
@@ -62,10 +62,13 @@ pub fn bench(shared: &Shared, flags: &BenchFlags) -> Outcome {
 /// The page at an address, or at a path in the output, or that a content file is the nearest data of.
 fn find<'a>(build: &'a Build, wanted: &str) -> Outcome<&'a Entry> {
     let pages = || build.entries.iter().filter(|entry| matches!(entry.action, Action::Page { .. }));
-    let places = DestBuf::checked(wanted).map(|dest| addresses::candidates(&dest, wanted)).unwrap_or_default();
+    let dests = urls::within_root(&build.root_path, wanted).into_iter().chain(DestBuf::checked(wanted));
+    let places: Vec<_> = dests.flat_map(|dest| addresses::candidates(&dest, wanted)).collect();
     let at_address = places.iter().find_map(|(dest, _)| pages().find(|entry| entry.dest == *dest));
     let of_file = || {
-        let (file, mut worker) = (build.sources.root.path.join(wanted), Worker::new(build, None));
+        let real = std::fs::canonicalize(wanted).ok().map(|path| path.display().to_string());
+        let (file, mut worker) =
+            (build.sources.root.path.join(real.as_deref().unwrap_or(wanted)), Worker::new(build, None));
         pages().find(|entry| {
             entry.content_files(&mut worker.vm.heap).first().is_some_and(|own| *AbsPath::new(own) == *file)
         })

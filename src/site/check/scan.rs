@@ -47,6 +47,14 @@ pub fn scan(html: &[u8]) -> Page {
                     let target = page.redirect.clone();
                     page.links.extend(target);
                 }
+                ("meta", "content")
+                    if ["property", "name"]
+                        .iter()
+                        .filter_map(|key| element.get_attribute(key))
+                        .any(|key| is_preview(&key)) =>
+                {
+                    page.links.push(value());
+                }
                 ("base", "href") => page.base = Some(value()),
                 (_, "href" | "src" | "poster" | "xlink:href") | ("object", "data") => page.links.push(value()),
                 (_, "srcset" | "imagesrcset") => page.links.extend(links::srcset_urls(&value())),
@@ -69,6 +77,11 @@ pub fn scan_css(css: &[u8]) -> Page {
     // `url(#id)` names an element of whatever page the stylesheet is on.
     let links = links::css_urls(&String::from_utf8_lossy(css)).into_iter().filter(|link| !link.starts_with('#'));
     Page { links: links.collect(), ..Page::default() }
+}
+
+/// Whether a `meta` element of this name gives a file that other sites show beside a link to the page.
+fn is_preview(name: &str) -> bool {
+    matches!(name, "og:image" | "og:image:url" | "og:video" | "og:audio" | "twitter:image")
 }
 
 /// The address in `0; url=…`.

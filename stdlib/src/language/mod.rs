@@ -9,6 +9,7 @@ pub mod json;
 mod numbers;
 pub mod patterns;
 mod sequences;
+pub mod settings;
 mod sorting;
 pub mod strings;
 pub mod template;

@@ -71,7 +71,11 @@ impl Offer {
         if candidates.last().is_none_or(|&(_, width)| width < widest) {
             candidates.push((image.src.trim().replace(' ', "%20"), natural));
         }
-        candidates.last().into_iter().for_each(|(link, _)| image.set("src", link));
+        // Stylesheets pick images by their fragment, as in `img[src*="#center"]`.
+        let fragment = image.src.find('#').map_or("", |at| image.src[at..].trim()).to_owned();
+        let widest_link =
+            candidates.last().map(|(link, _)| if link.contains('#') { link.clone() } else { link.clone() + &fragment });
+        widest_link.into_iter().for_each(|link| image.set("src", link));
         let candidates: Vec<String> = candidates.iter().map(|(link, width)| format!("{link} {width}w")).collect();
         image.set("srcset", candidates.join(", "));
         if image.get("sizes").is_none() {

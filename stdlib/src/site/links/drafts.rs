@@ -49,6 +49,7 @@ fn may_be_content(vm: &mut Vm, extension: &str) -> Result<bool> {
 fn marks_draft((key, value): &(String, Data)) -> bool {
     let truth = match value {
         Data::Bool(truth) => Some(*truth),
+        Data::Int(number @ (0 | 1)) => Some(*number == 1),
         Data::Text(text) if ["true", "yes", "on"].iter().any(|word| text.eq_ignore_ascii_case(word)) => Some(true),
         Data::Text(text) if ["false", "no", "off"].iter().any(|word| text.eq_ignore_ascii_case(word)) => Some(false),
         _ => None,

@@ -116,6 +116,7 @@ impl<'a> Cursor<'a> {
         }
         let word = self.bare_word(spelling, endings)?;
         match (spelling, typed(word)) {
+            (Spelling::Zola, None) if matches!(word, "True" | "False") => Some(Data::Bool(word == "True")),
             (Spelling::Zola, None) => word.parse().ok().map(Data::Float),
             (Spelling::MdBook, _) | (_, None) => Some(Data::Text(word.into())),
             (_, typed) => typed,

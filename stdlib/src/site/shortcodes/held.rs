@@ -1,11 +1,15 @@
 //! The HTML that shortcodes have given, held back while the text around it becomes HTML.
 
+use foldhash::HashSet;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
 use crate::base::{AbsPath, Name, paths};
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
 use crate::site::links;
 use crate::site::source::Body;
-use crate::site::trees::marks::is_local;
+use crate::site::tex;
+use crate::site::trees::marks::{holds_local_link, is_local};
 
 pub struct Held {
     /// Each result stands in the text as this word, its number, and `z`. It has only letters and digits, which every kind
@@ -13,6 +17,9 @@ pub struct Held {
     marker: String,
     results: Vec<String>,
     size: usize,
+    /// `ROOT_PATH` with no final slash, and the links under it that shortcodes have made and the author has not written.
+    root: String,
+    rooted: HashSet<String>,
 }
 
 enum Piece<'a> {
@@ -23,18 +30,75 @@ enum Piece<'a> {
 impl Held {
     pub fn new(text: &str) -> Held {
         let marker = format!("pletshortcode{}x", plet_vm::Digest::of(text));
-        Held { marker, results: Vec::new(), size: 0 }
+        Held { marker, results: Vec::new(), size: 0, root: String::new(), rooted: HashSet::default() }
     }
 
     pub fn size(&self) -> usize {
         self.size
     }
 
-    /// Gives the word that stands for `html`.
-    pub fn hold(&mut self, html: &str) -> String {
-        self.size += html.len();
-        self.results.push(html.into());
-        format!("{}{}z", self.marker, self.results.len() - 1)
+    /// Gives what stands for `html`, after the text `before`.
+    pub fn hold(&mut self, html: &str, before: &str) -> String {
+        // It may hold the words of shortcodes that were inside it, each of which `markdown` takes for a paragraph.
+        let (mut whole, mut pieces) = (String::new(), self.pieces(html.as_bytes()).into_iter().peekable());
+        let mut is_unwrapped = false;
+        while let Some(piece) = pieces.next() {
+            match piece {
+                Piece::Text(text) => whole += &String::from_utf8_lossy(&text[4 * usize::from(is_unwrapped)..]),
+                Piece::Html(inner) => {
+                    let is_closed = matches!(pieces.peek(), Some(Piece::Text(next)) if next.starts_with(b"</p>"));
+                    is_unwrapped = is_closed && whole.ends_with("<p>");
+                    whole.truncate(whole.len() - 3 * usize::from(is_unwrapped));
+                    whole += inner;
+                }
+            }
+        }
+        self.size += whole.len();
+        self.results.push(whole);
+        let word = format!("{}{}z", self.marker, self.results.len() - 1);
+        if self.is_among_rows(before) { format!("<!--{word}-->") } else { word }
+    }
+
+    /// There a parser moves text out of the table, but leaves a comment.
+    fn is_among_rows(&self, before: &str) -> bool {
+        let before = before.trim_end();
+        let Some((_, tag)) = before.strip_suffix('>').and_then(|before| before.rsplit_once('<')) else { return false };
+        let name = tag.split_ascii_whitespace().next().unwrap_or_default().to_ascii_lowercase();
+        matches!(name.trim_start_matches('/'), "thead" | "tbody" | "tfoot" | "tr" | "colgroup")
+            || matches!(&*name, "table" | "/td" | "/th" | "/caption")
+            || tag.strip_prefix("!--").is_some_and(|comment| comment.starts_with(&self.marker))
+    }
+
+    /// Notes the links in `result` that are under `root` already, unless they come from the `call` as it is written.
+    pub fn note_rooted(&mut self, root: &str, result: &str, call: &str) {
+        let root = root.trim_end_matches('/');
+        if !root.starts_with('/') || !result.contains(root) {
+            return;
+        }
+        let written: HashSet<&str> = links_under(root, call).collect();
+        self.rooted.extend(links_under(root, result).filter(|link| !written.contains(link)).map(String::from));
+        self.root = root.into();
+    }
+
+    /// Links from the top of a site get its root when they are resolved, so those that have it already lose it here.
+    fn unrooted(&self, tree: &Tree) -> Tree {
+        let unrooted = |link: &str| {
+            let is_rooted = links_under(&self.root, link).next().is_some_and(|path| self.rooted.contains(path));
+            let rest = link.strip_prefix(&self.root).filter(|_| is_rooted);
+            Ok(rest.map_or(link.into(), |rest| format!("/{}", rest.trim_start_matches('/'))))
+        };
+        let mut out = Tree::default();
+        for token in tree.tokens() {
+            match token {
+                Token::Attribute { name, value, source } if holds_local_link(name, value) => {
+                    let value = String::from_utf8_lossy(value);
+                    let value = if name == b"srcset" { links::map_srcset(&value, unrooted) } else { unrooted(&value) };
+                    out.push(Token::Attribute { name, value: value.unwrap_or_default().as_bytes(), source });
+                }
+                _ => out.push(token),
+            }
+        }
+        out
     }
 
     fn pieces<'a>(&'a self, text: &'a [u8]) -> Vec<Piece<'a>> {
@@ -54,10 +118,10 @@ impl Held {
         pieces
     }
 
-    fn substituted(&self, text: &[u8]) -> Vec<u8> {
+    fn substituted(&self, text: &[u8], fitted: fn(&str) -> String) -> Vec<u8> {
         let bytes = |piece: Piece<'_>| match piece {
             Piece::Text(text) => text.to_vec(),
-            Piece::Html(html) => html.into(),
+            Piece::Html(html) => fitted(html).into(),
         };
         self.pieces(text).into_iter().flat_map(bytes).collect()
     }
@@ -70,9 +134,15 @@ impl Held {
 
     /// `body` with each result in its place.
     pub fn put_into(&self, body: Body) -> Result<Body, String> {
-        if self.results.is_empty() {
-            return Ok(body);
-        }
+        let body = if self.results.is_empty() { body } else { self.with_results(&body)? };
+        let unrooted = (!self.rooted.is_empty()).then(|| self.unrooted(&body.tree));
+        Ok(match unrooted {
+            Some(tree) => body.with_tree(tree),
+            None => body,
+        })
+    }
+
+    fn with_results(&self, body: &Body) -> Result<Body, String> {
         let (mut tree, mut tokens) = (Tree::default(), body.tree.tokens());
         while let Some(mut token) = tokens.next() {
             // A paragraph of nothing but shortcodes is only Markdown's guess, and a block cannot stand in one.
@@ -89,16 +159,28 @@ impl Held {
                     Piece::Html(html) => Token::Raw(html.as_bytes()),
                 })),
                 Token::Attribute { name, value, source } => {
-                    let whole = String::from_utf8_lossy(&self.substituted(value)).into_owned();
+                    let whole = String::from_utf8_lossy(&self.substituted(value, str::to_owned)).into_owned();
                     let value = if whole.as_bytes() == value { whole } else { links::decode_attribute(whole) };
                     tree.push(Token::Attribute { name, value: value.as_bytes(), source });
+                }
+                Token::Comment(text) if self.is_only_results(text) => tree.push(Token::Raw(text)),
+                Token::Comment(text) if tex::marks::is_start(token) => {
+                    let encoded = |tex: &str| utf8_percent_encode(tex, NON_ALPHANUMERIC).to_string();
+                    tree.push(Token::Comment(&self.substituted(text, encoded)));
                 }
                 _ => tree.push(token),
             }
         }
-        let content = Body::from_html(written(&tree))?;
-        Ok(content.with_tree(Body::from_html(written(&tree.with_comments_as_text()))?.tree))
+        // What is left stands in a tag, or in a comment.
+        let body_of = |tree: &Tree| Body::from_html(self.substituted(&written(tree), str::to_owned));
+        Ok(body_of(&tree)?.with_tree(body_of(&tree.with_comments_as_text())?.tree))
     }
+}
+
+/// The words of `text` that are `root` or a path under it, less any query.
+fn links_under<'a>(root: &'a str, text: &'a str) -> impl Iterator<Item = &'a str> {
+    let words = text.split(|letter: char| letter.is_whitespace() || "\"'`()<>=,&?#".contains(letter));
+    words.filter(move |word| paths::below(root, word).is_some())
 }
 
 fn written(tree: &Tree) -> Vec<u8> {

@@ -105,10 +105,15 @@ impl Expander<'_> {
                     let body =
                         call.closer.map(|closer| self.part(vm, inside, index + 1..closer, depth + 1)).transpose()?;
                     tags.start = last + 1;
-                    (
-                        self.run(vm, &shortcode, call, body, depth).map_err(|error| self.traced(tag, error))?,
-                        self.tags[last].span.end,
-                    )
+                    let whole = &self.body[tag.span.start..self.tags[last].span.end];
+                    let (text, is_html) =
+                        self.run(vm, &shortcode, call, body, whole).map_err(|error| self.traced(tag, error))?;
+                    // An outer shortcode gets the HTML itself, unless Markdown would change that.
+                    let is_held =
+                        is_html && (depth == 0 || text.contains(['*', '_', '[', '`', '\\']) || text.contains("\n\n"));
+                    out += &self.body[done..tag.span.start];
+                    done = tag.span.start;
+                    (if is_held { self.held.hold(&text, &out) } else { text }, self.tags[last].span.end)
                 }
                 Meaning::Closer { is_claimed: true } => continue,
                 Meaning::Closer { is_claimed: false } => {
@@ -147,15 +152,15 @@ impl Expander<'_> {
         Ok(None)
     }
 
-    /// Gives the text that takes the place of the call.
+    /// Gives the text that takes the place of the call, which is `written` so, and whether that is HTML.
     fn run(
         &mut self,
         vm: &mut Vm,
         shortcode: &Shortcode,
         call: &Call<'_>,
         body: Option<String>,
-        depth: usize,
-    ) -> Result<String> {
+        written: &str,
+    ) -> Result<(String, bool)> {
         let arguments = Data::Array(call.arguments.positional.clone()).to_value(vm)?;
         let named = Data::Object(call.arguments.named.clone()).to_value(vm)?;
         // Zola drops the line breaks around a body.
@@ -186,10 +191,14 @@ impl Expander<'_> {
             Value::Object(_) | Value::Array(_) => (held::html_of(&*nodes::pack(vm, Node(result))?, self.name), true),
             _ => (display(vm, result)?, !is_markdown && matches!(call.spelling, Spelling::HugoHtml | Spelling::Zola)),
         };
-        // An editor ends a template with a line break, which would end a sentence or a link here.
-        let text =
-            if let Shortcode::Template(_) = shortcode { text.strip_suffix('\n').unwrap_or(&text) } else { &text };
-        Ok(if is_html && depth == 0 { self.held.hold(text) } else { text.into() })
+        // An editor ends a template with a line break, which would end a sentence or a link here. After `-%}`, that is
+        // all the white space there is.
+        let is_trimmed = matches!(shortcode, Shortcode::Template(_)) && !written.ends_with(char::is_whitespace);
+        let text = if is_trimmed { text.trim_end_matches(['\n', '\r']) } else { &text };
+        if let Some(root) = setting::<String>(vm, symbol!("ROOT_PATH")).ok().flatten() {
+            self.held.note_rooted(&root, text, written);
+        }
+        Ok((text.into(), is_html))
     }
 
     fn location(&self, tag: &Tag<'_>) -> Location {

@@ -100,6 +100,9 @@ fn tag_at(text: &str, start: usize, floor: usize) -> Option<(Range<usize>, Found
     } else if cursor.eat("{{%") {
         hugo(&mut cursor, Spelling::HugoMarkdown, "%}}")
     } else if cursor.eat("{{") {
+        if cursor.eat("-") {
+            first = floor + text[floor..start].trim_end().len();
+        }
         let call = if cursor.eat_spaced("#") { md_book(&mut cursor)? } else { zola(&mut cursor, "}}")? };
         if call.spelling == Spelling::MdBook && text[floor..start].ends_with('\\') {
             first -= 1;
@@ -157,7 +160,9 @@ fn md_book<'a>(cursor: &mut Cursor<'a>) -> Option<Call<'a>> {
 fn zola<'a>(cursor: &mut Cursor<'a>, end: &str) -> Option<Call<'a>> {
     let name = cursor.name().filter(|name| !name.contains(['.', '/']) && cursor.eat("("))?;
     let (arguments, _) = cursor.arguments(Spelling::Zola, &[")"])?;
+    let trims = cursor.eat_spaced("-");
     let is_call = arguments.positional.is_empty() && cursor.eat_spaced(end);
+    trims.then(|| cursor.skip_space());
     is_call.then_some(Call { spelling: Spelling::Zola, name, arguments, closer: None })
 }
 

@@ -58,6 +58,10 @@ natives!(
     ///     => /old/tea/index.html
     fn add_redirect(vm: &mut Vm, from: String, to: String) -> Result<()> {
         redirect::check_target(&to)?;
+        if from.contains(['?', '#']) {
+            return Err(Error::new(format!("add_redirect: no file can answer for the query or fragment in {from:?}")));
+        }
+        let from = percent_encoding::percent_decode_str(&from).decode_utf8_lossy().into_owned();
         let from = if urls::is_html(&from) { from } else { format!("{from}/index.html") };
         let ((_, dest), to) = (destination(vm, &from)?, vm.heap.string(to));
         let script = vm.current_module().map_or(AbsPath::TOP, |module| files::path_of(module)).to_owned();

@@ -34,7 +34,7 @@ pub fn page(to: &str, site: &Site<'_>) -> Result<String> {
         let (path, suffix) = to.split_at(to.find(['?', '#']).unwrap_or(to.len()));
         let own =
             || site.ending.address(Some(root), &encode_path(&percent_decode_str(path).decode_utf8_lossy())) + suffix;
-        let url = if has_scheme(to.as_bytes()) { to.into() } else { own() };
+        let url = if has_scheme(to.as_bytes()) || to.starts_with("//") { to.into() } else { own() };
         let mut escaped = Vec::new();
         escape::attribute(&mut escaped, utf8_percent_encode(&url, UNSAFE).to_string().as_bytes());
         String::from_utf8_lossy(&escaped).into_owned()

@@ -42,6 +42,7 @@ fn starting_at(text: &str, start: usize) -> Option<Found> {
                 && tex.trim_ascii() == tex
                 && !after[1..].starts_with(|next: char| next.is_ascii_digit())
                 && !is_price(before, tex)
+                && !is_variable(tex, &after[1..])
         }
     };
     let word = before[before.ceil_char_boundary(start.saturating_sub(256))..].rsplit(char::is_whitespace).next()?;
@@ -65,6 +66,18 @@ fn closer(rest: &str) -> Option<usize> {
         }
     }
     first
+}
+
+/// Whether `tex` is rather a variable of a shell and what joins it to the next, as in `$HOME/$USER` and `${a}_${b}`.
+fn is_variable(tex: &str, after: &str) -> bool {
+    let is_name = |name: &str| {
+        let name = name.strip_prefix('{').and_then(|name| Some(name.split_once('}')?.0)).unwrap_or(name);
+        name.starts_with(char::is_alphabetic)
+            && name.chars().all(|letter| letter.is_alphanumeric() || "_/:.-".contains(letter))
+    };
+    after.starts_with(|next: char| next.is_alphabetic() || next == '{')
+        && ((tex.ends_with(['/', ':', '_', '-', '.']) && is_name(tex))
+            || (tex.starts_with('{') && after.starts_with('{') && is_name(tex)))
 }
 
 /// Whether `tex` is rather what lies between two prices, as in `5$/6$` and `$5 a month, or 50$`.

@@ -43,7 +43,7 @@ fn read(token: Token<'_>, kind: &str) -> Option<(String, String)> {
 }
 
 /// An author's own `<!--tex: …-->` has a space, or lacks the encoded dollar sign.
-pub(super) fn is_start(token: Token<'_>) -> bool {
+pub fn is_start(token: Token<'_>) -> bool {
     let Token::Comment(comment) = token else { return false };
     let is_formula = |held: &[u8]| held.starts_with(b"%24") || held.is_empty();
     comment.starts_with(READING.as_bytes()) || comment.strip_prefix(FORMULA.as_bytes()).is_some_and(is_formula)
