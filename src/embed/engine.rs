@@ -216,7 +216,7 @@ impl Engine {
     }
 
     fn fetch(&self, name: &str) -> io::Result<Vec<u8>> {
-        self.settings.loader.as_ref().map_or_else(|| refused(), |load| load(name.trim_start_matches('/')))
+        self.settings.loader.as_ref().map_or_else(refused, |load| load(name.trim_start_matches('/')))
     }
 
     /// Renders with the fields of `data` as variables; `&()` is no data. Bytes that are not UTF-8 become U+FFFD.

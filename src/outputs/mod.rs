@@ -148,8 +148,8 @@ impl Outputs {
     /// Keeps `name` if it is intact and was made and observed as `wanted` says, and tells whether it was.
     pub fn keep_if_current(&self, name: &Name, wanted: Output) -> bool {
         let is_wanted = |output: &Output| (output.made, output.observed) == (wanted.made, wanted.observed);
-        let intact = self.known.get(name).filter(|known| is_wanted(&known.output)).and_then(|_| self.intact(name));
-        match intact {
+        // It is looked at even if it is outdated, since a task that has edited it must do so again.
+        match self.intact(name).filter(|(output, _)| is_wanted(output)) {
             Some((output, None)) if output.is_asset == wanted.is_asset => self.keep(name),
             Some((output, status)) => self.set(name, Output { is_asset: wanted.is_asset, ..output }, status),
             None => return false,

@@ -73,6 +73,13 @@ impl Outputs {
             && progress.has_made(name).map_or_else(|| self.known.contains_key(name), |is_made| !is_made)
     }
 
+    /// Whether this build has put anything into `folder`.
+    pub(super) fn has_filled(&self, folder: &Name) -> bool {
+        let progress = self.progress();
+        let mut names = progress.planned.keys().chain(&progress.finished_assets);
+        names.any(|name| folder.holds(name) && progress.has_made(name) == Some(true))
+    }
+
     /// Like [`Outputs::hides`], for a folder: it is there only for the sake of hidden files.
     pub fn hides_folder(&self, name: &Name) -> bool {
         let (folder, is_made) = {

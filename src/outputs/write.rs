@@ -32,6 +32,8 @@ pub struct SetAside {
     was_there: bool,
     /// A folder that is not the task's own is there, and stays.
     is_taken: bool,
+    /// That folder would not be there in a clean build, and the record does not tell who made it.
+    pub is_unknown: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -141,15 +143,20 @@ impl<'a> Writer<'a> {
         let (outputs, root) = (self.outputs, &self.outputs.root);
         let recorded = outputs.intact(name).map(|(output, _)| output);
         let kind = root.link_status(name).ok().map(|status| status.kind);
-        let is_taken = kind == Some(Some(FileKind::Folder)) && recorded.is_none();
+        let is_folder = kind == Some(Some(FileKind::Folder));
+        let is_shared = is_folder && outputs.has_filled(name);
+        let is_unknown = is_folder && !is_shared && !outputs.known.contains_key(name);
+        let is_taken = is_shared || is_unknown;
         let was_there = kind.is_some() && !is_taken;
-        outputs.claim(name)?;
+        if !is_taken {
+            outputs.claim(name)?;
+        }
         self.make_folder(name.parent())?;
         if was_there {
             let _ = root.remove_entry(&disk::temporary_name(name));
             root.rename(name, &disk::temporary_name(name))?;
         }
-        Ok(SetAside { recorded, was_there, is_taken })
+        Ok(SetAside { recorded, was_there, is_taken, is_unknown })
     }
 
     /// The kind and digest of what a task has made, if it made anything. A symbolic link has no kind.
@@ -166,7 +173,7 @@ impl<'a> Writer<'a> {
         }
         if aside.was_there {
             let _ = root.rename(&disk::temporary_name(name), name);
-        } else {
+        } else if !aside.is_taken {
             // Lets go of the folders that were made for it.
             let _ = self.outputs.remove(self.folder, name);
             self.checked.clear();

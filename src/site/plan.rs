@@ -13,7 +13,7 @@ use plet_stdlib::site::source::{Markup, Origin, Version};
 use plet_vm::{Array, Digest, Frozen, Object, Value};
 
 use crate::outputs::Positions;
-use crate::sources::{Conversion, Input, ScriptFile, Sources};
+use crate::sources::{Conversion, Input, Receipt, ScriptFile, Sources};
 
 pub struct Plan {
     pub frozen: Arc<Frozen>,
@@ -89,7 +89,7 @@ struct StoredFile<'a> {
     markup: Markup,
     version: Version,
     head: Digest,
-    conversion: Option<Digest>,
+    conversion: Option<Receipt>,
 }
 
 #[derive(Encode, BorrowDecode)]
@@ -142,7 +142,7 @@ impl Plan {
         let entries = entries.collect();
         let files = self.files.iter().map(|ScriptFile { origin, head, conversion }| {
             values.push(conversion.and_then(|conversion| conversion.page).map_or(Value::Nil, Value::Object));
-            let conversion = conversion.map(|conversion| conversion.record);
+            let conversion = conversion.map(|conversion| conversion.receipt);
             StoredFile { name: &origin.name, markup: origin.markup, version: origin.version(), head: *head, conversion }
         });
         let files = files.collect();
@@ -156,7 +156,7 @@ impl<'a> Unloaded<'a> {
         let files = (0..).zip(&stored.files).map(|(number, file)| {
             let origin = Origin::new(file.name.to_owned(), file.markup, file.version);
             origin.number.get_or_init(|| number);
-            let conversion = file.conversion.map(|record| Conversion { record, page: None });
+            let conversion = file.conversion.map(|receipt| Conversion { receipt, page: None });
             ScriptFile { origin: Arc::new(origin), head: file.head, conversion }
         });
         Some(Unloaded { files: files.collect(), stored })

@@ -71,7 +71,11 @@ impl Plan {
     pub fn refresh(&self, sources: &Arc<Sources>, changed: &[AbsPathBuf]) -> bool {
         let host = JobHost::new(sources.clone());
         // Listing a large folder takes longer than all the rest, and a file that was only rewritten changes no list.
-        let are_files = changed.iter().all(|path| sources.kind(path) == Some(FileKind::File));
+        // A symbolic link may have led nowhere before.
+        let is_file = |path: &AbsPathBuf| {
+            sources.root.link_status(&sources.name_of(path)).is_ok_and(|status| status.kind == Some(FileKind::File))
+        };
+        let are_files = changed.iter().all(is_file);
         let is_due = |kind: InputKind| !are_files || !matches!(kind, InputKind::Listing(_));
         let mut due = self.inputs.iter().filter(|input| is_due(input.kind));
         if self.conditions.is_none() || due.any(|input| host.current_digest(input.kind, &input.name) != input.digest) {

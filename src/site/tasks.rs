@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use plet_compiler::Diagnostic;
 use plet_stdlib::base::{AbsPath, AbsPathBuf, Dest, FileKind, Name, NameBuf, files};
 use plet_stdlib::site::sitemap::Entry;
 use plet_vm::{Digest, Error, Value};
@@ -42,6 +43,10 @@ impl Worker<'_> {
             vm.call(handler, &arguments)
         });
         self.note_run(job, reason, start, done);
+        if aside.is_unknown {
+            let fault = format!("the task for {} ran in a folder that plet has no record of making", entry.dest);
+            done.diagnostics.push(Diagnostic::warning(fault).with_hint(format!("delete {name} if it is old output")));
+        }
         let made = self.writer.made_by_task(name, &aside).filter(|_| result.is_ok());
         match made {
             Some((kind, made)) => {

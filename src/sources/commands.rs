@@ -52,6 +52,11 @@ impl JobHost {
         let unlogged = |path: &AbsPath| self.current_digest(InputKind::Tree, &sources.name_of(path));
         let own_output =
             || self.own_output().and_then(|path| sources.root.status(&path).ok()).map(|status| status.stamp);
+        // The job runs only when that file is new, and what the command makes of it is not followed.
+        if named.read.iter().any(|path| self.is_own_output(path)) {
+            state(&named.read, &logged);
+            return sources.run(line).inspect(|_| _ = state(&named.written, &logged));
+        }
 
         let before = (state(&named.read, &logged), own_output());
         let key = Key::new(Topic::CommandOutput, line, before.0);

@@ -26,10 +26,18 @@ const JOB: Digest = Digest::NONE;
 /// How a body of the script's was made.
 #[derive(Clone, Copy)]
 pub struct Conversion {
-    /// The key of its record.
-    pub record: Digest,
+    pub receipt: Receipt,
     /// The content object, once the heap has been loaded.
     pub page: Option<Object>,
+}
+
+#[derive(Clone, Copy, Encode, Decode)]
+pub struct Receipt {
+    /// How often the script had converted the file before, perhaps with other variables.
+    turn: u32,
+    /// Of its record: the key, and the bytes. A later run of the script may put others there, and then fail.
+    key: Digest,
+    bytes: Digest,
 }
 
 #[derive(Encode, Decode)]
@@ -46,14 +54,14 @@ struct Outcome {
     assets: Vec<Asset>,
 }
 
-fn key(sources: &Sources, origin: &Origin) -> Key {
-    let identity = codec::encode(&(&origin.name, origin.markup, sources.options.digest()));
+fn key(sources: &Sources, origin: &Origin, turn: u32) -> Key {
+    let identity = codec::encode(&(&origin.name, turn, origin.markup, sources.options.digest()));
     Key::new(Topic::Conversion, identity, origin.version().file)
 }
 
-/// The record under `key`, with its facts, if `frozen` would tell the code the same.
-fn recall(sources: &Sources, key: Key, frozen: &Frozen, page: Object) -> Option<(Record, Facts)> {
-    let record: Record = codec::decode(&sources.cache.get(key)?)?;
+/// A record, with its facts, if `frozen` would tell the code the same.
+fn recall(bytes: &[u8], frozen: &Frozen, page: Object) -> Option<(Record, Facts)> {
+    let record: Record = codec::decode(bytes)?;
     let mut facts = Facts::from_bytes(&record.facts)?;
     facts.carry_to(frozen, [(JOB, [page.into(), Value::Nil])], false);
     facts.holds(JOB).then_some((record, facts))
@@ -95,45 +103,64 @@ impl Conversion {
         origin: &Origin,
         page: Object,
     ) -> Option<(Converted, Conversion)> {
-        let (sources, key) = (&script.sources, key(&script.sources, origin));
+        let turn = *script.log().conversions.entry(origin.name.clone()).and_modify(|turn| *turn += 1).or_default();
+        let (sources, key) = (&script.sources, key(&script.sources, origin, turn));
         let is_current = |outcome: &Outcome| {
             script.first_changed(&outcome.inputs).is_none() && sources.keep_converted(outcome.converted.body_digest())
         };
-        let outcome = match recall(sources, key, frozen, page).map(|(record, _)| record.outcome).filter(is_current) {
-            Some(outcome) => outcome,
+        let stored = sources
+            .cache
+            .get(key)
+            .and_then(|bytes| Some((recall(&bytes, frozen, page)?.0.outcome, Digest::of(&*bytes))));
+        let (outcome, bytes) = match stored.filter(|(outcome, _)| is_current(outcome)) {
+            Some(stored) => stored,
             None => {
                 let facts = Mutex::default();
                 let outcome = rehearse(script, frozen, origin, page, &facts)?;
                 let record = Record { facts: lock(&facts).to_bytes(), outcome };
-                sources.cache.put(key, &codec::encode(&record));
-                record.outcome
+                let bytes = codec::encode(&record);
+                sources.cache.put(key, &bytes);
+                (record.outcome, Digest::of(&bytes))
             }
         };
         script.revive(&outcome.inputs);
         outcome.inputs.iter().for_each(|input| script.note(input.kind, &input.name, input.digest));
         script.log().assets.extend(outcome.assets);
-        Some((outcome.converted, Conversion { record: key.0, page: Some(page) }))
+        Some((outcome.converted, Conversion { receipt: Receipt { turn, key: key.0, bytes }, page: Some(page) }))
     }
 
     pub fn keep(&self, sources: &Sources) {
-        sources.cache.keep(Key(self.record));
+        sources.cache.keep(Key(self.receipt.key));
     }
 
     /// Converts the file's new bytes without running the script, on the heap that the script *ended* with. That gives
     /// what it would have given at the time, if it reads nothing but what it read then, and none of that has changed.
     pub fn repeat(&self, host: &JobHost, frozen: &Arc<Frozen>, origin: &Origin) -> Option<Converted> {
-        let (Record { facts: stored, outcome: old }, facts) =
-            recall(&host.sources, Key(self.record), frozen, self.page?)?;
-        let (known, facts) = (facts.count(), Mutex::new(facts));
-        let new = rehearse(host, frozen, origin, self.page?, &facts)?;
+        let (sources, Receipt { turn, key: old_key, bytes }) = (&host.sources, self.receipt);
+        let own = sources.cache.get(Key(old_key)).filter(|found| Digest::of(&**found) == bytes)?;
+        let (Record { facts: stored, outcome: old }, facts) = recall(&own, frozen, self.page?)?;
         // A cached result is no input of the script: losing one changes nothing.
         let is_known = |input: &Input| input.kind == InputKind::Cached || old.inputs.contains(input);
-        let is_alike = lock(&facts).count() == known
-            && new.inputs.iter().all(is_known)
-            && new.assets == old.assets
-            && new.converted.summary_digest() == old.converted.summary_digest();
-        let record = is_alike.then_some(Record { facts: stored, outcome: new })?;
-        host.sources.cache.put(key(&host.sources, origin), &codec::encode(&record));
+        let is_alike = |new: &Outcome| {
+            new.inputs.iter().all(is_known)
+                && new.assets == old.assets
+                && new.converted.summary_digest() == old.converted.summary_digest()
+        };
+        // The plan is not saved for a new body, so an earlier build may have been here already.
+        let key = key(sources, origin, turn);
+        if let Some(Record { facts, outcome }) = sources.cache.get(key).and_then(|bytes| codec::decode(&bytes))
+            && facts == stored
+            && is_alike(&outcome)
+            && sources.keep_converted(outcome.converted.body_digest())
+        {
+            host.revive(&outcome.inputs);
+            return Some(outcome.converted);
+        }
+        let (known, facts) = (facts.count(), Mutex::new(facts));
+        let new = rehearse(host, frozen, origin, self.page?, &facts)?;
+        let record =
+            (lock(&facts).count() == known && is_alike(&new)).then_some(Record { facts: stored, outcome: new })?;
+        sources.cache.put(key, &codec::encode(&record));
         Some(record.outcome.converted)
     }
 }

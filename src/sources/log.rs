@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::HashSet;
 use foldhash::fast::FixedState;
 use plet_compiler::Diagnostic;
-use plet_stdlib::base::AbsPathBuf;
+use plet_stdlib::base::{AbsPathBuf, NameBuf};
 use plet_stdlib::site::host::Asset;
 use plet_vm::Digest;
 
@@ -22,6 +22,8 @@ pub struct Log {
     pub has_failed_command: bool,
     /// For the script: the content files that it has loaded, by their numbers.
     pub files: Vec<ScriptFile>,
+    /// The latest turn of each file that code has converted.
+    pub conversions: foldhash::HashMap<NameBuf, u32>,
     /// For the script: its code, and the folders of its content.
     pub source_paths: HashSet<AbsPathBuf>,
 }

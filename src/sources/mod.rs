@@ -31,7 +31,7 @@ use crate::outputs::{Outputs, Positions};
 use crate::system::disk::{self, Root, Status};
 use crate::system::platform::{self, Moment};
 pub use content::{Refreshed, ScriptFile};
-pub use conversion::Conversion;
+pub use conversion::{Conversion, Receipt};
 pub use host::{JobHost, Role, new_vm};
 pub use input::{Input, InputKind};
 pub use isolation::{Isolation, isolate_parsers};

@@ -175,28 +175,31 @@ impl Preview {
                 errors => Err(errors.clone()),
             },
             Action::Page { .. } => {
-                let had_tasks_run = self.tasks.get().is_some();
-                match self.render(entry, &mut Worker::new(&self.plan, None), listener) {
-                    // It may need what a task makes.
-                    Err(_) if !had_tasks_run => {
-                        self.tasks.wait();
-                        self.render(entry, &mut Worker::new(&self.plan, None), listener)
-                    }
-                    found => found,
+                let (had_tasks_run, mut worker) = (self.tasks.get().is_some(), Worker::new(&self.plan, None));
+                let (found, may_see_tasks) = self.render(entry, &mut worker, listener);
+                if had_tasks_run || !may_see_tasks || !self.plan.entries[..index].iter().any(schedule::is_task) {
+                    return found;
                 }
+                self.tasks.wait();
+                self.render(entry, &mut worker, listener).0
             }
         }
     }
 
-    fn render(&self, entry: &Entry, worker: &mut Worker<'_>, listener: &dyn Listener) -> Found {
-        let Action::Page { web_path, data } = &entry.action else { return Ok(None) };
+    /// Also tells whether the page may need what a task makes.
+    fn render(&self, entry: &Entry, worker: &mut Worker<'_>, listener: &dyn Listener) -> (Found, bool) {
+        let Action::Page { web_path, data } = &entry.action else { return (Ok(None), false) };
         let (has_file, log) = worker.render(None, &entry.source, web_path, *data);
+        let is_output = |name: &Name| self.plan.dist.holds(name);
+        let may_see_tasks = has_file.is_err()
+            || log.volatile.is_some()
+            || log.inputs.iter().any(|input| input.file().is_some_and(is_output));
         let warnings = std::mem::take(&mut *lock(&self.plan.sources.warnings));
         warnings.iter().chain(&log.diagnostics).for_each(|warning| listener.diagnostic(warning));
         lock(&self.publishers).extend(log.assets.iter().map(|asset| (asset.dest.clone(), entry.dest.clone())));
         lock(&self.assets).extend(log.assets.into_iter().map(|asset| (asset.dest.clone(), asset)));
-        let has_file = has_file.map_err(plet_vm::Error::into_diagnostics)?;
-        Ok(has_file.then(|| Content::Bytes(std::mem::take(&mut worker.vm.out))))
+        let page = has_file.map(|has_file| has_file.then(|| Content::Bytes(std::mem::take(&mut worker.vm.out))));
+        (page.map_err(plet_vm::Error::into_diagnostics), may_see_tasks)
     }
 
     /// An asset is known once a page that links to it has run. One that is asked for sooner is searched for, first in

@@ -156,7 +156,7 @@ impl<'a> Placer<'a> {
         if let Some(Piece::Event(Event::Text(text), _)) = self.pieces.last_mut() {
             let unclosed = text.trim_end().trim_end_matches('#');
             let is_closed = matches!(parent.1, TagEnd::Heading(_)) && unclosed.ends_with(' ');
-            *text = if is_closed { unclosed } else { &**text }.trim_end().to_owned().into();
+            *text = String::from(if is_closed { unclosed.trim_end() } else { text.trim_end() }).into();
         }
         self.give(parent.0, list);
         Some(())

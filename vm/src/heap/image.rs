@@ -157,6 +157,8 @@ impl Frozen {
     /// The heap, and then `values`, which are of it.
     pub fn to_bytes(&self, values: &[Value]) -> Vec<u8> {
         let (mut saver, cells) = (Saver::default(), &self.cells);
+        // Room that is not used costs nothing, and growing would copy all of it.
+        saver.out.0.reserve(128 * (cells.strings.used() + cells.objects.used()));
         saver.each(cells.strings.all(), |saver, text| saver.out.text(text));
         saver.each(cells.arrays.all(), |saver, items| saver.each(items.iter().copied(), Saver::value));
         saver.each(cells.objects.all(), Saver::table);

@@ -169,9 +169,10 @@ impl Heap {
         self.context.downcast_ref()
     }
 
-    /// Whether code has written to an array or object of the frozen heap.
+    /// Whether code may have written to an array or object of the frozen heap. One that it has had computed from a
+    /// deferred value counts, since writes to that leave no trace.
     pub fn has_written_to_frozen(&self) -> bool {
-        self.overlay.keys().any(|cell| !matches!(cell, Value::Deferred(_)))
+        self.overlay.values().any(|cell| matches!(cell, Value::Array(_) | Value::Object(_)))
     }
 
     pub(crate) fn reuse(&mut self, cleared: Cells) {

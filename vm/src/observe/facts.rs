@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
+use super::lookup::Lookup;
 use super::question::{Answer, KeptQuery, Query, Subject};
 use super::sets::{Set, runs};
 use crate::{Digest, Value};
@@ -30,7 +31,7 @@ pub(super) struct Job {
 /// Finds what the table has already. Only recording needs it.
 #[derive(Default)]
 pub(super) struct Index {
-    facts: HashMap<u64, u32>,
+    facts: Lookup,
     queries: HashMap<(u8, u64), u32>,
     groups: HashMap<Set, u32>,
 }
@@ -52,10 +53,6 @@ pub struct Facts {
 const MOST_RUNS: usize = 32;
 /// How many facts one shared part spans. A job that differs from the rest in one fact needs one part of its own.
 const GROUP_SPAN: u32 = 1024;
-
-fn fact_key(subject: Subject, question: u32) -> u64 {
-    u64::from(subject.0) << 32 | u64::from(question)
-}
 
 impl Facts {
     /// Whether the job would read from the heap what it read when it was recorded.
@@ -84,12 +81,11 @@ impl Facts {
     fn take_index(&mut self) -> Index {
         self.index.take().unwrap_or_else(|| {
             let mut index = Index::default();
-            index.facts.reserve(self.facts.len());
             for (number, fact) in (0..).zip(&self.facts) {
                 match fact.subject {
                     Subject::GONE => {}
                     Subject::GROUP => drop(index.groups.insert(self.groups[fact.question as usize].clone(), number)),
-                    subject => drop(index.facts.insert(fact_key(subject, fact.question), number)),
+                    _ => _ = index.facts.find_or_add(&self.facts, *fact, number),
                 }
             }
             index.queries.extend(self.queries.iter().map(|query| query.get().identity()).zip(0..));
@@ -108,10 +104,10 @@ impl Facts {
                     self.queries.len() as u32 - 1
                 }),
             };
-            numbered(*index.facts.entry(fact_key(*subject, question)).or_insert_with(|| {
-                self.facts.push(Fact { subject: *subject, question, answer: *answer });
-                self.facts.len() as u32 - 1
-            }));
+            let (fact, next) = (Fact { subject: *subject, question, answer: *answer }, self.facts.len() as u32);
+            let number = index.facts.find_or_add(&self.facts, fact, next);
+            self.facts.extend((number == next).then_some(fact));
+            numbered(number);
         }
         self.index = Some(index);
     }

@@ -10,6 +10,7 @@
 
 mod explain;
 mod facts;
+mod lookup;
 mod matching;
 mod question;
 mod record;

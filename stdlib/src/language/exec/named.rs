@@ -90,7 +90,8 @@ impl Finder<'_> {
         let (folder, rest) = pattern.split_at(fixed.rfind('/').map_or(0, |slash| slash + 1));
         let folder = self.host.root().join(folder);
         if self.host.root().holds(&folder) || !paths::parent(fixed).trim_matches('/').is_empty() {
-            let names = self.host.list(&folder, rest.contains('/')).unwrap_or_default();
+            // With no extension it may match folders, and then all in them counts.
+            let names = self.host.list(&folder, rest.contains('/') || !rest.contains('.')).unwrap_or_default();
             let matching = names.iter().filter(|name| may_match(rest, name));
             self.found.read.extend(matching.map(|name| folder.join(name)));
         }
