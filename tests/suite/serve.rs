@@ -148,6 +148,8 @@ fn runs_tasks_and_leaves_the_next_build_exact() {
     site.write("after.txt", "{read('dist/t.txt')}!");
     site.build();
     let (server, port) = serve(&site);
+    // An edit between the page and the task would reach the task's declared input, and not what it really reads.
+    assert_eq!(get(port, "/sub/t.txt").text(), "0123456789<p>Bare");
     site.write("bare.html", "B");
     site.write("post.md", "New");
     until("the task to run", || get(port, "/sub/after.txt").text() == "0123456789B!");
