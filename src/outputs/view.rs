@@ -87,19 +87,31 @@ impl Outputs {
             (progress.folder.clone(), progress.finished.is_some())
         };
         match folder {
-            Some(folder) if *folder == *name => !is_made && self.holds_only_hidden(name) != Some(false),
+            Some(folder) if *folder == *name => {
+                !is_made && (self.holds_only_hidden(name) != Some(false) || self.has_unrecorded_output())
+            }
             Some(folder) => folder.holds(name) && self.holds_only_hidden(name) == Some(true),
             None => false,
         }
     }
 
-    /// `None` if the folder is empty.
+    /// Whether an earlier build has left files, but no record. What else it has left cannot be told from the author's.
+    fn has_unrecorded_output(&self) -> bool {
+        self.known.is_empty() && self.progress().planned.keys().any(|name| self.root.link_status(name).is_ok())
+    }
+
+    /// `None` if the folder is empty, unless it has only lost a file that is hidden anyway.
     fn holds_only_hidden(&self, folder: &Name) -> Option<bool> {
         let is_hidden = |name: &NameBuf| {
             let is_folder = || self.root.link_status(name).is_ok_and(|status| status.kind == Some(FileKind::Folder));
             self.hides(name) || (is_folder() && self.holds_only_hidden(name) == Some(true))
         };
-        let names = self.root.entries(folder).ok().filter(|names| !names.is_empty())?;
+        let names = self.root.entries(folder).ok()?;
+        if names.is_empty() {
+            let planned = self.progress().planned.clone();
+            let mut outputs = self.known.keys().chain(planned.keys()).filter(|name| folder.holds(name)).peekable();
+            return (outputs.peek().is_some() && outputs.all(|name| self.hides(name))).then_some(true);
+        }
         Some(names.iter().all(is_hidden))
     }
 

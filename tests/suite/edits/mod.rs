@@ -69,11 +69,11 @@ fn an_incremental_build_equals_a_clean_build() {
         assert_eq!(diagnostics, wanted_diagnostics, "{context}");
         is_tidy = counts.errors == 0;
         if is_tidy {
-            assert_eq!(
-                differences(&output(&world.root.join(world.dist())), &wanted),
-                Vec::<String>::new(),
-                "{context}"
-            );
+            let found = output(&world.root.join(world.dist()));
+            let shown = |output: &Output, name: &str| output.get(name).map(|bytes| bytes.escape_ascii().to_string());
+            for name in differences(&found, &wanted) {
+                assert_eq!(shown(&found, &name), shown(&wanted, &name), "{name}: {context}");
+            }
             (pages, rendered, compared) = (pages + counts.pages, rendered + counts.rendered, compared + 1);
         } else if world.random.bool() {
             world.mend();
