@@ -248,6 +248,12 @@ impl Host for JobHost {
         Ok(jiff::Timestamp::now().as_second())
     }
 
+    fn has_passed(&self, time: i64) -> io::Result<bool> {
+        let has_passed = time <= jiff::Timestamp::now().as_second();
+        self.note(InputKind::Passed, &time.to_string(), flag(has_passed));
+        Ok(has_passed)
+    }
+
     fn time_zone(&self, name: Option<&str>) -> io::Result<TimeZone> {
         let (name, mut zones) = (name.unwrap_or_default(), self.zones.borrow_mut());
         if let Some((zone, digest)) = zones.get(name) {

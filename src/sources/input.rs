@@ -42,6 +42,8 @@ pub enum InputKind {
     /// The text of an asset, which only the page can make again. Its name is the digest.
     Generated,
     Variable,
+    /// Whether a time has come. Its name is the time, in seconds.
+    Passed,
     /// Whether all the inputs of a group hold. Its name is the digest of the group.
     Group,
 }
@@ -58,8 +60,8 @@ pub struct Input<S = String> {
 impl Input {
     /// The file or folder that it is about, if it is about one.
     pub fn file(&self) -> Option<&Name> {
-        use InputKind::{Cached, Generated, Group, TimeZone, Variable};
-        (!matches!(self.kind, TimeZone | Cached | Generated | Variable | Group)).then(|| Name::new(&self.name))
+        use InputKind::{Cached, Generated, Group, Passed, TimeZone, Variable};
+        (!matches!(self.kind, TimeZone | Cached | Generated | Variable | Passed | Group)).then(|| Name::new(&self.name))
     }
 
     pub fn describe_change(&self) -> String {
@@ -71,6 +73,7 @@ impl Input {
             InputKind::Modified => format!("{name}: modified changed"),
             InputKind::Outline(_) => format!("{name}: headings changed"),
             InputKind::TimeZone => "the time zone changed".into(),
+            InputKind::Passed => "a time that it waited for has come".into(),
             InputKind::Variable => format!("the environment variable {name} changed"),
             InputKind::Cached | InputKind::Generated | InputKind::Group => "a cached result is gone".into(),
             _ => format!("{name} changed"),
@@ -130,6 +133,7 @@ impl Sources {
             InputKind::Group => {
                 flag(self.group(name).is_some_and(|inputs| inputs.iter().all(|input| member(input) == input.digest)))
             }
+            InputKind::Passed => flag(name.parse().is_ok_and(|time: i64| time <= Timestamp::now().as_second())),
             InputKind::Variable => Digest::of_value(&self.variable(name)),
             InputKind::Cached => {
                 // Its loss alone changes nothing.

@@ -20,6 +20,7 @@ struct Case {
     #[serde(rename = "basis")]
     _basis: String,
     posts: Option<u64>,
+    bare_theme: bool,
     files: BTreeMap<String, String>,
     script: Option<String>,
     template: Option<String>,
@@ -94,6 +95,13 @@ impl Case {
     fn run(&self) -> Result<(), String> {
         let folder = Folder::new();
         self.posts.iter().for_each(|&posts| blog::write(folder.path(), posts));
+        if self.bare_theme {
+            for (from, to) in [("tests/fixtures/conventions", "theme"), ("themes/common/conventions", "theme/conventions")] {
+                for name in names(&project(from)) {
+                    folder.write(&format!("{to}/{name}"), std::fs::read_to_string(project(from).join(&name)).unwrap());
+                }
+            }
+        }
         self.act(&folder, &["build"])?;
         (1..)
             .zip(&self.steps)

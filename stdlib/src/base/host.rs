@@ -126,6 +126,10 @@ pub trait Host {
         refused()
     }
 
+    fn has_passed(&self, time: i64) -> io::Result<bool> {
+        Ok(time <= self.now()?)
+    }
+
     /// The zone of this IANA name, or else the local one. By default that is UTC, so no result depends on the machine.
     fn time_zone(&self, name: Option<&str>) -> io::Result<TimeZone> {
         name.map_or(Ok(TimeZone::UTC), |name| {

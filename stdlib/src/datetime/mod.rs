@@ -10,7 +10,7 @@ use jiff::fmt::strtime::{Config, PosixCustom};
 use jiff::tz::TimeZone;
 use plet_vm::{Error, Result, Str, Value, Vm, symbol};
 
-use crate::base::native::{Moment, Time, Written, natives, setting};
+use crate::base::native::{Moment, Parameter, Time, Written, natives, setting};
 use crate::base::{describe, host};
 pub(crate) use instant::Instant;
 pub use parse::{Reading, parse};
@@ -23,6 +23,34 @@ natives!(
     fn now(vm: &mut Vm) -> Result<Time> {
         let now = host(vm).now().map_err(|error| Error::new(format!("now: {}", describe(&error))))?;
         Ok(Time(Value::Time(now)))
+    }
+
+    /// Whether a time is now or earlier. Unlike `now`, it has code run again only when the answer changes.
+    ///
+    ///     {json([has_passed('2020-01-01'), has_passed('9000-01-01')])}
+    ///     => [true,false]
+    fn has_passed(vm: &mut Vm, time: Moment) -> Result<bool> {
+        let seconds = seconds(vm, time)?;
+        host(vm).has_passed(seconds).map_err(|error| Error::new(format!("has_passed: {}", describe(&error))))
+    }
+
+    /// What `time` gives, or nil if the value is no time.
+    ///
+    ///     {parse_time('1 March 2024') | date('%F')} {parse_time('someday') or 'never'}
+    ///     => 2024-03-01 never
+    fn parse_time(vm: &mut Vm, value: Value) -> Result<Value> {
+        // A faulty TIME_ZONE is not the value's fault.
+        local_zone(vm)?;
+        let seconds = Moment::convert(vm, value).and_then(|time| seconds(vm, time).ok());
+        Ok(seconds.map_or(Value::Nil, Value::Time))
+    }
+
+    /// Whether `date` knows a locale by this name.
+    ///
+    ///     {json([has_locale('pt-BR'), has_locale('tlh')])}
+    ///     => [true,false]
+    fn has_locale(_vm: &mut Vm, name: String) -> Result<bool> {
+        Ok(locale::named("has_locale", &name).is_ok())
     }
 
     /// A time from Unix time or from text: ISO 8601, RFC 2822, the dates of `git log`, `2021/04/11`, or a date with an

@@ -9,7 +9,7 @@ use plet_vm::{Array, Error, Keys, Object, Result, Value, Vm, symbol};
 
 use super::host::site_host;
 use super::source;
-use crate::base::native::{Written, field, natives, setting, typed_as, written};
+use crate::base::native::{Parameter, Written, field, natives, setting, typed_as, written};
 use crate::base::options::warn_of_unknown;
 use crate::base::{AbsPath, AbsPathBuf, files, host, paths, text};
 pub use conversion::convert;
@@ -27,26 +27,27 @@ natives!(
         warn_of_unknown(vm, "list_content", options, &["suffix", "recursive"])?;
         let folder = files::resolve(vm, &path);
         let names = chosen(vm, &folder, options)?;
-        let objects = vm.heap.array([]);
-        vm.keep(objects);
         let paths: Vec<AbsPathBuf> = names.iter().map(|name| folder.join(name)).collect();
-        load(vm, &paths, |vm, index, file| {
-            let object = object::make(vm, &paths[index], paths::parent(&names[index]), file)?;
-            vm.heap.items_mut(objects, 1).push_back(object.into());
-            Ok(())
-        })?;
-        Ok(objects)
+        objects_of(vm, &paths, |index| paths::parent(&names[index]))
     }
 
-    /// The content object for one file.
+    /// The content object for one file. An array of paths gives an array of objects, and is read on all cores.
     ///
     ///     {tea = read_content('posts/tea.md')}{tea.title}, {tea.published | date('%Y')}
     ///     => Tea, 2021
-    fn read_content(vm: &mut Vm, path: String) -> Result<Object> {
-        let path = files::resolve(vm, &path);
+    fn read_content(vm: &mut Vm, path: Value) -> Result<Value> {
+        let resolve = |vm: &mut Vm, path: Value| match String::convert(vm, path) {
+            Some(path) => Ok(files::resolve(vm, &path)),
+            None => Err(Error::new(format!("read_content: `path` must be a string, not {}", path.type_name()))),
+        };
+        if let Value::Array(several) = path {
+            let paths = vm.heap.items(several).into_iter().map(|path| resolve(vm, path)).collect::<Result<Vec<_>>>()?;
+            return objects_of(vm, &paths, |_| "").map(Value::Array);
+        }
+        let path = resolve(vm, path)?;
         let file = load_one(vm, &path)?;
         let name = file.origin.name.clone();
-        object::make(vm, &path, "", file).map_err(|error| loading::naming(error, &name))
+        object::make(vm, &path, "", file).map(Value::Object).map_err(|error| loading::naming(error, &name))
     }
 
     /// Like `list_content`, for any files, and without reading them. Each has `path`, `relative_path`, `name` and `type`.
@@ -94,6 +95,18 @@ natives!(
         written(vm, source::split(&text::decode(&bytes).text).1)
     }
 );
+
+/// `folder` gives the `relative_path` of the file at an index.
+fn objects_of<'a>(vm: &mut Vm, paths: &[AbsPathBuf], folder: impl Fn(usize) -> &'a str) -> Result<Array> {
+    let objects = vm.heap.array([]);
+    vm.keep(objects);
+    load(vm, paths, |vm, index, file| {
+        let object = object::make(vm, &paths[index], folder(index), file)?;
+        vm.heap.items_mut(objects, 1).push_back(object.into());
+        Ok(())
+    })?;
+    Ok(objects)
+}
 
 fn file_of(vm: &mut Vm, function: &str, content: Object) -> Result<AbsPathBuf> {
     let path = field::<String>(vm, Some(content), symbol!("path")).ok().flatten();

@@ -2,6 +2,7 @@
 
 mod css;
 mod drafts;
+mod handlers;
 mod resolve;
 
 use plet_vm::{Array, Error, Marking, Object, Result, Value, Vm, symbol};

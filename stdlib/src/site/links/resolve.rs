@@ -5,6 +5,7 @@ use plet_compiler::{Diagnostic, Location, Span};
 use plet_vm::{Object, Result, Vm, symbol};
 
 use super::drafts::is_draft;
+use super::handlers::{self, Answer};
 use crate::base::native::{display, setting};
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Host, Name, paths, text};
 use crate::html::tree::{Token, Tree};
@@ -85,7 +86,17 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &Name, root: Root) -> Result<St
     let base: String =
         url.map_or_else(|| setting(vm, symbol!("ROOT_PATH")), |url| Ok(Some(url)))?.unwrap_or_else(|| "/".into());
     let host = site_host(vm);
-    let Some((path, suffix)) = target(host.root(), source, link) else {
+    let target = target(host.root(), source, link);
+    match handlers::ask(vm, link.trim_ascii(), source, target.as_ref().map(|(path, _)| &**path))? {
+        Answer::None => {}
+        Answer::Address(address) if has_scheme(address.as_bytes()) => return Ok(address),
+        Answer::Address(address) => {
+            let (path, suffix) = address.split_at(address.find(['?', '#']).unwrap_or(address.len()));
+            return Ok(Ending::of_setting(vm)?.address(Some(&base), path) + suffix);
+        }
+        Answer::Withheld => return Ok(left_as_written(vm, source, link, "is not published")),
+    }
+    let Some((path, suffix)) = target else {
         return Ok(under_root(&base, link.trim_ascii()));
     };
 
@@ -110,9 +121,13 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &Name, root: Root) -> Result<St
         }
         _ => "is outside the source root and is not published",
     };
-    let location = locate(&*host, source, link);
+    Ok(left_as_written(vm, source, link, fault))
+}
+
+fn left_as_written(vm: &mut Vm, source: &Name, link: &str, fault: &str) -> String {
+    let location = locate(&*site_host(vm), source, link);
     vm.report(Diagnostic { location, ..Diagnostic::warning(format!("{source} links to {link}, which {fault}")) });
-    Ok(link.into())
+    link.into()
 }
 
 /// Where `link` is written in the file `source`. Trees keep no positions, so it is searched for.

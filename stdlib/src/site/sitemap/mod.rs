@@ -185,6 +185,7 @@ pub const SHARED_SETTINGS: &[&str] = &[
     "REVERSE_PATHS",
     "OUTPUT_OBSERVERS",
     "CONTENT_HANDLERS",
+    "LINK_HANDLERS",
     "TIME_ZONE",
     "TEA_CODE",
     "MARKDOWN",
@@ -206,6 +207,7 @@ pub fn define_globals(vm: &mut Vm) -> Result<()> {
         (symbol!("REVERSE_PATHS"), vm.heap.empty_object(Keys::Distinct, 0).into()),
         (symbol!("OUTPUT_OBSERVERS"), vm.heap.array([]).into()),
         (symbol!("CONTENT_HANDLERS"), content::default_handlers(vm)?.into()),
+        (symbol!("LINK_HANDLERS"), vm.heap.array([]).into()),
         (symbol!("IMAGE_PRESERVE_LOSSLESS"), Value::True),
     ];
     let scope = vm.globals();

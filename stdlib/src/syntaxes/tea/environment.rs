@@ -198,8 +198,8 @@ impl Environment {
 
     /// For a template that Plet runs: its variables are `s`, and `TEA_CODE` names its code files.
     pub(super) fn for_page(vm: &mut Vm) -> Result<Environment> {
-        const OWN: [&str; 6] =
-            ["SRC_ROOT", "DIST_ROOT", "SITE_MAP", "REVERSE_PATHS", "OUTPUT_OBSERVERS", "CONTENT_HANDLERS"];
+        const OWN: [&str; 7] =
+            ["LINK_HANDLERS", "SRC_ROOT", "DIST_ROOT", "SITE_MAP", "REVERSE_PATHS", "OUTPUT_OBSERVERS", "CONTENT_HANDLERS"];
         let environment = Environment::new(vm, &Arguments::default());
         let mut variables = vm.visible_variables();
         variables
