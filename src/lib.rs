@@ -43,6 +43,9 @@ pub mod site;
 mod live;
 
 #[cfg(feature = "cli")]
+mod lsp;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 

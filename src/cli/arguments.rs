@@ -128,6 +128,8 @@ pub enum Command {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         options: Vec<String>,
     },
+    /// Format scripts, and the code in templates
+    Fmt(FmtFlags),
     /// Try Plet at a prompt
     Repl {
         /// Start with the variables of index.plet
@@ -208,6 +210,15 @@ pub struct BuildFlags {
     pub timings: bool,
     #[command(flatten)]
     pub output: Output,
+}
+
+#[derive(Args)]
+pub struct FmtFlags {
+    /// Files and folders, or - for standard input [default: the site, or else this folder]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing; list the files that would change, and fail if there are any
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args)]

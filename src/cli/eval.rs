@@ -38,7 +38,8 @@ pub fn working_folder(shared: &Shared) -> Outcome<Arc<Sources>> {
     Ok(Arc::new(Sources::new(root, Arc::default(), outputs.into(), shared.options_for_one_file(), None)))
 }
 
-fn read(file: &str) -> Outcome<Vec<u8>> {
+/// The bytes of a file, or of standard input for `-`.
+pub fn read(file: &str) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
     let most = plet_compiler::MAX_SOURCE_BYTES as u64 + 1;
     let read = match file {

@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod build;
 mod eval;
+mod fmt;
 mod help;
 mod init;
 mod lipsum;
@@ -86,6 +87,7 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
         Command::Watch { poll, output } => live::watch(shared.site(&output)?, poll),
         Command::Serve(flags) => live::serve(&shared, &flags),
         Command::Check { ignore, output } => build::check(shared.site(&output)?, ignore),
+        Command::Fmt(flags) => fmt::fmt(&shared, &flags),
         Command::Repl { site } => repl::repl(&shared, site),
         Command::Doc { words } => help::doc(&words),
         Command::Completions { shell } => help::completions(shell),

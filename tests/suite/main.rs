@@ -8,6 +8,7 @@ mod edits;
 mod embedding;
 mod encodings;
 mod escaping;
+mod formatter;
 mod images;
 mod layers;
 mod library;

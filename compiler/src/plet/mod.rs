@@ -2,10 +2,13 @@
 //!
 //! This module holds the parser's state and its view of the tokens. The grammar is in `statement` and `expression`.
 
+pub mod cursor;
 mod escape;
 mod expression;
+mod format;
 mod habits;
 mod lexer;
+mod nesting;
 mod recovery;
 mod statement;
 mod token;
@@ -15,6 +18,7 @@ use std::cell::OnceCell;
 use crate::escaping::{self, Origin, Origins};
 use crate::ir::{Expr, Kind, MAX_NESTING, Name, too_deep};
 use crate::{Problem, Severity, Span, Syntax};
+pub use format::format;
 pub use lexer::object_length;
 use token::{Keyword, Tag, Token};
 
@@ -57,6 +61,12 @@ const SWITCH: &[u8] = b"AUTO_ESCAPE";
 pub fn outer_text(source: &[u8]) -> Option<Span> {
     let mut parser = Parser::new(source, Syntax::Script, lexer::lex(source, Syntax::Script).tokens);
     parser.file().ok().and(parser.outer_text)
+}
+
+/// The tree of every statement that parses, for an editor. It is not escaped.
+pub fn partial_tree(source: &[u8], syntax: Syntax) -> Option<Expr> {
+    let mut parser = Parser::new(source, syntax, lexer::lex(source, syntax).tokens);
+    if syntax == Syntax::Expression { parser.expression() } else { parser.statements() }.ok()
 }
 
 /// Whether the file has the statement `AUTO_ESCAPE = true`, outside any block.

@@ -140,7 +140,7 @@ fn render(vm: &mut Vm, environment: Environment, arguments: &Arguments, terminal
 }
 
 /// Replaces a file in one step, behind any symbolic link.
-fn replace(name: &str, text: &[u8], original: &fs::Metadata) -> io::Result<()> {
+pub(super) fn replace(name: &str, text: &[u8], original: &fs::Metadata) -> io::Result<()> {
     let path = disk::real_path(AbsPath::new(&std::path::absolute(name)?.to_string_lossy()));
     let fill = |file: &mut File| {
         ownership::copy_owner(original, file);

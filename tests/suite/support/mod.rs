@@ -1,6 +1,7 @@
 //! A scratch folder to run `plet` in.
 
 pub mod blog;
+pub mod corpus;
 pub mod exercise;
 pub mod http;
 pub mod running;

@@ -1,0 +1,3 @@
+//! What editors need: which files are code.
+
+pub mod code_files;
