@@ -46,6 +46,9 @@ mod live;
 mod lsp;
 
 #[cfg(feature = "cli")]
+mod themes;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 

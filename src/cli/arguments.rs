@@ -66,7 +66,7 @@ pub enum Command {
         folder: Option<PathBuf>,
         /// Write a complete site, and not only an empty index.plet
         #[arg(long, value_name = "KIND")]
-        starter: Option<Starter>,
+        starter: Option<crate::themes::Theme>,
     },
     /// Start a post
     New(NewFlags),
@@ -153,12 +153,6 @@ pub enum Command {
         /// Save it in this folder instead
         folder: Option<PathBuf>,
     },
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Starter {
-    Blog,
-    Docs,
 }
 
 #[derive(Args)]
