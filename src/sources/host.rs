@@ -290,6 +290,12 @@ impl SiteHost for JobHost {
         answers
     }
 
+    fn try_copies(&self, path: &AbsPath, copies: &[Resize]) -> io::Result<()> {
+        // The answer depends on all of the file.
+        self.digest(path)?;
+        self.sources.try_copies(path, copies)
+    }
+
     fn publish(&self, asset: Asset) {
         self.log().assets.push(asset);
     }

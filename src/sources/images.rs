@@ -95,6 +95,14 @@ impl Sources {
         let _ = self.identify(path).and_then(|mut file| self.prepare(path, &mut file, resizes));
     }
 
+    /// The same, but it gives the first fault.
+    pub fn try_copies(&self, path: &AbsPath, resizes: &[Resize]) -> io::Result<()> {
+        let mut file = self.identify(path)?;
+        self.prepare(path, &mut file, resizes)?;
+        let unmade = resizes.iter().find(|&&resize| self.resized_digest(&file, resize).is_none());
+        unmade.map_or(Ok(()), |&resize| self.resized(path, &mut file, resize).map(drop))
+    }
+
     fn prepare(&self, path: &AbsPath, file: &mut Identified, resizes: &[Resize]) -> io::Result<()> {
         let turn = self.copies.turn(file);
         let _turn = lock(&turn);

@@ -110,6 +110,11 @@ pub trait SiteHost: ContentHost {
         vec![true; copies.len()]
     }
 
+    /// Makes these copies of an image now, to learn whether they can be made.
+    fn try_copies(&self, _path: &AbsPath, _copies: &[Resize]) -> io::Result<()> {
+        Ok(())
+    }
+
     fn publish(&self, _asset: Asset) {}
 
     /// Keeps the text of an asset that no file holds.

@@ -33,6 +33,7 @@ pub(crate) static GROUPS: &[Group] = &[
     ("feeds", publish::feed::BUILTINS),
     ("feeds", publish::sitemap::BUILTINS),
     ("feeds", publish::search::BUILTINS),
+    ("feeds", publish::search::files::BUILTINS),
     ("sitemap", sitemap::BUILTINS),
     ("contentmap", content::BUILTINS),
 ];

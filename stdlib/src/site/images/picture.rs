@@ -3,7 +3,7 @@
 use plet_vm::{Error, Object, Result, Vm, symbol};
 
 use crate::base::native::{field, setting};
-use crate::base::{DestBuf, NameBuf, paths};
+use crate::base::{DestBuf, NameBuf, describe, paths};
 use crate::language::urls::encode_path;
 use crate::site::host::{Asset, Encoding, IfHeavier, ImageFormat, ImageInfo, ImageKind, Region, Resize, site_host};
 use crate::site::links::ASSETS;
@@ -120,6 +120,13 @@ impl Picture {
             dest: DestBuf::new(format!("{ASSETS}/{stem}.{width}x{height}q{quality}.{extension}")),
             resize: Resize { width, height, region: self.whole(), encoding, if_heavier },
         })
+    }
+
+    /// Whether these copies can be made. If not, it warns.
+    pub fn allows(&self, vm: &mut Vm, copies: &[Resize]) -> bool {
+        let host = site_host(vm);
+        let outcome = host.try_copies(&host.root().join(&self.name), copies);
+        outcome.map_err(|error| vm.warn(format!("cannot resize {}: {}", self.name, describe(&error)))).is_ok()
     }
 
     /// Publishes a copy, and gives its link from the site's root.

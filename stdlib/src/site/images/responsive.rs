@@ -12,13 +12,13 @@ use crate::site::trees::nodes;
 natives!(
     /// A new tree in which each local image has a `srcset` of copies in these widths, `sizes`, its `width` and
     /// `height`, and lazy loading. No copy is wider or heavier than the original, which stands in for such copies.
-    /// `options` may have `format` (such as `'webp'`), `sizes`, `quality` (85) and `lazy: false`. What the author wrote
-    /// on an image stays. Call it before `links` or `urls`.
+    /// `options` may have `format` (such as `'webp'`), `sizes`, `quality` (85), `lazy: false` and `lenient: true`.
+    /// What the author wrote on an image stays. Call it before `links` or `urls`.
     ///
     ///     {(read_content('posts/photo.md').html | responsive_images([32, 99]) | links | select('img'))[0].attributes.srcset}
     ///     => /assets/posts/pot.32x24q85.png 32w, /assets/posts/pot.png 64w
     fn responsive_images(vm: &mut Vm, node: Node, widths: Array, options: Option<Object>) -> Result<Node> {
-        warn_of_unknown(vm, "responsive_images", options, &["format", "quality", "sizes", "lazy"])?;
+        warn_of_unknown(vm, "responsive_images", options, &["format", "quality", "sizes", "lazy", "lenient"])?;
         let width = |value: Value| if let Value::Int(width @ 1..) = value { u32::try_from(width).ok() } else { None };
         let widths: Option<Vec<u32>> = vm.heap.items(widths).into_iter().map(width).collect();
         let wrong = || Error::new("responsive_images: `widths` must be one or more whole numbers above 0");
@@ -26,7 +26,8 @@ natives!(
         widths.sort_unstable();
         let quality = checked_quality("responsive_images", field(vm, options, symbol!("quality"))?, 85)?;
         let format = Format::option(vm, "responsive_images", options)?;
-        let offer = Offer { widths, quality, format, sizes: field(vm, options, symbol!("sizes"))? };
+        let is_lenient = field(vm, options, symbol!("lenient"))? == Some(true);
+        let offer = Offer { widths, quality, format, is_lenient, sizes: field(vm, options, symbol!("sizes"))? };
         let is_lazy = field(vm, options, symbol!("lazy"))?.unwrap_or(true);
         nodes::transform(vm, node, |vm, tree| {
             map_images(tree, |image, _, out| {
@@ -48,6 +49,8 @@ struct Offer {
     widths: Vec<u32>,
     quality: u8,
     format: Option<Format>,
+    /// Whether an image that cannot be resized is offered as it is.
+    is_lenient: bool,
     sizes: Option<String>,
 }
 
@@ -95,6 +98,9 @@ impl Offer {
             copies.push(picture.scaled(vm, [width, height_at(picture, width)], self.quality, format)?);
         }
         let (host, resizes) = (site_host(vm), copies.iter().map(|copy| copy.resize).collect::<Vec<_>>());
+        if self.is_lenient && !picture.allows(vm, &resizes) {
+            return Ok(Vec::new());
+        }
         let are_lighter = host.are_lighter(&host.root().join(&picture.name), &resizes);
         let lighter = copies.into_iter().zip(are_lighter).filter(|&(_, is_lighter)| is_lighter);
         Ok(lighter

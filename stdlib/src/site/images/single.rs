@@ -14,13 +14,15 @@ use crate::site::links::ASSETS;
 natives!(
     /// Publishes an image file, and gives its `link`, `url`, `width`, `height` and `type`. `options` may have a `width`
     /// and `height` to fit in, `crop` (true, a side such as `'top'`, or a region), `enlarge`, `format` (`'jpeg'`,
-    /// `'png'` or `'webp'`), `quality` (85) and `lossless`. See [Images](images.md).
+    /// `'png'` or `'webp'`), `quality` (85), `lossless` and `lenient`. See [Images](images.md).
     ///
     ///     {small = image('posts/pot.png', {width: 16, height: 16, crop: true, format: 'webp'})}{small.width} by {small.height}
     ///     => 16 by 16
     fn image(vm: &mut Vm, path: String, options: Option<Object>) -> Result<Object> {
         let (request, picture) = (Request::read(vm, options)?, open(vm, &path)?);
-        let (link, [width, height], format) = match request.copy_of(vm, &picture)? {
+        let is_lenient = field(vm, options, symbol!("lenient"))? == Some(true);
+        let copy = request.copy_of(vm, &picture)?.filter(|copy| !is_lenient || picture.allows(vm, &[copy.resize]));
+        let (link, [width, height], format) = match copy {
             Some(copy) => {
                 let Resize { width, height, encoding, .. } = copy.resize;
                 (picture.publish(vm, copy), [width, height], encoding.format())
@@ -40,7 +42,7 @@ natives!(
     }
 );
 
-const OPTIONS: [&str; 7] = ["width", "height", "crop", "enlarge", "format", "quality", "lossless"];
+const OPTIONS: [&str; 8] = ["width", "height", "crop", "enlarge", "format", "quality", "lossless", "lenient"];
 
 struct Request {
     width: Option<u32>,

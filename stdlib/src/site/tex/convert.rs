@@ -30,15 +30,15 @@ pub struct Fault {
     pub message: String,
 }
 
-/// A `math` element for each formula.
-pub fn convert(batch: &Batch) -> Result<Vec<Tree>, Fault> {
+/// A `math` element for each formula that can be read.
+pub fn convert(batch: &Batch) -> Vec<Result<Tree, Fault>> {
     let mut macros = commands::macros();
     macros.extend(batch.macros.iter().map(|(name, text)| (name.clone(), MacroDefinition::String(text.clone()))));
     let mut settings = Settings::builder().output(OutputFormat::Mathml).global_group(true).macros(macros).build();
     let (mut numbering, mut elements) = (Numbering::default(), Vec::new());
     for (index, formula) in batch.formulas.iter().enumerate() {
-        let mut math = parse(formula, &mut settings).map_err(|message| Fault { formula: index, message })?;
-        numbering.number(&mut math);
+        let mut math = parse(formula, &mut settings).map_err(|message| Fault { formula: index, message });
+        math.iter_mut().for_each(|math| numbering.number(math));
         elements.push(math);
     }
     // Only now are the labels known that are defined after their use.
@@ -48,7 +48,7 @@ pub fn convert(batch: &Batch) -> Result<Vec<Tree>, Fault> {
         lower::formula(math).write(&mut tree);
         tree
     };
-    Ok(elements.into_iter().map(finish).collect())
+    elements.into_iter().map(|math| math.map(&finish)).collect()
 }
 
 fn parse(formula: &str, settings: &mut Settings) -> Result<Element, String> {

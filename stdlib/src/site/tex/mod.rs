@@ -14,7 +14,7 @@ pub(crate) mod readings;
 mod spellings;
 mod tables;
 
-use plet_compiler::{Diagnostic, Location, Span};
+use plet_compiler::{Diagnostic, Location, Severity, Span};
 use plet_vm::{Error, Marking, Object, Result, Vm, symbol};
 
 use crate::base::native::{Marked, Node, display, field, marked, natives, typed_as};
@@ -26,12 +26,13 @@ use crate::site::trees::nodes;
 use convert::{Batch, Fault};
 use marks::Mark;
 
-pub(super) static TEX: Job<Batch, std::result::Result<Vec<Tree>, Fault>> =
+pub(super) static TEX: Job<Batch, Vec<std::result::Result<Tree, Fault>>> =
     Job::new("math", |batch, _files| convert::convert(&batch));
 
 natives!(
     /// A new tree with `$inline$` and `$$displayed$$` [TeX](math.md) as MathML. Prices stay text. So does code, and in
     /// Markdown `\$`. Equations are numbered through the tree. `options` may have `macros`, an object of definitions.
+    /// With `lenient: true`, a formula that cannot be read gives only a warning, and is shown as code.
     ///
     ///     {'<p>$x^2$ for $5 or $6</p>' | parse_html | math | html}
     ///     {math('$\\half$', {macros: {half: '\\frac12'}}) | html}
@@ -39,6 +40,7 @@ natives!(
     ///     => <math><mfrac><mn>1</mn><mn>2</mn></mfrac></math>
     fn math(vm: &mut Vm, node: Node, options: Option<Object>) -> Result<Node> {
         let macros = macros(vm, options)?;
+        let is_lenient = field(vm, options, symbol!("lenient"))? == Some(true);
         nodes::transform(vm, node, |vm, tree| {
             let tree = marks::with_tex_reading(tree).map_err(Error::new)?;
             let found: Vec<Mark> = marks::formulas(&tree).collect();
@@ -49,7 +51,15 @@ natives!(
             let file = if found[0].file.is_empty() { "this tree" } else { &found[0].file };
             let failure = format!("math: cannot convert the formulas of {file}");
             let converted = TEX.cached(&*host(vm), &batch).map_err(|stopped| stopped.error(&failure))?;
-            Ok(marks::replace(&tree, converted.map_err(|fault| located(vm, &found, &fault))?))
+            let settle = |(outcome, mark): (std::result::Result<Tree, Fault>, &Mark)| match outcome {
+                Ok(math) => Ok(math),
+                Err(fault) if is_lenient => {
+                    let error = located(vm, &found, &fault);
+                    Ok(as_code(vm, mark, error))
+                }
+                Err(fault) => Err(located(vm, &found, &fault)),
+            };
+            Ok(marks::replace(&tree, converted.into_iter().zip(&found).map(settle).collect::<Result<Vec<_>>>()?))
         })
     }
 
@@ -64,7 +74,7 @@ natives!(
 
 /// Each name, with its backslash, and its definition.
 fn macros(vm: &mut Vm, options: Option<Object>) -> Result<Vec<(String, String)>> {
-    refuse_unknown(vm, "math", options, &["macros"])?;
+    refuse_unknown(vm, "math", options, &["macros", "lenient"])?;
     let Some(given) = field::<Object>(vm, options, symbol!("macros"))? else { return Ok(Vec::new()) };
     let mut macros = Vec::new();
     for (key, value) in vm.heap.entries(given)? {
@@ -77,6 +87,17 @@ fn macros(vm: &mut Vm, options: Option<Object>) -> Result<Vec<(String, String)>>
         macros.extend(definition.map(|definition| (format!("\\{name}"), definition)));
     }
     Ok(macros)
+}
+
+/// Warns of `error`, and gives the formula as it was written.
+fn as_code(vm: &mut Vm, mark: &Mark, error: Error) -> Tree {
+    for diagnostic in error.into_diagnostics() {
+        vm.report(Diagnostic { severity: Severity::Warning, ..diagnostic });
+    }
+    let (mut code, sign) = (Tree::default(), find::opener_of(&mark.formula));
+    code.open("code").attribute("class", "math-error").text(format!("{sign}{}{sign}", find::tex_of(&mark.formula)));
+    code.close();
+    code
 }
 
 /// The error for `fault`, at the formula's place in its content file if it has one.

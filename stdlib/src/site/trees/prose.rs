@@ -77,6 +77,12 @@ pub(crate) fn prose(vm: &mut Vm, node: Node, purpose: Purpose) -> Result<String>
     Words::of(vm, node, purpose, usize::MAX).map(Words::finish)
 }
 
+pub(crate) fn prose_of_tree(tree: &Tree, purpose: Purpose) -> String {
+    let mut words = Words { text: Vec::new(), gap: Gap::None, purpose, limit: usize::MAX };
+    words.add_tree(tree);
+    words.finish()
+}
+
 /// What stands between the last word and the next.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
 enum Gap {

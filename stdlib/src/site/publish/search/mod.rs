@@ -1,23 +1,22 @@
-//! An inverted index for searching in the browser. `starters/docs/search.js` splits a query by the same rules.
+//! Inverted indexes for searching in the browser: in one file here, and in many in `files`.
 
-use std::borrow::Cow;
+pub(crate) mod files;
+mod sections;
+mod terms;
+
 use std::collections::BTreeMap;
 
-use icu_normalizer::ComposingNormalizerBorrowed;
-use icu_properties::CodePointMapData;
-use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 use plet_vm::{Array, Marking, Result, Vm, symbol};
 
 use super::{items, text};
 use crate::base::native::{Marked, marked, natives};
 use crate::language::json::write_string;
 use crate::language::urls;
-use crate::site::trees::prose::{Purpose, is_written_without_spaces, prose, shortened, start_of};
+use crate::site::trees::prose::{Purpose, prose, shortened, start_of};
+use terms::for_each_term;
 
 const TITLE_WEIGHT: u32 = 10;
 const SUMMARY_LENGTH: usize = 140;
-/// A longer word is a hash or an encoded blob.
-const LONGEST_WORD: usize = 40;
 
 natives!(
     /// A search index as JSON, of items as `feed` takes them. `pages` holds the link, title and summary of each.
@@ -76,41 +75,4 @@ fn index(vm: &mut Vm, list: Array) -> Result<Vec<u8>> {
     }
     json.extend_from_slice(b"}}");
     Ok(json)
-}
-
-/// Hangul counts too, since it joins particles to its words.
-fn is_unspaced(letter: char) -> bool {
-    is_written_without_spaces(letter) || matches!(letter, '\u{ac00}'..='\u{d7af}')
-}
-
-/// `text` in the one form that a keyboard gives: composed, without soft hyphens, and with ligatures and wide, narrow
-/// and mathematical letters as the usual ones. All of NFKC would go too far, and make one word of `Plet™`.
-fn normalised(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() {
-        return text.into();
-    }
-    let is_variant = |letter: char| matches!(letter as u32, 0xfb00..=0xfb06 | 0xff00..=0xffef | 0x1d400..=0x1d7ff);
-    let mut usual = String::with_capacity(text.len());
-    for letter in text.chars().filter(|letter| !matches!(letter, '\u{ad}' | '\u{2060}')) {
-        match is_variant(letter) {
-            true => usual.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter([letter].into_iter())),
-            false => usual.push(letter),
-        }
-    }
-    ComposingNormalizerBorrowed::new_nfc().normalize(&usual).into_owned().into()
-}
-
-fn for_each_term(text: &str, mut take: impl FnMut(&[char])) {
-    let in_words = GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number).union(GeneralCategoryGroup::Mark);
-    let letters: Vec<char> = normalised(text).to_lowercase().chars().collect();
-    for word in letters.split(|&letter| !in_words.contains(CodePointMapData::<GeneralCategory>::new().get(letter))) {
-        for run in word.chunk_by(|&a, &b| is_unspaced(a) == is_unspaced(b)) {
-            if is_unspaced(run[0]) {
-                // The last alone too, so that every character starts some term.
-                run.windows(2).chain([&run[run.len() - 1..]]).for_each(&mut take);
-            } else if run.len() <= LONGEST_WORD {
-                take(run);
-            }
-        }
-    }
 }
