@@ -1,1 +1,0 @@
-{newest | map(post => post + {html: (if post.math? then math(post.html) else post.html) | no_title}) | feed(SITE)}

@@ -1,0 +1,41 @@
+date_format: "%Y年%-m月%-d日"
+skip: 本文へ移動
+menu: メニュー
+close: 閉じる
+home: ホーム
+search: 検索
+results: "%n 件のページ"
+no_results: 見つかりませんでした。
+more_results: さらに表示
+search_failed: 検索を利用できません。
+dark: ダークテーマ
+language: 言語
+contents: このページの内容
+trail: 現在の位置
+pages: ページ
+previous: 前へ
+next: 次へ
+page_of: "%n / %m ページ"
+edit: このページを編集
+repository: ソースコード
+updated: 更新
+reading_time: 約 %n 分
+copy: コピー
+copied: コピーしました
+heading_link: この節へのリンク
+archive: アーカイブ
+tags: タグ
+categories: カテゴリー
+related: 関連記事
+feed: フィード
+draft: 下書き
+empty: まだ何も公開されていません。
+not_found: ページが見つかりません
+not_found_text: このアドレスにページはありません。
+done: 完了
+to_do: 未完了
+note: メモ
+tip: ヒント
+important: 重要
+warning: 警告
+caution: 注意

@@ -1,0 +1,41 @@
+date_format: "%Y年%-m月%-d日"
+skip: 跳至內容
+menu: 選單
+close: 關閉
+home: 首頁
+search: 搜尋
+results: 找到 %n 個頁面
+no_results: 沒有找到結果。
+more_results: 更多結果
+search_failed: 無法使用搜尋。
+dark: 深色主題
+language: 語言
+contents: 本頁內容
+trail: 目前位置
+pages: 頁面
+previous: 上一頁
+next: 下一頁
+page_of: 第 %n 頁，共 %m 頁
+edit: 編輯此頁
+repository: 原始碼
+updated: 更新於
+reading_time: 閱讀約 %n 分鐘
+copy: 複製
+copied: 已複製
+heading_link: 本節連結
+archive: 彙整
+tags: 標籤
+categories: 分類
+related: 相關文章
+feed: 訂閱
+draft: 草稿
+empty: 這裡還沒有發布任何內容。
+not_found: 找不到頁面
+not_found_text: 此網址沒有內容。
+done: 已完成
+to_do: 未完成
+note: 備註
+tip: 提示
+important: 重要
+warning: 警告
+caution: 注意

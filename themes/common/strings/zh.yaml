@@ -1,0 +1,41 @@
+date_format: "%Y年%-m月%-d日"
+skip: 跳到正文
+menu: 菜单
+close: 关闭
+home: 首页
+search: 搜索
+results: 找到 %n 个页面
+no_results: 没有找到结果。
+more_results: 更多结果
+search_failed: 搜索不可用。
+dark: 深色主题
+language: 语言
+contents: 本页内容
+trail: 当前位置
+pages: 页面
+previous: 上一页
+next: 下一页
+page_of: 第 %n 页，共 %m 页
+edit: 编辑此页
+repository: 源代码
+updated: 更新于
+reading_time: 阅读约 %n 分钟
+copy: 复制
+copied: 已复制
+heading_link: 本节链接
+archive: 归档
+tags: 标签
+categories: 分类
+related: 相关文章
+feed: 订阅
+draft: 草稿
+empty: 这里还没有发布任何内容。
+not_found: 找不到页面
+not_found_text: 此地址没有内容。
+done: 已完成
+to_do: 未完成
+note: 备注
+tip: 提示
+important: 重要
+warning: 警告
+caution: 注意
