@@ -1,6 +1,6 @@
 //! Turns source text into verified bytecode. Does no I/O.
 //!
-//! A front end (`plet`, `wl`, `diet`, `tea`) lowers text to the tree in `ir`. Then `escaping` makes values safe if that is asked for, `fold` computes constants, `emit`
+//! A front end (`plet`, `wl`, `diet`, `tea`, `liquid`) lowers text to the tree in `ir`. Then `escaping` makes values safe if that is asked for, `fold` computes constants, `emit`
 //! resolves names to slots and writes instructions, and `verify` checks them. A [`Program`] exists only once it has
 //! been verified.
 //!
@@ -16,6 +16,7 @@ mod emit;
 mod escaping;
 mod fold;
 pub mod ir;
+pub mod liquid;
 mod plet;
 mod program;
 mod scopes;
@@ -159,6 +160,15 @@ fn translate(
         Syntax::TeaCode => alone(Ok(tea::code_file(files.source.bytes()))),
         _ => plet::parse(files.source.bytes(), syntax),
     };
+    finish(parsed, files, optimise)
+}
+
+/// Makes a program of what a front end has given.
+fn finish(
+    parsed: Result<plet::File, Vec<Problem>>,
+    files: Files<'_>,
+    optimise: bool,
+) -> Result<Program, (Vec<Problem>, Source)> {
     let emitted = parsed.and_then(|plet::File { mut tree, syntax, warnings }| {
         if optimise {
             fold::fold(&mut tree);

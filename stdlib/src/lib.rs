@@ -39,6 +39,7 @@ static GROUPS: &[Group] = &[
     ("datetime", datetime::arithmetic::BUILTINS),
     ("html", html::escape::BUILTINS),
     ("markdown", markdown::BUILTINS),
+    ("template", syntaxes::liquid::BUILTINS),
 ];
 
 /// The natives that scripts can name.

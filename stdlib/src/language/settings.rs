@@ -27,6 +27,7 @@ settings! {
     OUTPUT_OBSERVERS: "An array of functions to call with the path of each file that is written.",
     PAGE: "On a page that `paginate` has added, its items and its number.",
     PATH: "The path in the output of the page that is being built.",
+    PREPROCESSORS: "An array of functions that [change the text of content](content.md#preprocessors) before it is parsed.",
     REVERSE_PATHS: "The page of each content file, which `add_reverse` fills in.",
     ROOT_PATH: "Where the site is published, as a path such as `/blog`. Export it.",
     ROOT_URL: "Where the site is published, as a URL. Export it.",

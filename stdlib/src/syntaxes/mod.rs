@@ -3,6 +3,7 @@
 
 mod diet;
 pub(crate) mod escaping;
+pub(crate) mod liquid;
 pub mod tea;
 mod wl;
 
@@ -15,6 +16,7 @@ use crate::base::native::Group;
 pub(crate) static GROUPS: &[Group] = &[
     ("wl", wl::BUILTINS),
     ("diet", diet::BUILTINS),
+    ("liquid", liquid::rules::BUILTINS),
     ("escape", escaping::BUILTINS),
     ("tea", tea::expressions::BUILTINS),
     ("tea", tea::statements::BUILTINS),

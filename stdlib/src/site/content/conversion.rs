@@ -1,13 +1,14 @@
-//! Bodies that it takes the site's own code to make: those with a handler, shortcodes or included files.
+//! Bodies that it takes the site's own code to make: those with a handler, preprocessors, shortcodes or included files.
 //!
 //! Any other body is a function of its file's bytes, and the host parses and caches it by itself.
 
-use plet_vm::{Error, Keys, Object, Result, Value, Vm, symbol};
+use plet_vm::{Array, Error, Keys, Object, Result, Value, Vm, symbol};
 
 use super::loading::load_one;
-use crate::base::native::{field, setting};
+use crate::base::native::{display, field, setting};
 use crate::base::{AbsPath, FileKind, Name, files, host, paths, text};
 use crate::html::tree::Tree;
+use crate::language::collections::kept_items;
 use crate::markdown::Dialect;
 use crate::site::host::site_host;
 use crate::site::shortcodes::{self, Held};
@@ -65,7 +66,15 @@ fn handler(vm: &mut Vm, kind: &str) -> Result<Option<Value>> {
 pub struct Conversion {
     /// The script's own, if it has one for this kind of file.
     handler: Option<Value>,
-    has_shortcodes: bool,
+    expansion: Expansion,
+}
+
+/// What is done to the text first.
+#[derive(Clone, Copy, PartialEq)]
+enum Expansion {
+    None,
+    Shortcodes,
+    Preprocessors(Array),
 }
 
 impl Conversion {
@@ -75,11 +84,15 @@ impl Conversion {
         let found =
             handler(vm, kind)?.map_or_else(|| handler(vm, paths::split_extension(name).1), |found| Ok(Some(found)))?;
         let handler = found.filter(|&handler| handler != default_handler(vm, file.origin.markup));
-        let has_shortcodes = summary.may_have_shortcodes && shortcodes::are_on(vm)?;
-        let is_needed = handler.is_some() || has_shortcodes || summary.has_includes;
+        let expansion = match setting::<Array>(vm, symbol!("PREPROCESSORS"))? {
+            Some(functions) if vm.heap.has_items(functions) => Expansion::Preprocessors(functions),
+            _ if summary.may_have_shortcodes && shortcodes::are_on(vm)? => Expansion::Shortcodes,
+            _ => Expansion::None,
+        };
+        let is_needed = handler.is_some() || expansion != Expansion::None || summary.has_includes;
         match &summary.fault {
             Some(fault) if handler.is_none() => Err(Error::new(format!("{name}: {fault}"))),
-            _ => Ok(is_needed.then_some(Conversion { handler, has_shortcodes })),
+            _ => Ok(is_needed.then_some(Conversion { handler, expansion })),
         }
     }
 
@@ -94,9 +107,10 @@ impl Conversion {
     fn made_from_text(&self, vm: &mut Vm, file: &ContentFile, path: &AbsPath, page: Object) -> Result<Body> {
         let (name, bytes) = (&file.origin.name, files::read(vm, path)?);
         let text = text::decode(&bytes).text;
-        let (source, held) = match source::split(&text).1 {
-            source if self.has_shortcodes => shortcodes::expand(vm, name, &text, source, page)?,
-            source => (source.into(), Held::new("")),
+        let (source, held) = match (self.expansion, source::split(&text).1) {
+            (Expansion::Shortcodes, source) => shortcodes::expand(vm, name, &text, source, page)?,
+            (Expansion::Preprocessors(functions), source) => (preprocess(vm, functions, source, page)?, Held::new("")),
+            (Expansion::None, source) => (source.into(), Held::new("")),
         };
         let body = match self.handler {
             Some(handler) => {
@@ -113,7 +127,7 @@ impl Conversion {
     fn body(&self, vm: &mut Vm, file: &ContentFile, including: &mut Including) -> Result<Body> {
         let (name, path) = (&file.origin.name, host(vm).root().join(&file.origin.name));
         let body = match self {
-            Conversion { handler: None, has_shortcodes: false } => parsed_body(vm, file)?,
+            Conversion { handler: None, expansion: Expansion::None } => parsed_body(vm, file)?,
             _ => self.made_from_text(vm, file, &path, including.page)?,
         };
         if !body.tree.tokens().any(|token| source::included_path(token).is_some()) {
@@ -139,6 +153,17 @@ pub fn convert(vm: &mut Vm, name: &Name, page: Object) -> Result<Converted> {
     let kind: String = field(vm, Some(page), symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(name));
     let conversion = Conversion::of(vm, &file, &kind)?.ok_or_else(|| Error::new("there is nothing to convert"))?;
     conversion.run(vm, &file, page)
+}
+
+fn preprocess(vm: &mut Vm, functions: Array, source: &str, page: Object) -> Result<String> {
+    let (functions, mut text) = (kept_items(vm, functions), vm.heap.string(source));
+    for function in functions {
+        text = vm.call_back(function, &[text, page.into()], 1)?;
+        if !matches!(text, Value::String(_)) {
+            return Err(Error::new(format!("a function in PREPROCESSORS must give a string, not {}", text.type_name())));
+        }
+    }
+    display(vm, text)
 }
 
 fn parsed_body(vm: &Vm, file: &ContentFile) -> Result<Body> {
