@@ -49,6 +49,9 @@ mod lsp;
 mod themes;
 
 #[cfg(feature = "cli")]
+mod import;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 

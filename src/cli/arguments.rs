@@ -68,6 +68,8 @@ pub enum Command {
         #[arg(long, value_name = "KIND")]
         starter: Option<crate::themes::Theme>,
     },
+    /// Add what plet needs to a site of Hugo, Zola, Jekyll, mdBook or MkDocs
+    Import(super::import::ImportFlags),
     /// Start a post
     New(NewFlags),
     /// Bring the site's output up to date

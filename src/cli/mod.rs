@@ -6,6 +6,7 @@ mod build;
 mod eval;
 mod fmt;
 mod help;
+mod import;
 mod init;
 mod lipsum;
 mod live;
@@ -83,6 +84,7 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
     }
     let outcome = match command {
         Command::Init { folder, starter } => init::init(folder.as_deref(), starter),
+        Command::Import(flags) => import::import(&shared, flags),
         Command::New(flags) => new::new(&shared, &flags),
         Command::Watch { poll, output } => live::watch(shared.site(&output)?, poll),
         Command::Serve(flags) => live::serve(&shared, &flags),
