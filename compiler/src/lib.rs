@@ -109,7 +109,8 @@ impl Syntax {
     pub fn escaping(self, names: &[&str]) -> Syntax {
         let extension = |name: &&str| {
             let name = name.rsplit('/').next().unwrap_or(name).to_ascii_lowercase();
-            name.strip_suffix(".plet").unwrap_or(&name).rsplit_once('.').map(|(_, extension)| extension.to_owned())
+            let is_generic = |word: &&str| matches!(*word, "plet" | "inc" | "part" | "tpl" | "tmpl" | "template");
+            name.split_once('.')?.1.rsplit('.').find(|word| !is_generic(word)).map(str::to_owned)
         };
         match (self, names.iter().find_map(extension).as_deref()) {
             (Syntax::Script, _) => Syntax::HtmlScript,

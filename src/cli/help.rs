@@ -15,15 +15,25 @@ struct Topic {
     example: String,
 }
 
+/// `[words](page.md)` becomes `words`.
+fn without_links(markdown: &str) -> String {
+    let link = || {
+        let (before, rest) = markdown.split_once("](")?;
+        let ((start, words), (_, after)) = (before.rsplit_once('[')?, rest.split_once(')')?);
+        Some([start, words, &without_links(after)].concat())
+    };
+    link().unwrap_or_else(|| markdown.into())
+}
+
 fn topics() -> impl Iterator<Item = Topic> {
     let builtins = reference::entries().map(|entry| {
         let example = entry.worked_example().lines().map(|line| format!("\n    {line}")).collect::<String>() + "\n";
-        Topic { name: entry.name, heading: entry.signature, description: entry.description, example }
+        Topic { name: entry.name, heading: entry.signature, description: without_links(&entry.description), example }
     });
     builtins.chain(SETTINGS.iter().map(|&Setting { name, description }| Topic {
         name,
         heading: name.into(),
-        description: description.into(),
+        description: without_links(description),
         example: String::new(),
     }))
 }

@@ -36,7 +36,7 @@ fn place(root: &Path, flags: &NewFlags) -> Outcome<(PathBuf, String)> {
     let given = flags.title.join(" ");
     let usual = || FOLDERS.iter().map(|name| root.join(name)).find(|folder| folder.is_dir());
     let folder = flags.folder.clone().or_else(usual).unwrap_or_else(|| root.join(FOLDERS[0]));
-    if matches!(&*paths::extension(&given), "md" | "markdown") && flags.title.len() == 1 {
+    if matches!(&*paths::extension(&given), "md" | "markdown") && !given.contains(' ') {
         let stem = paths::split_extension(&given).0;
         let name = paths::file_name(stem.strip_suffix("/index").unwrap_or(stem)).replace(['-', '_'], " ");
         let title = name.chars().take(1).flat_map(char::to_uppercase).chain(name.chars().skip(1)).collect();

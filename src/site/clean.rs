@@ -3,9 +3,12 @@
 use std::fs;
 use std::io::{self, ErrorKind};
 
+use plet_compiler::Diagnostic;
+
 use super::Site;
+use super::plan::Build;
 use super::report::{Listener, Report, Reporter};
-use super::schedule::unremovable;
+use super::schedule::{remove_stale, unremovable};
 use super::session::{Session, take_turn};
 use crate::cache;
 
@@ -19,7 +22,10 @@ impl Site {
         let uses_cache = std::mem::replace(&mut self.options.uses_cache, false);
         self.options.uses_cache = uses_cache && has_cache;
         if let Some(mut session) = Session::open(self, &mut reporter) {
-            doomed.extend(session.plan(None, &mut reporter).map(|plan| plan.dist.clone()));
+            match session.plan(None, &mut reporter) {
+                Some(plan) if self.options.output.is_some() => remove_recorded(&plan, &mut reporter),
+                plan => doomed.extend(plan.map(|plan| plan.dist.clone())),
+            }
         }
         self.options.uses_cache = uses_cache;
         doomed.extend(cache_too.then(|| cache::FOLDER.to_owned()));
@@ -31,6 +37,16 @@ impl Site {
             }
         }
         reporter.finish()
+    }
+}
+
+/// A folder that is named on the command line may be a slip of the hand, so only what plet wrote there goes.
+fn remove_recorded(plan: &Build, reporter: &mut Reporter<'_>) {
+    remove_stale(plan, reporter, |_, _| true);
+    let removed = fs::remove_dir(plan.sources.path_of(&plan.dist).as_std());
+    if removed.is_err_and(|error| error.kind() == ErrorKind::DirectoryNotEmpty) {
+        let warning = format!("{} stays, since it holds files that plet has no record of writing", plan.dist);
+        reporter.emit(Diagnostic::warning(warning));
     }
 }
 

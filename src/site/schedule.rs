@@ -86,7 +86,7 @@ pub fn unremovable(name: &Name, error: &std::io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot remove {name}: {}", describe(error)))
 }
 
-fn remove_stale(plan: &Build, reporter: &mut Reporter<'_>, is_stale: impl Fn(&Name, &Output) -> bool) {
+pub fn remove_stale(plan: &Build, reporter: &mut Reporter<'_>, is_stale: impl Fn(&Name, &Output) -> bool) {
     let mut failures = plan.sources.outputs.remove_unkept(&plan.dist, is_stale);
     failures.sort_by(|a, b| a.0.cmp(&b.0));
     for (name, error) in failures {

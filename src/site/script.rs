@@ -134,17 +134,21 @@ fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, Sc
         vm.heap.set_field(exports, name, value);
     }
     let site_map = sitemap::read(vm, finished.scope)?;
-    if site_map.entries.iter().any(|entry| matches!(entry.action, Action::Page { .. })) {
-        warn_of_unexported_roots(vm, &module, &finished)?;
-    }
+    warn_of_unexported_roots(vm, &module, &finished, &site_map.entries)?;
     Ok((site_map, exports, finished.scope))
 }
 
 /// The script's own links would then be under the root, and those of its pages not.
-fn warn_of_unexported_roots(vm: &mut Vm, script: &Module, finished: &Finished) -> plet_vm::Result<()> {
+fn warn_of_unexported_roots(vm: &mut Vm, script: &Module, finished: &Finished, entries: &[Entry]) -> plet_vm::Result<()> {
     for name in [symbol!("ROOT_PATH"), symbol!("ROOT_URL")].into_iter().filter(|name| !finished.exports.contains(name))
     {
-        if matches!(vm.variable(finished.scope, name)?, Some(Value::String(root)) if !root.is_empty()) {
+        let is_set = matches!(vm.variable(finished.scope, name)?, Some(Value::String(root)) if !root.is_empty());
+        let mut pages = entries.iter().filter_map(|entry| match entry.action {
+            Action::Page { data, .. } => Some(data.and_then(|data| vm.heap.raw_field(data, name))),
+            _ => None,
+        });
+        // An author who passes it in some page's data knows that pages need it.
+        if is_set && pages.next().is_some_and(|given| given.is_none()) && pages.all(|given| given.is_none()) {
             let warning = Diagnostic::warning(format!("{name} is not exported, so the links of pages do not use it"));
             vm.report(Diagnostic {
                 location: script.assignment_of(name),

@@ -32,6 +32,11 @@ pub struct Code {
     pub is_after_backslash: bool,
     word: Vec<u8>,
     is_after_operand: bool,
+    /// A word here is the name of a property, and no keyword.
+    is_after_dot: bool,
+    is_before_condition: bool,
+    /// The brackets that are open since an `if`, `for` or `while`. A statement follows the last, and not an operator.
+    condition_depth: u8,
     /// For each open `${`, the braces that are open inside it.
     substitutions: Vec<u32>,
 }
@@ -103,7 +108,8 @@ impl Code {
             (Mode::Pattern { is_in_class: false }, b'/') => (self.mode, self.is_after_operand) = (Mode::Code, true),
             (Mode::Code, _) if is_word_byte(byte) => {
                 self.extend_word(byte);
-                self.is_after_operand = !BEFORE_OPERANDS.split(' ').any(|word| word.as_bytes() == self.word);
+                let is_any = |words: &str| !self.is_after_dot && words.split(' ').any(|word| word.as_bytes() == self.word);
+                (self.is_after_operand, self.is_before_condition) = (!is_any(BEFORE_OPERANDS), is_any("if for while"));
             }
             (Mode::Code, _) => self.take_punctuation(byte),
             _ => {}
@@ -113,9 +119,18 @@ impl Code {
     fn take_punctuation(&mut self, byte: u8) {
         // In `i++ / 2`, the first `+` is remembered as the word, so that the second can put the operand back.
         let is_postfix = self.word == [byte];
+        self.is_after_dot = byte == b'.' || (self.is_after_dot && self.word.is_empty() && byte.is_ascii_whitespace());
         self.word.clear();
+        if byte.is_ascii_whitespace() {
+            return;
+        }
+        let starts_condition = std::mem::take(&mut self.is_before_condition);
+        let ends_condition = byte == b')' && self.condition_depth == 1;
         match (byte, self.substitutions.last_mut()) {
-            _ if byte.is_ascii_whitespace() => return,
+            (b'(', _) if starts_condition || self.condition_depth > 0 => {
+                self.condition_depth = self.condition_depth.saturating_add(1);
+            }
+            (b')', _) => self.condition_depth = self.condition_depth.saturating_sub(1),
             (b'/', _) => return self.mode = Mode::Slash,
             (b'"' | b'\'' | b'`', _) => self.mode = Mode::String(byte),
             (b'+' | b'-', _) if self.is_after_operand => self.word.push(byte),
@@ -127,7 +142,7 @@ impl Code {
             (b'}', Some(open)) => *open -= 1,
             _ => {}
         }
-        self.is_after_operand = is_postfix || matches!(byte, b')' | b']');
+        self.is_after_operand = is_postfix || (matches!(byte, b')' | b']') && !ends_condition);
     }
 
     pub fn take_style(&mut self, byte: u8) {

@@ -6,6 +6,8 @@ use super::code::{Code, Mode};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Context {
     Text,
+    /// Text in XML, which cannot hold control characters.
+    XmlText,
     Attribute,
     Comment,
     Cdata,
@@ -13,6 +15,8 @@ pub enum Context {
     Tag,
     Url,
     Query,
+    /// In an address, where a branch or a loop decides whether the query has begun.
+    UrlOrQuery,
     Script,
     /// A script in XML or SVG, where `<` and `&` are still markup.
     ForeignScript,
@@ -32,12 +36,14 @@ impl Context {
     pub fn native(self) -> &'static str {
         match self {
             Context::Text => "escape.text",
+            Context::XmlText => "escape.xml_text",
             Context::Attribute => "escape.attribute",
             Context::Comment => "escape.comment",
             Context::Cdata => "escape.cdata",
             Context::Tag => "escape.tag",
             Context::Url => "escape.url",
             Context::Query => "escape.query",
+            Context::UrlOrQuery => "escape.url_or_query",
             Context::Script => "escape.script",
             Context::ForeignScript => "escape.foreign_script",
             Context::Handler => "escape.handler",
@@ -53,8 +59,13 @@ impl Context {
 
     /// One that is safe for both, if there is any.
     pub fn common(self, other: Context) -> Option<Context> {
-        let is_in_url = |context| matches!(context, Context::Url | Context::Query | Context::Attribute);
-        if self == other { Some(self) } else { (is_in_url(self) && is_in_url(other)).then_some(Context::Url) }
+        use Context::{Attribute, Query, Url, UrlOrQuery};
+        match (self, other) {
+            _ if self == other => Some(self),
+            (Url | Attribute, Url | Attribute) => Some(Url),
+            (Url | Attribute | Query | UrlOrQuery, Url | Attribute | Query | UrlOrQuery) => Some(UrlOrQuery),
+            _ => None,
+        }
     }
 }
 
@@ -121,6 +132,7 @@ impl Content {
             (b"script", b"type") => Content::Type(Some(Vec::new())),
             (_, b"style") => Content::Style(Code::default()),
             (_, b"srcdoc") => Content::Unsafe(DOCUMENT),
+            (_, b"once" | b"one" | b"ongoing" | b"online" | b"only" | b"onsite") => Content::Plain,
             (_, [b'o', b'n', _, ..]) => Content::Script(Code::default()),
             // An animation in SVG can set an `href`.
             _ if is_url_attribute(name)
@@ -135,7 +147,9 @@ impl Content {
     /// Whether this is the `type` of a `script` element that holds neither JavaScript nor JSON.
     pub fn is_type_of_markup(&self) -> bool {
         let has = |kind: &[u8], word: &&str| memchr::memmem::find(kind, word.as_bytes()).is_some();
-        let words = ["script", "json", "module", "importmap", "speculationrules", "babel", "jsx", "partytown"];
+        // Consent managers hold scripts back as `text/plain`.
+        let words =
+            ["script", "json", "module", "importmap", "speculationrules", "babel", "jsx", "partytown", "plain", "config"];
         matches!(self, Content::Type(Some(kind)) if !kind.is_empty() && !words.iter().any(|word| has(kind, word)))
     }
 

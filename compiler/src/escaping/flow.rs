@@ -80,11 +80,13 @@ impl<'a> Flow<'a> {
             return Err(too_tangled(part.span));
         }
         // Text has no place among attributes, so a string there is a piece of the tag.
-        let is_in_tag = !states.is_empty() && states.iter().all(|state| state.context() == Ok(Context::Tag));
+        let is_in = |context| !states.is_empty() && states.iter().all(|state| state.context() == Ok(context));
+        let (is_in_tag, is_in_style) = (is_in(Context::Tag), is_in(Context::Style) || is_in(Context::StyleAttribute));
         let is_braces = |text: &[u8]| text.iter().all(|byte| byte.is_ascii_whitespace() || b"{}".contains(byte));
         match (&part.kind, self.origins.get(&part.span)) {
             (Kind::String(text), origin)
                 if is_in_tag
+                    || (is_in_style && !text.iter().any(|byte| b"\"'<&".contains(byte)))
                     || matches!(origin, Some(Origin::Text | Origin::Verbatim | Origin::QuotedText))
                     || (is_braces(text) && !text.trim_ascii().is_empty()) =>
             {
@@ -92,7 +94,7 @@ impl<'a> Flow<'a> {
                 Ok(changed(states, |state| state.take_text(text)))
             }
             (Kind::Block(_), Some(Origin::Quotes)) if !is_in_tag => self.value(part, states),
-            (Kind::And(_, written), _) if is_in_tag => {
+            (Kind::And(_, written), _) if is_in_tag || is_in_style => {
                 self.roles.insert(part.span, Role::Container);
                 let mut after = self.part(written, states.clone())?;
                 merge(&mut after, states);

@@ -198,6 +198,7 @@ impl State {
 
     pub fn context(&self) -> Result<Context, Hazard> {
         match &self.place {
+            Place::Text if self.language == Language::Xml => Ok(Context::XmlText),
             Place::Text => Ok(Context::Text),
             Place::Opening(_) | Place::Element { seen: 2.., .. } => Err(TAG_NAME),
             Place::Declaration => Ok(Context::Attribute),

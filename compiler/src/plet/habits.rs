@@ -1,8 +1,8 @@
 //! Mends for syntax errors that are habits from Jinja, Liquid, Go, JavaScript and Python.
 
 use super::Parser;
-use super::token::{Tag, Token};
-use crate::Span;
+use super::token::{Keyword, Tag, Token};
+use crate::{Problem, Span};
 
 const CONDITIONAL: &str = "write `if condition then a else b`";
 const COMMENT: &str = "a comment is `# to the end of the line`, or `{# like this #}`";
@@ -27,6 +27,16 @@ impl Parser<'_> {
         let words: Vec<&str> = self.tokens[start..at + after].iter().map(word).collect();
         let (before, after) = words.split_at(at - start);
         of_statement(&words).or_else(|| of_place(before, after))
+    }
+
+    /// `elif (x)` is a call, which in a branch that is not taken would pass in silence.
+    pub(super) fn warn_of_called_keyword(&mut self) {
+        let [word, next, ..] = self.tokens[self.at..] else { return };
+        let is_keyword = matches!(word.span.text(self.source), b"elif" | b"elsif" | b"elseif") && word.tag == Tag::Name;
+        if is_keyword && next.tag == Tag::OpenParen && self.blocks.last() == Some(&Keyword::If) {
+            let warning = Problem::warning(word.span, "this calls a function, and starts no branch");
+            self.problems.push(warning.with_hint("write `else if`"));
+        }
     }
 
     /// The mend for a block that is never closed.
@@ -86,13 +96,17 @@ fn of_place(before: &[&str], after: &[&str]) -> Option<String> {
     let hint = match (before, after) {
         ([.., "?"], ["?", ..]) | (_, ["?", "?", ..]) => "write `a or b`, or `a? or b` if `a` may be missing",
         ([.., "?"], _) | (_, ["?", ..]) if after.contains(&":") => CONDITIONAL,
+        (_, [":", ..]) if bracket.is_empty() && before.contains(&"?") => CONDITIONAL,
+        ([.., "|"], ["default", ..]) => "write `x? or fallback`",
         (_, ["if", ..]) if !before.is_empty() => CONDITIONAL,
         ([.., "=="], ["=", ..]) => "write `==`",
         ([.., "!="], ["=", ..]) | ([.., "<"], [">", ..]) => "write `!=`",
-        ([.., "/"], ["/" | "*", ..]) => COMMENT,
+        ([.., "/"], ["/", ..]) => return Some(format!("`/` divides ints with no remainder; {COMMENT}")),
+        ([.., "/"], ["*", ..]) => COMMENT,
         ([.., "+"], ["+", ..]) | ([.., "-", "-"], []) => "write `x += 1` or `x -= 1`",
         ([.., "*"], ["*", ..]) | (_, ["^", ..]) => "there is no operator for powers",
-        (_, ["in", ..] | ["not", "in", ..] | ["contains", ..]) => "write `contains(collection, member)`",
+        (_, ["not", "in", ..]) => "write `not contains(collection, member)`",
+        (_, ["in" | "contains", ..]) => "write `contains(collection, member)`",
         (_, ["is", ..]) => "compare with `==`, and test whether a name is there with `name?`",
         (_, ["for", ..]) => "write `items | map(item => …)`, and `filter` for a condition",
         (_, [":", ..]) | ([.., "."], [".", ..]) if bracket == "[" => SLICE,

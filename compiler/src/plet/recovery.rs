@@ -1,7 +1,7 @@
 //! Words syntax errors, and finds where to go on after one so that a run reports several.
 
 use super::Parser;
-use super::token::{Keyword, Tag};
+use super::token::{Keyword, Tag, Token};
 use crate::{Problem, Span};
 
 const MAX_ERRORS: usize = 20;
@@ -109,21 +109,39 @@ impl Parser<'_> {
 
     /// JavaScript such as `() => { return false }` is also Plet, and would end the page there.
     pub(super) fn warn_of_foreign_return(&mut self, span: Span) {
-        if self.syntax.is_template() && !self.blocks.contains(&Keyword::Do) && self.element_at(span) == Some("script") {
-            let message = "this `return` is Plet's, and ends the template in the middle of a `script` element";
-            self.problems.push(Problem::warning(span, message).with_hint(FOREIGN_CODE));
-        }
+        let place = match self.syntax.is_template() && !self.blocks.contains(&Keyword::Do) {
+            true if self.element_at(span) == Some("script") => "a `script` element",
+            true if self.is_in_handler(span) => "an attribute that holds a script",
+            _ => return,
+        };
+        let message = format!("this `return` is Plet's, and ends the template in the middle of {place}");
+        self.problems.push(Problem::warning(span, message).with_hint(FOREIGN_CODE));
+    }
+
+    /// Whether the text just before `span` has left an attribute such as `onclick="` open.
+    fn is_in_handler(&self, span: Span) -> bool {
+        let before = &self.tokens[..self.tokens.partition_point(|token| token.span.start < span.start)];
+        let [.., text @ Token { tag: Tag::Text, .. }] = before else { return false };
+        let name = text.span.text(self.source).rsplit(|&byte| byte == b'"').nth(1).and_then(|it| it.strip_suffix(b"="));
+        name.and_then(|name| name.rsplit(u8::is_ascii_whitespace).next()).is_some_and(|name| name.starts_with(b"on"))
     }
 
     /// The `script` or `style` element that the text before `span` has left open.
     fn element_at(&self, span: Span) -> Option<&'static str> {
         let elements = self.elements.get_or_init(|| {
             let texts = self.tokens.iter().filter(|token| matches!(token.tag, Tag::Text | Tag::Verbatim));
+            let mut is_in_comment_until = 0;
             let tags = texts.flat_map(|token| {
                 memchr::memchr_iter(b'<', token.span.text(self.source)).map(|at| token.span.start + at as u32)
             });
             let element = |at: u32| {
                 let rest = &self.source[at as usize + 1..];
+                if rest.starts_with(b"!--") && at >= is_in_comment_until {
+                    is_in_comment_until = memchr::memmem::find(rest, b"-->").map_or(u32::MAX, |end| at + end as u32);
+                }
+                if at < is_in_comment_until {
+                    return None;
+                }
                 let (name, is_end) = rest.strip_prefix(b"/").map_or((rest, false), |name| (name, true));
                 let is_it =
                     |tag: &&str| name.get(..tag.len()).is_some_and(|name| name.eq_ignore_ascii_case(tag.as_bytes()));

@@ -42,7 +42,10 @@ impl Parser<'_> {
                 Tag::Keyword(keyword @ (Keyword::End | Keyword::Else | Keyword::Case | Keyword::Default)) => {
                     Err(Problem::error(token.span, format!("this `{}` belongs to no block", keyword.spelling())))
                 }
-                _ => self.statement().and_then(|statement| self.end_of_statement().map(|()| statement)),
+                _ => {
+                    self.warn_of_called_keyword();
+                    self.statement().and_then(|statement| self.end_of_statement().map(|()| statement))
+                }
             };
             match part {
                 Ok(part) => parts.push(part),

@@ -91,6 +91,9 @@ pub const fn counts(parameters: &[(&str, &str, Arity)]) -> (usize, usize) {
 pub fn wrong_type(function: &str, (name, kind, _): (&str, &str, Arity), found: Option<Value>) -> Error {
     match found.unwrap_or(Value::Nil) {
         Value::String(_) if kind == "string" => Error::new(format!("{function}: `{name}` is not valid UTF-8")),
+        Value::Int(int) if kind == "int" => {
+            Error::new(format!("{function}: `{name}` must be from 0 to {}, not {int}", u32::MAX))
+        }
         found => {
             let kind = kind.replace('|', " or ");
             Error::new(format!("{function}: `{name}` must be of type {kind}, not {}", found.type_name()))

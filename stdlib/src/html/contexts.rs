@@ -33,6 +33,14 @@ pub fn text(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
     true
 }
 
+/// XML has no way to write most control characters, so they become spaces.
+pub fn xml_text(out: &mut Vec<u8>, value: &[u8], marking: Marking) -> bool {
+    let start = out.len();
+    text(out, value, marking);
+    out[start..].iter_mut().filter(|byte| matches!(byte, ..b'\t' | 0x0b | 0x0c | 0x0e..b' ')).for_each(|byte| *byte = b' ');
+    true
+}
+
 /// Markup keeps its character references here, and its tags become text.
 pub fn attribute(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
     match marking {
@@ -81,8 +89,9 @@ pub fn is_script_url(before: &[u8], text: &[u8]) -> bool {
     let (mut scheme, mut length) = ([0; 10], 0);
     loop {
         match (bytes.next(), scheme.get_mut(length)) {
-            // A character reference may spell the colon.
-            (Some(b':' | b'&'), _) => break,
+            (Some(b':'), _) => break,
+            // A character reference may spell the colon, or white space before it.
+            (Some(b'&'), _) if matches!(bytes.clone().next(), Some(b'#' | b'c' | b'n' | b't')) => break,
             (Some(letter @ b'a'..=b'z'), Some(place)) => (*place, length) = (letter, length + 1),
             _ => return false,
         }
@@ -100,11 +109,12 @@ pub fn blocked(vm: &mut Vm) -> &'static str {
 }
 
 /// The address may have been started by other values, so this looks back to its quote.
+fn address_so_far(out: &[u8]) -> &[u8] {
+    &out[out.iter().rposition(|&byte| byte == b'"' || byte == b'\'').map_or(0, |quote| quote + 1)..]
+}
+
 fn makes_script_url(out: &[u8], text: &[u8]) -> bool {
-    is_script_url(
-        &out[out.iter().rposition(|&byte| byte == b'"' || byte == b'\'').map_or(0, |quote| quote + 1)..],
-        text,
-    )
+    is_script_url(address_so_far(out), text)
 }
 
 pub fn url(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
@@ -112,11 +122,27 @@ pub fn url(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
 }
 
 pub fn query(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
-    if marking.is_markup() || marking == Marking::UrlPart {
-        return url(out, text, marking);
+    match marking {
+        Marking::Raw | Marking::UrlPart => return url(out, text, marking),
+        Marking::Markup => return query(out, &escape::text_of_markup(text), Marking::Plain),
+        _ => {}
     }
     let is_reserved = |byte: u8| !byte.is_ascii_alphanumeric() && !b"-._~".contains(&byte);
     !makes_script_url(out, b"") && replacing(out, text, is_reserved, |byte| format!("%{byte:02X}"))
+}
+
+pub fn url_or_query(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
+    let so_far = escape::text_of_markup(address_so_far(out));
+    if memchr::memchr2(b'?', b'#', &so_far).is_some() { query(out, text, marking) } else { url(out, text, marking) }
+}
+
+/// Code in XML or SVG, where character references are read unless the template has opened a CDATA section.
+pub fn foreign_code(out: &mut Vec<u8>, code: &[u8]) {
+    let opened = memchr::memmem::rfind(out, b"<![CDATA[");
+    match opened.is_some_and(|start| memchr::memmem::find(&out[start..], b"]]>").is_none()) {
+        true => _ = cdata(out, code, Marking::Code),
+        false => escape::attribute(out, code),
+    }
 }
 
 /// Code as it is, but for what would end its element.
@@ -180,12 +206,21 @@ pub fn style_word(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
 fn is_css_value(text: &[u8]) -> bool {
     let (lower, mut open) = (text.to_ascii_lowercase(), 0);
     let has = |part: &&str| memchr::memmem::find(&lower, part.as_bytes()).is_some();
+    let mut quote = None;
     let is_plain = |&byte: &u8| {
+        if matches!(byte, b'"' | b'\'') && quote.is_none_or(|opening| opening == byte) {
+            quote = quote.xor(Some(byte));
+            return true;
+        }
+        if quote.is_some() {
+            return !byte.is_ascii() || byte.is_ascii_alphanumeric() || b" -_.".contains(&byte);
+        }
         open += i32::from(byte == b'(') - i32::from(byte == b')');
         open >= 0 && (!byte.is_ascii() || byte.is_ascii_alphanumeric() || b" !#%()*+,-./_".contains(&byte))
     };
     text.iter().all(is_plain)
         && open == 0
+        && quote.is_none()
         && !["url(", "src(", "image(", "image-set(", "expression(", "/*"].iter().any(has)
         && !matches!(text, [b'*' | b'(', ..] | [.., b'/'])
 }
@@ -199,7 +234,11 @@ pub fn style(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
 }
 
 pub fn style_attribute(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
-    if marking == Marking::Code { attribute(out, text, marking) } else { style(out, text, marking) }
+    if marking == Marking::Code {
+        foreign_code(out, text);
+        return true;
+    }
+    (marking == Marking::Raw || is_css_value(text)) && attribute(out, text, marking)
 }
 
 fn is_name_byte(byte: &u8) -> bool {

@@ -17,7 +17,7 @@ natives!(
         let text = vm.text(value)?;
         vm.reserve(text.len())?;
         attribute(&mut vm.out, vm.heap.bytes(text));
-        Ok(Marked(Marking::Markup))
+        Ok(Marked(if text.marking() == Marking::UrlPart { Marking::UrlPart } else { Marking::Markup }))
     }
 
     /// The text of a value, which [`AUTO_ESCAPE`](escaping.md) will leave as it is wherever it is written.
@@ -40,6 +40,43 @@ fn entity(byte: u8) -> Option<&'static [u8]> {
         b'\'' => b"&#39;",
         _ => return None,
     })
+}
+
+/// Cuts markup into runs of text, tags and character references. Only the last two start with `<` or `&`.
+pub fn pieces(mut markup: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let length = match markup.first()? {
+            b'<' => memchr::memchr(b'>', markup).map_or(markup.len(), |end| end + 1),
+            b'&' => {
+                let name = markup[1..].iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'#').count();
+                if markup.get(name + 1) == Some(&b';') { name + 2 } else { 1 }
+            }
+            _ => memchr::memchr2(b'<', b'&', markup).unwrap_or(markup.len()),
+        };
+        markup.split_off(..length)
+    })
+}
+
+/// Markup without its tags, and with the references that `h` writes undone.
+pub fn text_of_markup(markup: &[u8]) -> Vec<u8> {
+    let mut text = Vec::with_capacity(markup.len());
+    for piece in pieces(markup).filter(|piece| !piece.starts_with(b"<")) {
+        match b"&<>\"'".iter().find(|&&byte| entity(byte) == Some(piece)) {
+            Some(&byte) => text.push(byte),
+            None => text.extend_from_slice(piece),
+        }
+    }
+    text
+}
+
+/// Whether the running file escapes, and `text` is markup. Functions for text must then spare its tags and references.
+pub fn is_known_markup(vm: &Vm, text: Str) -> bool {
+    text.marking() == Marking::Markup && vm.escapes()
+}
+
+/// `text` itself, or if it is known to be markup, what a reader sees of it.
+pub fn as_plain(vm: &mut Vm, text: Str) -> Str {
+    if is_known_markup(vm, text) { vm.heap.adopt(text_of_markup(vm.heap.bytes(text))) } else { text }
 }
 
 #[inline]

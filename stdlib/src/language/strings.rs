@@ -9,6 +9,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use crate::base::markings::{harmonise, marking_of};
 use crate::base::native::{Marked, Written, natives, written};
 use crate::base::slug;
+use crate::html::escape;
 
 natives!(
     /// The string in lower case, by the full Unicode mapping.
@@ -129,7 +130,8 @@ natives!(
     ///     {slugify('Hej, Søren!')}
     ///     => hej-søren
     fn slugify(vm: &mut Vm, str: Str) -> Result<Written> {
-        let slug = slug(vm.heap.bytes(str));
+        let text = escape::as_plain(vm, str);
+        let slug = slug(vm.heap.bytes(text));
         written(vm, slug)
     }
 
@@ -150,7 +152,7 @@ pub(super) fn title_case(word: &str) -> String {
 
 /// `in_place` does for ASCII what `map` does for any text.
 fn change_case(vm: &mut Vm, text: Str, in_place: fn(&mut [u8]), map: fn(&str) -> String) -> Result<Marked> {
-    if !vm.heap.bytes(text).is_ascii() {
+    if !vm.heap.bytes(text).is_ascii() || escape::is_known_markup(vm, text) {
         return map_text(vm, text, map);
     }
     vm.reserve(text.len())?;
@@ -162,9 +164,19 @@ fn change_case(vm: &mut Vm, text: Str, in_place: fn(&mut [u8]), map: fn(&str) ->
 
 fn map_text(vm: &mut Vm, text: Str, map: impl Fn(&str) -> String) -> Result<Marked> {
     vm.reserve(2 * text.len())?;
-    for chunk in vm.heap.bytes(text).utf8_chunks() {
-        vm.out.extend_from_slice(map(chunk.valid()).as_bytes());
-        vm.out.extend_from_slice(chunk.invalid());
+    let (is_markup, bytes) = (escape::is_known_markup(vm, text), vm.heap.bytes(text));
+    let write_mapped = |out: &mut Vec<u8>, text: &[u8]| {
+        for chunk in text.utf8_chunks() {
+            out.extend_from_slice(map(chunk.valid()).as_bytes());
+            out.extend_from_slice(chunk.invalid());
+        }
+    };
+    if !is_markup {
+        write_mapped(&mut vm.out, bytes);
+        return Ok(Marked(text.marking()));
+    }
+    for piece in escape::pieces(bytes) {
+        if let [b'<' | b'&', ..] = piece { vm.out.extend_from_slice(piece) } else { write_mapped(&mut vm.out, piece) }
     }
     Ok(Marked(text.marking()))
 }

@@ -20,9 +20,13 @@ natives!(
         let layout = (symbol!("LAYOUT"), field(vm, data, symbol!("LAYOUT"))?.unwrap_or(Value::Nil));
         let parent = Some(vm.current_scope());
         let setup = Setup { parent, data, variables: &[layout], entered_by: "embedded from", ..Setup::default() };
-        let is_code = matches!(&*paths::extension(&path), "css" | "js" | "mjs" | "json");
+        let marking = match &*paths::extension(&path) {
+            "css" | "js" | "mjs" | "json" => Marking::Code,
+            "txt" => Marking::Plain,
+            _ => Marking::Markup,
+        };
         Ok(match render(vm, module, setup)? {
-            Completion::Text(_) => Outcome::Written(if is_code { Marking::Code } else { Marking::Markup }),
+            Completion::Text(_) => Outcome::Written(marking),
             Completion::Returned(value) => Outcome::Value(value),
         })
     }

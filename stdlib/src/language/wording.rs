@@ -11,6 +11,7 @@ use crate::base::markings::harmonise;
 use crate::base::native::{Marked, Number, Written, field, natives, written};
 use crate::base::options::refuse_unknown;
 use crate::datetime::locale;
+use crate::html::escape::as_plain;
 
 const MOST_DIGITS: usize = 100;
 
@@ -29,7 +30,8 @@ natives!(
         let locale = field::<String>(vm, options, symbol!("locale"))?;
         let locale = locale.map_or(Ok(Locale::en_US), |name| locale::named("format_number", &name))?;
         let mut mark = |name: Symbol, usual: &str| field(vm, options, name).map(|own| own.unwrap_or(usual.to_owned()));
-        let separator = mark(symbol!("separator"), locale_match!(locale => LC_NUMERIC::THOUSANDS_SEP))?;
+        let (separator, sizes) = grouping(locale);
+        let separator = mark(symbol!("separator"), separator)?;
         let point = mark(symbol!("point"), locale_match!(locale => LC_NUMERIC::DECIMAL_POINT))?;
         let exact = match x.0 {
             Value::Float(float) if !float.get().is_finite() => return vm.write(x.0).map(|()| Written),
@@ -39,7 +41,7 @@ natives!(
         let (whole, fraction) = rounded(exact.trim_start_matches('-'), digits.transpose()?);
         vm.reserve(whole.len() * separator.len())?;
         let is_negative = exact.starts_with('-') && whole.bytes().chain(fraction.bytes()).any(|digit| digit != b'0');
-        let whole = groups(&whole, locale_match!(locale => LC_NUMERIC::GROUPING)).join(&separator);
+        let whole = groups(&whole, sizes).join(&separator);
         let point = if fraction.is_empty() { "" } else { &point };
         written(vm, [if is_negative { "-" } else { "" }, &whole, point, &fraction].concat())
     }
@@ -87,6 +89,7 @@ natives!(
     ///     => 007 æ..
     fn pad(vm: &mut Vm, value: Value, width: i64, fill: Option<String>) -> Result<Written> {
         let (text, fill) = (vm.text(value)?, fill.unwrap_or_else(|| " ".into()));
+        let text = as_plain(vm, text);
         let length = String::from_utf8_lossy(vm.heap.bytes(text)).graphemes(true).count();
         let missing = (width.unsigned_abs() as usize).saturating_sub(length);
         vm.reserve(missing.saturating_mul(fill.len()))?;
@@ -103,6 +106,7 @@ natives!(
     ///     {truncate('Crème brûlée', 8)}
     ///     => Crème b…
     fn truncate(vm: &mut Vm, str: Str, length: usize, ending: Option<Str>) -> Result<Marked> {
+        let str = as_plain(vm, str);
         let (mut kept, mut ending) = (str, ending.unwrap_or_else(|| vm.heap.new_str("…".as_bytes())));
         let start = |vm: &Vm, text: Str, count: usize| bytes_of_characters(vm.heap.bytes(text), count, End::First);
         if start(vm, str, length) == str.len() {
@@ -145,6 +149,18 @@ fn rounded(exact: &str, digits: Option<usize>) -> (String, String) {
     }
     let (whole, fraction) = all.split_at(all.len() - digits);
     (whole.iter().collect(), fraction.iter().collect())
+}
+
+/// The separator and the sizes of groups. The tables of some locales have these only for money.
+fn grouping(locale: Locale) -> (&'static str, &'static [i64]) {
+    let separator = match locale_match!(locale => LC_NUMERIC::THOUSANDS_SEP) {
+        "" => locale_match!(locale => LC_MONETARY::MON_THOUSANDS_SEP),
+        separator => separator,
+    };
+    match locale_match!(locale => LC_MONETARY::MON_GROUPING) {
+        indian @ [3, 2] => (separator, indian),
+        _ => (separator, locale_match!(locale => LC_NUMERIC::GROUPING)),
+    }
 }
 
 /// `sizes` are those of the groups from the right. The last repeats.

@@ -9,6 +9,7 @@ use crate::language::json::write_json;
 /// The usual case of each, which the inner loop does itself.
 pub(crate) const FILTERS: &[(&str, Filter)] = &[
     ("escape.text", contexts::text),
+    ("escape.xml_text", contexts::xml_text),
     ("escape.attribute", contexts::attribute),
     ("escape.url", contexts::url),
     ("escape.query", contexts::query),
@@ -20,6 +21,10 @@ pub(crate) const FILTERS: &[(&str, Filter)] = &[
 natives!(
     fn text(vm: &mut Vm, value: Value) -> Result<Written> {
         always(vm, value, contexts::text)
+    }
+
+    fn xml_text(vm: &mut Vm, value: Value) -> Result<Written> {
+        always(vm, value, contexts::xml_text)
     }
 
     fn attribute(vm: &mut Vm, value: Value) -> Result<Written> {
@@ -49,12 +54,16 @@ natives!(
         in_url(vm, value, contexts::query)
     }
 
+    fn url_or_query(vm: &mut Vm, value: Value) -> Result<Written> {
+        in_url(vm, value, contexts::url_or_query)
+    }
+
     fn script(vm: &mut Vm, value: Value) -> Result<Written> {
         in_script(vm, value, contexts::code, Vec::extend_from_slice)
     }
 
     fn foreign_script(vm: &mut Vm, value: Value) -> Result<Written> {
-        in_script(vm, value, contexts::foreign_json, contexts::foreign_json)
+        in_script(vm, value, contexts::foreign_code, contexts::foreign_json)
     }
 
     fn handler(vm: &mut Vm, value: Value) -> Result<Written> {
@@ -148,6 +157,8 @@ fn in_script(vm: &mut Vm, value: Value, code: Writer, json: Writer) -> Result<Wr
             let start = vm.out.len();
             write_json(vm, value)?;
             let text = vm.out.split_off(start);
+            // Two minus signs would be another operator.
+            vm.out.extend((vm.out.ends_with(b"-") && text.starts_with(b"-")).then_some(b' '));
             json(&mut vm.out, &text);
         }
     }

@@ -14,7 +14,7 @@ const FOREIGN_NAMES: &[(&str, &str)] = &[
     ("True TRUE", "write `true`"),
     ("False FALSE", "write `false`"),
     ("safe safeHTML html_safe", "write `raw`; it is needed only under `AUTO_ESCAPE`"),
-    ("escape e escape_once xml_escape htmlEscape", "write `h`, or set `AUTO_ESCAPE = true`"),
+    ("escape e escape_once xml_escape htmlEscape", "write `h`; under `AUTO_ESCAPE = true` it is not needed"),
     ("len size count", "write `length`"),
     ("upcase toUpperCase uppercase", "write `upper`"),
     ("downcase toLowerCase lowercase", "write `lower`"),
@@ -111,10 +111,14 @@ impl Vm {
             return;
         }
         let (what, mend) = match value {
+            Value::Native(_) => (
+                "a function",
+                "call it, as in `f()`; if you meant a variable of that name, set it, or `export` it from index.plet",
+            ),
             Value::Object(object) if self.is_tree(object) => ("an HTML tree", "add `| html`"),
             Value::Object(_) => ("an object", "name one of its properties, or add `| json`"),
             Value::Array(_) => ("an array", "add `| join(', ')` or `| json`, or loop over it"),
-            _ => ("a function", "call it, as in `f()`; if it is a built-in, a variable of that name may be missing"),
+            _ => ("a function", "call it, as in `f()`"),
         };
         self.warn_of_mistake(format!("this is {what}, which prints as nothing"), mend);
     }
@@ -135,14 +139,17 @@ impl Vm {
         }
     }
 
+    fn export_mend(&self, name: Symbol) -> Option<String> {
+        let script = self.heap.frozen.callers.last().copied();
+        self.heap.frozen.lookup(script, name)?;
+        Some(format!("index.plet has `{name}`, but pages see only its exports: add `export {name}` there"))
+    }
+
     #[cold]
     pub(super) fn undefined_variable(&mut self, name: Symbol) -> Error {
         let (error, scope) = (Error::new(format!("undefined variable: {name}")), self.current_scope());
-        let script = self.heap.frozen.callers.last().copied();
         match foreign_mend(name).filter(|_| self.is_in_plet()) {
-            _ if self.heap.frozen.lookup(script, name).is_some() => error.with_hint(format!(
-                "index.plet has `{name}`, but pages see only its exports: add `export {name}` there"
-            )),
+            _ if let Some(mend) = self.export_mend(name) => error.with_hint(mend),
             Some(mend) => error.with_hint(mend),
             None => error.suggesting(name.name(), self.visible_names(scope).into_iter().map(Symbol::name)),
         }
