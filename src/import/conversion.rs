@@ -66,5 +66,6 @@ impl Conversion {
         };
         self.variables.set("ROOT_URL", url.trim_end_matches('/'));
         self.variables.set("ROOT_PATH", path);
+        self.variables.set("TRAILING_SLASH", true);
     }
 }

@@ -32,6 +32,7 @@ settings! {
     ROOT_PATH: "Where the site is published, as a path such as `/blog`. Export it.",
     ROOT_URL: "Where the site is published, as a URL. Export it.",
     SHORTCODES: "An object of functions, a folder of templates, or an array of those, for [content to call](content.md#shortcodes).",
+    SHORTCODE_SPELLING: "`'hugo'` or `'zola'`: only that tool's shortcodes are run, and those of others are text.",
     SITE_MAP: "The array of outputs, which `add_page` and its like fill in.",
     SRC_ROOT: "The absolute path of the site's folder.",
     TEA_CODE: "The code files of [StaticTea templates](statictea.md).",

@@ -44,7 +44,7 @@ natives!(
 );
 
 /// What `AUTO_ESCAPE` says. If that is not set, a file is escaped if its `user`, by default the running file, is.
-pub(super) fn is_escaping_on(vm: &mut Vm, user: Option<&Module>) -> Result<bool> {
+pub(crate) fn is_escaping_on(vm: &mut Vm, user: Option<&Module>) -> Result<bool> {
     let switch = setting(vm, symbol!("AUTO_ESCAPE"))?;
     Ok(switch.unwrap_or_else(|| user.map_or_else(|| vm.escapes(), |user| user.program().syntax().escapes())))
 }

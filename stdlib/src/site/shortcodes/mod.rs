@@ -18,7 +18,7 @@ use crate::base::{AbsPathBuf, Name, files, host, paths};
 use crate::data::Data;
 use crate::language::template;
 pub use held::Held;
-use scan::{Call, Meaning, Spelling, Tag};
+use scan::{Accepted, Call, Meaning, Spelling, Tag};
 
 const DEEPEST: usize = 100;
 
@@ -36,6 +36,15 @@ enum Shortcode {
 
 pub fn are_on(vm: &mut Vm) -> Result<bool> {
     Ok(setting::<Value>(vm, symbol!("SHORTCODES"))?.is_some_and(|value| value != Value::False))
+}
+
+fn accepted(vm: &mut Vm) -> Result<Accepted> {
+    match setting::<String>(vm, symbol!("SHORTCODE_SPELLING"))?.as_deref() {
+        None => Ok(Accepted::All),
+        Some("hugo") => Ok(Accepted::Hugo),
+        Some("zola") => Ok(Accepted::Zola),
+        Some(other) => Err(Error::new(format!("`SHORTCODE_SPELLING` must be 'hugo' or 'zola', not '{other}'"))),
+    }
 }
 
 fn shelves(vm: &mut Vm) -> Result<Vec<Shelf>> {
@@ -78,7 +87,7 @@ struct Expander<'a> {
 
 /// Runs the shortcodes in `body`, which is the end of `text`, the text of the file `name`. `page` is its content object.
 pub fn expand(vm: &mut Vm, name: &Name, text: &str, body: &str, page: Object) -> Result<(String, Held)> {
-    let tags = &scan::tags(body);
+    let tags = &scan::tags(body, accepted(vm)?);
     let mut expander = Expander { shelves: shelves(vm)?, name, text, body, tags, page, held: Held::new(body) };
     let expanded = expander.part(vm, 0..body.len(), 0..tags.len(), 0)?;
     Ok((expanded, expander.held))
@@ -108,9 +117,10 @@ impl Expander<'_> {
                     let whole = &self.body[tag.span.start..self.tags[last].span.end];
                     let (text, is_html) =
                         self.run(vm, &shortcode, call, body, whole).map_err(|error| self.traced(tag, error))?;
-                    // An outer shortcode gets the HTML itself, unless Markdown would change that.
-                    let is_held =
-                        is_html && (depth == 0 || text.contains(['*', '_', '[', '`', '\\']) || text.contains("\n\n"));
+                    // An outer shortcode gets the HTML itself, unless Markdown or escaping would change that.
+                    let is_markdown = text.contains(['*', '_', '[', '`', '\\']) || text.contains("\n\n");
+                    let is_escaped = text.contains(['<', '>', '&', '"', '\'']) && template::is_escaping_on(vm, None)?;
+                    let is_held = is_html && (depth == 0 || is_markdown || is_escaped);
                     out += &self.body[done..tag.span.start];
                     done = tag.span.start;
                     (if is_held { self.held.hold(&text, &out) } else { text }, self.tags[last].span.end)

@@ -24,6 +24,14 @@ pub enum Spelling {
     MdBook,
 }
 
+/// Whose spellings count. To one generator, the tags of the others are text.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Accepted {
+    All,
+    Hugo,
+    Zola,
+}
+
 pub struct Call<'a> {
     pub spelling: Spelling,
     pub name: &'a str,
@@ -58,13 +66,20 @@ enum Found<'a> {
 }
 
 /// The tags in `text`, in order, with each call that has a body paired to its end.
-pub fn tags(text: &str) -> Vec<Tag<'_>> {
+pub fn tags(text: &str, accepted: Accepted) -> Vec<Tag<'_>> {
     let mut tags: Vec<Tag<'_>> = Vec::new();
     // The calls that may still get a body, and how many of each kind there are.
     let (mut open, mut counts): (Vec<(Opening<'_>, usize)>, HashMap<Opening<'_>, usize>) = Default::default();
     let mut done = 0;
     for start in memchr::memchr_iter(b'{', text.as_bytes()) {
-        let Some((span, found)) = (start >= done).then(|| tag_at(text, start, done)).flatten() else { continue };
+        let is_hugo = ["{{<", "{{%"].iter().any(|opening| text[start..].starts_with(opening));
+        if start < done || accepted == if is_hugo { Accepted::Zola } else { Accepted::Hugo } {
+            continue;
+        }
+        let Some((span, found)) = tag_at(text, start, done) else { continue };
+        if accepted == Accepted::Zola && !is_zola(&text[start..], &found) {
+            continue;
+        }
         done = span.end;
         let meaning = match found {
             Found::Alone(meaning) => meaning,
@@ -88,6 +103,15 @@ pub fn tags(text: &str) -> Vec<Tag<'_>> {
         tags.push(Tag { span, meaning });
     }
     tags
+}
+
+/// `rest` is the text from the tag on.
+fn is_zola(rest: &str, found: &Found<'_>) -> bool {
+    match found {
+        Found::Alone(Meaning::Call(call)) | Found::Opens(_, call) => call.spelling == Spelling::Zola,
+        Found::Closes((spelling, _)) => *spelling == Spelling::Zola,
+        Found::Alone(_) => rest[2..].starts_with("/*"),
+    }
 }
 
 /// The tag that starts at this brace, if one does. It may take in text before the brace, back to `floor`.
