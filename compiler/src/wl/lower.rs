@@ -47,7 +47,7 @@ impl Lowerer {
     /// it.
     fn statements(&mut self, statements: Vec<Node>, sink: Sink, span: Span) -> Lowered {
         let mut declared = Vec::new();
-        self.hoist(&statements, &mut declared)?;
+        self.hoist(statements.iter().collect(), &mut declared)?;
         self.procedures.push(declared);
         self.preludes.push(Vec::new());
         let body = self.all(statements, sink)?;
@@ -55,8 +55,9 @@ impl Lowerer {
         Ok(Expr::new(Kind::Block(self.preludes.pop().into_iter().flatten().chain(body).collect()), span))
     }
 
-    fn hoist(&mut self, statements: &[Node], declared: &mut Vec<(Name, Name, usize)>) -> Lowered<()> {
-        statements.iter().try_for_each(|node| match &node.form {
+    /// Finds the procedures of a scope. An element opens none, so one may stand in any value.
+    fn hoist(&mut self, nodes: Vec<&Node>, declared: &mut Vec<(Name, Name, usize)>) -> Lowered<()> {
+        nodes.into_iter().try_for_each(|node| match &node.form {
             Form::Procedure { name, .. } if declared.iter().any(|(earlier, ..)| earlier == name) => {
                 Err(Problem::error(node.span, format!("{} is already declared here", shown(name))))
             }
@@ -64,8 +65,7 @@ impl Lowerer {
                 declared.push((name.clone(), self.scopes.unique(name), parameters.len()));
                 Ok(())
             }
-            Form::Included(inner) | Form::Element(inner) => self.hoist(inner, declared),
-            _ => Ok(()),
+            _ => self.hoist(node.in_same_scope(), declared),
         })
     }
 
@@ -161,14 +161,8 @@ impl Lowerer {
     }
 
     fn procedure(&mut self, name: &[u8], parameters: &[Name], body: Node, span: Span) -> Lowered {
-        let own = self
-            .procedures
-            .last()
-            .into_iter()
-            .flatten()
-            .find(|(declared, ..)| **declared == *name)
-            .map(|(_, own, _)| own.clone());
-        let own = own.ok_or_else(|| Problem::error(span, "a procedure cannot be declared inside a value"))?;
+        let own = self.find_procedure(name).map(|(_, own, _)| own.clone());
+        let own = own.ok_or_else(|| Problem::error(span, "a procedure cannot be declared here"))?;
         self.scopes.functions += 1;
         let (parameters, body) = self.scoped(body, Sink::Outputs, |scopes| {
             let declared = parameters.iter().map(|parameter| scopes.declare(parameter, false, span));

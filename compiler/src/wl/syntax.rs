@@ -52,6 +52,26 @@ pub enum Form {
 }
 
 impl Node {
+    /// The nodes just below this one that are in its scope: all but blocks and bodies.
+    pub fn in_same_scope(&self) -> Vec<&Node> {
+        match &self.form {
+            Form::Constant(_) | Form::Variable(_) | Form::Host(_) | Form::Let(_, None) => Vec::new(),
+            Form::Block(_) | Form::Procedure { .. } => Vec::new(),
+            Form::Array(nodes)
+            | Form::Map(nodes)
+            | Form::Element(nodes)
+            | Form::Included(nodes)
+            | Form::Call { arguments: nodes, .. } => nodes.iter().collect(),
+            Form::Field(only, _)
+            | Form::Prefix(_, only)
+            | Form::Let(_, Some(only))
+            | Form::While(only, _)
+            | Form::For { source: only, .. } => vec![only],
+            Form::Index(a, b) | Form::Infix(_, a, b) => vec![a, b],
+            Form::If { branches, .. } => branches.iter().map(|(test, _)| test).collect(),
+        }
+    }
+
     /// Refuses a tree too tall to recurse through.
     pub fn new(form: Form, span: Span) -> Result<Node, Problem> {
         let tallest = |nodes: &[Node]| nodes.iter().map(|node| node.height).max().unwrap_or(0);
