@@ -35,7 +35,7 @@ use source::Files;
 pub use source::{Loader, Source};
 
 /// Changes with the meaning or the stored form of bytecode, and with the natives that front ends call.
-pub const BYTECODE_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+1");
+pub const BYTECODE_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+2");
 
 /// The longest source that compiles. It keeps every offset and operand in range.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;

@@ -27,7 +27,7 @@ pub struct Parser<'a> {
 
 impl Parser<'_> {
     pub fn scanned<T>(&self, outcome: Scanned<T>) -> Parsed<T> {
-        outcome.map_err(|(number, at)| self.build.fail(number, at))
+        outcome.map_err(|(number, at)| self.build.fail_with(number, at, at))
     }
 
     /// `fault`, after the code that comes before it.
@@ -52,10 +52,12 @@ impl Parser<'_> {
         self.depth += 1;
         let value = match self.cursor.peek() {
             Some(b'"') => {
-                self.cursor.string().map(|text| build.text(text)).map_err(|(number, at)| build.fail(number, at))
+                let text = self.cursor.string();
+                self.scanned(text).map(|text| build.text(text))
             }
             Some(b'-' | b'0'..=b'9') => {
-                self.cursor.number().map(|kind| build.node(kind)).map_err(|(number, at)| build.fail(number, at))
+                let number = self.cursor.number();
+                self.scanned(number).map(|kind| build.node(kind))
             }
             Some(b'[') => {
                 self.cursor.eat("[");
@@ -118,14 +120,16 @@ impl Parser<'_> {
 
     fn call(&mut self, name: &[u8], start: usize, place: Place) -> Parsed {
         let (build, builtin) = (self.build, name.strip_prefix(b"f.").unwrap_or(name));
-        let callee = build.within("callee", [build.symbol(name), build.int(start)]);
+        // StaticTea's manual has this name for `loop`.
+        let (name, builtin) = if builtin == b"listLoop" { (&b"loop"[..], &b"loop"[..]) } else { (name, builtin) };
+        let lookup_at = if place == Place::Bare { 0 } else { start };
+        let callee = build.within("callee", [build.symbol(name), build.int(lookup_at)]);
         match (builtin, place) {
             (b"if", _) => return self.choice(place),
-            (b"return", Place::Bare | Place::Consequence) => self.has_return = true,
-            (b"return", _) => return Err(build.fail(255, start)),
-            (b"func", _) => return Err(build.fail(225, start)),
+            (b"return", Place::Bare | Place::Consequence) => return self.result(),
             (b"loop" | b"warn" | b"log" | b"echo", _) => {}
             (_, Place::Bare) => return Err(self.after([callee], build.fail(226, start))),
+            (b"func", _) => return Err(build.fail(225, start)),
             (b"case", _) => return self.case(),
             (b"list", _) => return self.list(")", 46),
             _ => {}
@@ -136,6 +140,14 @@ impl Parser<'_> {
         };
         let offsets: Vec<u8> = offsets.into_iter().flat_map(|at| (at as u32).to_le_bytes()).collect();
         let call = build.within("call", [callee, build.text(offsets)].into_iter().chain(arguments));
-        Ok(if builtin == b"return" { build.within("leave", [call]) } else { call })
+        if builtin == b"return" { Err(self.after([call], build.fail(255, start))) } else { Ok(call) }
+    }
+
+    /// What follows `return(`, in a place where that may stand.
+    fn result(&mut self) -> Parsed {
+        let value = self.value(Place::Nested)?;
+        let value = self.expect(value, ")", 203)?;
+        self.has_return = true;
+        Ok(self.build.within("leave", [value]))
     }
 }

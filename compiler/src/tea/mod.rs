@@ -8,6 +8,7 @@ mod code_file;
 mod expression;
 mod lazy;
 mod scan;
+mod signature;
 mod statement;
 mod template;
 
@@ -73,6 +74,11 @@ impl Builder {
     /// Raises warning `number` at an offset in the statement.
     fn fail(self, number: usize, at: usize) -> Expr {
         self.native("fail", [self.int(number), self.int(at)])
+    }
+
+    /// Likewise, for a warning whose text has a number in it.
+    fn fail_with(self, number: usize, detail: usize, at: usize) -> Expr {
+        self.native("fail", [self.int(number), self.int(at), self.int(detail)])
     }
 
     /// A function of the environment.

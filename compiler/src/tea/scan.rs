@@ -5,6 +5,7 @@ use crate::ir::Kind;
 pub type Scanned<T> = Result<T, (usize, usize)>;
 
 const LONGEST_NAME: usize = 64;
+const FIRST_LOW_SURROGATE: u16 = 0xdc00;
 
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {
@@ -48,19 +49,17 @@ impl<'a> Cursor<'a> {
 
     /// A name, or several with dots between them. The space after it stays, since a call has none there.
     pub fn name(&mut self) -> Scanned<&'a [u8]> {
-        let mut at = self.at;
-        let name = self.take_while(is_name_byte);
-        if name.len() > LONGEST_NAME {
-            return Err((259, at + LONGEST_NAME));
-        }
+        let (start, name) = (self.at, self.take_while(is_name_byte));
+        let mut at = start;
         for part in name.split(|&byte| byte == b'.') {
             match part {
+                [] if at > start && at == self.text.len() => return Err((258, at)),
                 _ if !part.first().is_some_and(u8::is_ascii_alphabetic) => return Err((256, at)),
-                [.., b'-' | b'_'] => return Err((258, at + part.len() - 1)),
+                [.., b'-' | b'_'] => return Err((258, at + part.len())),
                 _ => at += part.len() + 1,
             }
         }
-        Ok(name)
+        if name.len() > LONGEST_NAME { Err((259, start + LONGEST_NAME)) } else { Ok(name) }
     }
 
     pub fn number(&mut self) -> Scanned<Kind> {
@@ -80,8 +79,8 @@ impl<'a> Cursor<'a> {
 
     pub fn string(&mut self) -> Scanned<Vec<u8>> {
         if let Some(rest) = self.rest().strip_prefix(b"\"\"\"") {
-            let body = rest.strip_prefix(b"\n").or(rest.strip_prefix(b"\r\n"));
-            let body = body.and_then(|body| body.trim_ascii_end().strip_suffix(b"\"\"\"")).ok_or((185, self.at + 3))?;
+            let body = rest.strip_prefix(b"\n").or(rest.strip_prefix(b"\r\n")).ok_or((185, self.at + 3))?;
+            let body = body.trim_ascii_end().strip_suffix(b"\"\"\"").ok_or((188, self.text.len()))?;
             self.at = self.text.len();
             return Ok(body.into());
         }
@@ -90,53 +89,88 @@ impl<'a> Cursor<'a> {
         loop {
             let start = self.at;
             let plain = self.take_while(|byte| !matches!(byte, b'"' | b'\\' | ..b' '));
-            value.extend(str::from_utf8(plain).map_err(|error| (136, start + error.valid_up_to()))?.bytes());
+            value.extend(str::from_utf8(plain).map_err(|error| (148, start + error.valid_up_to()))?.bytes());
             self.at += 1;
             match self.text.get(self.at - 1) {
                 Some(b'"') => return Ok(value),
                 Some(b'\\') => value.extend(self.escape()?.encode_utf8(&mut [0; 4]).bytes()),
+                Some(0) | None => return Err((139, self.at - 1)),
                 Some(_) => return Err((138, self.at - 1)),
-                None => return Err((139, self.text.len())),
             }
         }
     }
 
     fn escape(&mut self) -> Scanned<char> {
         let letter = b"\"\\/bfnrtu".iter().position(|&letter| Some(letter) == self.peek()).ok_or((137, self.at))?;
-        self.at += 1;
         if let Some(&plain) = b"\"\\/\x08\x0c\n\r\t".get(letter) {
+            self.at += 1;
             return Ok(plain.into());
         }
-        let (start, mut units) = (self.at, vec![self.hexadecimal()?]);
-        if (0xd800..0xdc00).contains(&units[0]) && self.rest().starts_with(b"\\u") {
-            self.at += 2;
-            units.push(self.hexadecimal()?);
+        let (start, first) = (self.at, self.code_unit()?);
+        match char::from_u32(first.into()) {
+            Some(letter) => return Ok(letter),
+            None if first >= FIRST_LOW_SURROGATE => return Err((140, start)),
+            None if !matches!(self.rest(), [b'\\', b'u', _, _, _, _, ..]) => return Err((136, self.at)),
+            None => self.at += 1,
         }
-        char::decode_utf16(units).next().and_then(Result::ok).ok_or((135, start))
+        let (start, second) = (self.at, self.code_unit()?);
+        char::decode_utf16([first, second]).next().and_then(Result::ok).ok_or((146, start))
     }
 
-    fn hexadecimal(&mut self) -> Scanned<u16> {
-        let digits = self.rest().get(..4).ok_or((134, self.at))?;
+    /// A `u` and four hexadecimal digits.
+    fn code_unit(&mut self) -> Scanned<u16> {
+        let digits = self.rest().get(1..5).ok_or((134, self.at))?;
         let unit = digits.iter().try_fold(0, |unit, &digit| Some(unit << 4 | char::from(digit).to_digit(16)? as u16));
-        unit.ok_or((134, self.at)).inspect(|_| self.at += 4)
+        unit.ok_or((134, self.at)).inspect(|_| self.at += 5)
     }
 
-    /// Passes over text that is not run, up to the first of `stops` outside all quotes and brackets.
-    pub fn skip_to(&mut self, stops: &[u8]) -> Scanned<()> {
-        let (mut depth, mut is_in_string) = (0usize, false);
+    /// Passes over a value that is not run, and the space after it. Inside brackets, only their balance matters.
+    pub fn skip_value(&mut self) -> Scanned<()> {
+        match self.peek() {
+            Some(b'"') => self.skip_string()?,
+            Some(b'(' | b'[') => self.skip_brackets()?,
+            Some(first) if first != b'-' && !first.is_ascii_alphanumeric() => return Err((211, self.at)),
+            _ => {
+                self.take_while(is_name_byte);
+                match self.peek() {
+                    Some(b'(' | b'[') => self.skip_brackets()?,
+                    Some(b',' | b')' | b']' | b' ' | b'\t') => {}
+                    Some(_) => return Err((210, self.at)),
+                    None => return Err((208, self.at)),
+                }
+            }
+        }
+        self.skip_space();
+        Ok(())
+    }
+
+    fn skip_string(&mut self) -> Scanned<()> {
+        self.at += 1;
         while let Some(byte) = self.peek() {
-            match byte {
-                b'"' => is_in_string = !is_in_string,
-                b'\\' if is_in_string => self.at += 1,
-                _ if is_in_string => {}
-                _ if depth == 0 && stops.contains(&byte) => return Ok(()),
-                b'(' | b'[' => depth += 1,
-                b')' | b']' => depth = depth.checked_sub(1).ok_or((203, self.at))?,
-                _ => {}
+            self.at += if byte == b'\\' { 2 } else { 1 };
+            if byte == b'"' {
+                return Ok(());
+            }
+        }
+        Err((208, self.text.len()))
+    }
+
+    /// Only brackets of the opening kind are counted.
+    fn skip_brackets(&mut self) -> Scanned<()> {
+        let (opener, closer, number) = if self.peek() == Some(b'(') { (b'(', b')', 203) } else { (b'[', b']', 209) };
+        let mut depth = 0;
+        while let Some(byte) = self.peek() {
+            if byte == b'"' {
+                self.skip_string()?;
+                continue;
             }
             self.at += 1;
+            depth += isize::from(byte == opener) - isize::from(byte == closer);
+            if depth == 0 {
+                return Ok(());
+            }
         }
-        Err((if is_in_string { 139 } else { 203 }, self.text.len()))
+        Err((number, self.text.len()))
     }
 }
 

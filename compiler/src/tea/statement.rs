@@ -57,9 +57,6 @@ impl Statement {
 impl Parser<'_> {
     fn statement(&mut self, target_at: usize) -> Parsed {
         let (start, build) = (self.cursor, self.build);
-        if !start.peek().is_some_and(|first| first.is_ascii_alphabetic()) {
-            return Err(build.fail(29, start.at));
-        }
         let name = self.cursor.name();
         let mut target = build.symbol(self.scanned(name)?);
         if self.cursor.peek() == Some(b'(') {
@@ -67,13 +64,8 @@ impl Parser<'_> {
             return self.whole_value(Place::Bare);
         }
         if self.cursor.eat("[") {
-            let (at, is_literal) = (self.cursor.at, self.cursor.peek() == Some(b'"'));
-            let key = self.value(Place::Nested)?;
-            target = self.expect(
-                build.native("key", [target, key, build.node(Kind::Bool(is_literal)), build.int(at)]),
-                "]",
-                222,
-            )?;
+            let key = self.key(target)?;
+            target = self.expect(key, "]", 222)?;
         }
         self.cursor.skip_space();
         let appends = self.cursor.eat("&=");
@@ -84,6 +76,20 @@ impl Parser<'_> {
             }
             Err(fault) => Err(self.after([target], fault)),
         }
+    }
+
+    /// What follows `name[` in a target. It gives the whole dot name.
+    fn key(&mut self, name: Expr) -> Parsed {
+        let (at, build, mut ahead) = (self.cursor.at, self.build, self.cursor);
+        let variable = ahead.name().ok().filter(|_| !matches!(ahead.peek(), Some(b'(' | b'[')));
+        let is_literal = self.cursor.peek() == Some(b'"');
+        let value = self.value(Place::Nested).map_err(|_| build.fail(264, at))?;
+        let key = match variable {
+            _ if is_literal => value,
+            Some(variable) => build.within("key_variable", [build.symbol(variable), build.int(at)]),
+            None => build.within("computed_key", [build.function(value), build.int(at)]),
+        };
+        Ok(build.native("key", [name, key]))
     }
 
     fn whole_value(&mut self, place: Place) -> Parsed {

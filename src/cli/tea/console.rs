@@ -19,18 +19,24 @@ pub enum Destination {
     Memory(Vec<u8>),
 }
 
+struct Log {
+    file: File,
+    path: PathBuf,
+}
+
 pub struct Terminal {
     template: String,
     is_updating: bool,
     stdout: RefCell<BufWriter<Stdout>>,
     result: RefCell<Destination>,
-    log: Option<File>,
+    /// It is given up after the first failure to write to it.
+    log: RefCell<Option<Log>>,
     warnings: Cell<usize>,
     /// The first failure to write the result.
     failure: RefCell<Option<io::Error>>,
 }
 
-fn log_path(given: &str) -> PathBuf {
+pub fn log_path(given: &str) -> PathBuf {
     let default = if cfg!(target_os = "macos") { "Library/Logs/statictea.log" } else { "statictea.log" };
     if given.is_empty() { std::env::home_dir().unwrap_or_default().join(default) } else { given.into() }
 }
@@ -38,17 +44,18 @@ fn log_path(given: &str) -> PathBuf {
 impl Terminal {
     pub fn new(arguments: &Arguments) -> Terminal {
         let path = log_path(&arguments.log_file);
+        let file = arguments.log.then(|| File::options().append(true).create(true).open(&path).ok()).flatten();
         let terminal = Terminal {
             template: Some(&*arguments.template).filter(|name| !name.is_empty()).unwrap_or(NO_FILE).into(),
             is_updating: arguments.update,
             stdout: BufWriter::new(io::stdout()).into(),
             result: RefCell::default(),
-            log: arguments.log.then(|| File::options().append(true).create(true).open(&path).ok()).flatten(),
+            log: file.map(|file| Log { file, path: path.clone() }).into(),
             warnings: Cell::new(0),
             failure: RefCell::default(),
         };
-        if arguments.log && terminal.log.is_none() {
-            terminal.warn(NO_FILE, 0, &message(19, path.display()));
+        if arguments.log && terminal.log.borrow().is_none() {
+            terminal.warn(NO_FILE, 0, &message(8, path.display()));
         }
         terminal
     }
@@ -88,7 +95,7 @@ impl Terminal {
     /// Tells whether the run succeeded.
     pub fn finish(&self) -> bool {
         self.flush();
-        self.failure.take().into_iter().for_each(|_| self.warn(NO_FILE, 0, &message(19, "stdout")));
+        self.failure.take().into_iter().for_each(|_| self.warn(NO_FILE, 0, &message(301, "stdout")));
         self.log("statictea", 0, format!("Warnings: {}", self.warnings.get()).as_bytes());
         self.is_clean()
     }
@@ -106,12 +113,12 @@ impl Console for Terminal {
     }
 
     fn log(&self, file: &str, line: usize, text: &[u8]) {
-        if let Some(mut log) = self.log.as_ref() {
-            let head = format!(
-                "{}; {file}({line}); ",
-                jiff::Timestamp::now().to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%F %T%.3f")
-            );
-            self.note(log.write_all(&[head.as_bytes(), text, b"\n"].concat()));
+        let Some(mut log) = self.log.take() else { return };
+        let now = jiff::Timestamp::now().to_zoned_datetime(jiff::tz::TimeZone::system());
+        let head = format!("{}; {file}({line}); ", now.strftime("%F %T%.3f"));
+        match log.file.write_all(&[head.as_bytes(), text, b"\n"].concat()) {
+            Ok(()) => *self.log.borrow_mut() = Some(log),
+            Err(_) => self.warn(NO_FILE, 0, &message(10, log.path.display())),
         }
     }
 

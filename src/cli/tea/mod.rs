@@ -1,5 +1,6 @@
 //! `plet tea`, which is also all that the program does when it is run as `statictea`.
 
+mod clashes;
 mod console;
 mod options;
 
@@ -21,10 +22,13 @@ use console::{Destination, Terminal};
 
 /// Where a warning is said to be that belongs to no file.
 const NO_FILE: &str = "nofile";
+/// The template's name when it is standard input.
+const STDIN: &str = "stdin";
 
 pub fn tea(words: Vec<String>, limits: Limits) -> Outcome {
+    let arguments = options::parse(words).and_then(|arguments| clashes::check(&arguments).map(|()| arguments));
     let (arguments, fault) =
-        options::parse(words).map_or_else(|fault| (Arguments::default(), Some(fault)), |arguments| (arguments, None));
+        arguments.map_or_else(|fault| (Arguments::default(), Some(fault)), |arguments| (arguments, None));
     let terminal = Rc::new(Terminal::new(&arguments));
     let outcome = match fault {
         Some(fault) => Err(Stop::Warning(fault)),
@@ -56,17 +60,12 @@ impl From<plet_vm::Error> for Stop {
 }
 
 fn unreadable(name: &str, error: &io::Error) -> String {
-    message(if error.kind() == io::ErrorKind::NotFound { 16 } else { 17 }, name)
+    message(if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::IsADirectory) { 16 } else { 17 }, name)
 }
 
 fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result<(), Stop> {
-    let refuse = |number: usize| Err(Stop::Warning(message(number, "")));
-    match arguments {
-        Arguments { repl: true, .. } => {}
-        Arguments { template, .. } if template.is_empty() => return refuse(88),
-        Arguments { update: true, result, .. } if !result.is_empty() => return refuse(176),
-        _ => {}
-    }
+    // Read first, so that no code runs for a template that is not there.
+    let template = (!arguments.repl).then(|| compile(arguments)).transpose()?;
     let console: Rc<dyn Console> = terminal.clone();
     let mut vm = plet_stdlib::new_extended_vm(None, Rc::new(Sealed), console, |note| terminal::show(&note));
     vm.limits = limits;
@@ -86,10 +85,9 @@ fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result
             Err(error) => terminal.warn(NO_FILE, 0, &unreadable(name, &error)),
         }
     }
-    let outcome = if arguments.repl {
-        repl(&mut vm, environment, terminal)
-    } else {
-        render(&mut vm, environment, arguments, terminal)
+    let outcome = match template {
+        Some(program) => render(&mut vm, environment, program, arguments, terminal),
+        None => repl(&mut vm, environment, terminal),
     };
     // The process is about to end, which frees a large heap faster than dropping it would.
     std::mem::forget(vm);
@@ -102,38 +100,43 @@ fn link(program: Program, name: &str) -> Arc<Module> {
 
 fn compile(arguments: &Arguments) -> Result<Program, Stop> {
     let (name, mut source) = (&arguments.template, Vec::new());
-    let read = if name == "stdin" {
-        io::stdin().read_to_end(&mut source)
-    } else {
-        File::open(name).and_then(|mut file| file.read_to_end(&mut source))
-    };
-    read.map_err(|error| Stop::Warning(unreadable(name, &error)))?;
+    match &**name {
+        "" => Err(message(88, "")),
+        STDIN => io::stdin().read_to_end(&mut source).map_err(|_| message(19, "")),
+        _ => File::open(name)
+            .and_then(|mut file| file.read_to_end(&mut source))
+            .map_err(|error| unreadable(name, &error)),
+    }
+    .map_err(Stop::Warning)?;
     let markers: Vec<Markers<'_>> = arguments.markers.iter().map(|(prefix, postfix)| (&**prefix, &**postfix)).collect();
     let program = plet_compiler::compile_tea(&source, if markers.is_empty() { DEFAULT_MARKERS } else { &markers });
     program.map_err(|problems| Stop::Errors(problems.iter().map(|problem| problem.locate(name, &source)).collect()))
 }
 
-fn render(vm: &mut Vm, environment: Environment, arguments: &Arguments, terminal: &Terminal) -> Result<(), Stop> {
-    let (Arguments { template, result, .. }, program) = (arguments, compile(arguments)?);
-    let unwritable = |name: &str| Stop::Warning(message(19, name));
-    let original = (template != "stdin").then(|| fs::metadata(template).ok()).flatten();
-    let updated = original.as_ref().filter(|_| arguments.update);
-    let is_template = |other: fs::Metadata| original.as_ref().is_some_and(|own| ownership::is_same_file(own, &other));
-    match updated {
-        Some(original) if original.permissions().readonly() => return Err(Stop::Warning(message(178, ""))),
+fn render(
+    vm: &mut Vm,
+    environment: Environment,
+    program: Program,
+    arguments: &Arguments,
+    terminal: &Terminal,
+) -> Result<(), Stop> {
+    let Arguments { template, result, .. } = arguments;
+    let stop = |number: usize, detail: &str| Stop::Warning(message(number, detail));
+    let updated = (arguments.update && template != STDIN).then(|| fs::metadata(template).ok()).flatten();
+    match &updated {
+        Some(original) if original.permissions().readonly() => return Err(stop(178, "")),
         Some(_) => terminal.send_result_to(Destination::Memory(Vec::new())),
         None if result.is_empty() => {}
-        None if fs::metadata(result).is_ok_and(is_template) => {
-            return Err(unwritable(&format!("{result}, which is the template")));
+        None => {
+            let file = File::create(result).map_err(|_| stop(17, result))?;
+            terminal.send_result_to(Destination::File(io::BufWriter::new(file)));
         }
-        None => terminal.send_result_to(Destination::File(io::BufWriter::new(
-            File::create(result).map_err(|_| unwritable(result))?,
-        ))),
     }
     environment.run(vm, &link(program, template))?;
-    match (terminal.take_result().map_err(|_| unwritable(result))?, updated) {
+    let written = terminal.take_result().map_err(|_| stop(301, if result.is_empty() { "stdout" } else { result }))?;
+    match (written, updated) {
         (Destination::Memory(text), Some(original)) if terminal.is_clean() => {
-            replace(template, &text, original).map_err(|_| unwritable(template))
+            replace(template, &text, &original).map_err(|error| stop(87, &error.to_string()))
         }
         _ => Ok(()),
     }
@@ -156,11 +159,15 @@ fn repl(vm: &mut Vm, environment: Environment, terminal: &Terminal) -> Result<()
         terminal.write(Stream::Stdout, b"tea> ");
         terminal.flush();
         line.clear();
-        if !io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|count| count > 0) || line.trim_ascii() == b"q" {
+        if !io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
             return Ok(());
         }
         let answered = environment.answer(vm, String::from_utf8_lossy(&line).trim_end());
-        answered.unwrap_or_else(|error| error.into_diagnostics().iter().for_each(terminal::show));
         terminal.forgive();
+        match answered {
+            Ok(flow) if flow.is_break() => return Ok(()),
+            Ok(_) => {}
+            Err(error) => error.into_diagnostics().iter().for_each(terminal::show),
+        }
     }
 }

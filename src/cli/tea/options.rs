@@ -23,43 +23,60 @@ Options:
 const LETTERS: &str = "hvulxsoptr";
 const NAMES: [&str; 10] =
     ["help", "version", "update", "log", "repl", "server", "code", "prepost", "template", "result"];
+const WITH_VALUE: [&str; 5] = ["server", "code", "prepost", "template", "result"];
 
-/// An error is the text of a warning.
+/// The long names of the options in one word. An error, here and below, is the text of a warning.
+fn names(word: &str) -> Result<Vec<&'static str>, String> {
+    let named = |letter: char| LETTERS.find(letter).map(|index| NAMES[index]).ok_or_else(|| message(161, letter));
+    match (word.strip_prefix("--"), word.strip_prefix('-')) {
+        (Some(""), _) => Err(message(157, "")),
+        (Some(long), _) => Ok(vec![NAMES.into_iter().find(|name| *name == long).ok_or_else(|| message(158, long))?]),
+        (_, Some("")) => Err(message(160, "")),
+        (_, Some(letters)) => letters.chars().map(named).collect(),
+        _ if word.is_empty() => Ok(Vec::new()),
+        _ => Err(message(168, word)),
+    }
+}
+
+/// Whether `word` can be the value of an option. A prefix may start with a dash, as the comments of SQL do.
+fn is_value(option: &str, word: &str) -> bool {
+    !word.starts_with('-') || (option == "prepost" && names(word).is_err())
+}
+
 pub fn parse(words: Vec<String>) -> Result<Arguments, String> {
     let (mut arguments, mut words) = (Arguments::default(), words.into_iter().peekable());
     while let Some(word) = words.next() {
-        let names = match (word.strip_prefix("--"), word.strip_prefix('-')) {
-            (Some(long), _) => vec![NAMES.into_iter().find(|name| *name == long).ok_or_else(|| message(158, long))?],
-            (_, letters) => {
-                let names = letters
-                    .filter(|letters| !letters.is_empty())
-                    .and_then(|letters| letters.chars().map(|letter| Some(NAMES[LETTERS.find(letter)?])).collect());
-                names.ok_or_else(|| message(160, &word))?
-            }
-        };
-        for name in names {
-            let mut value = || words.next().ok_or_else(|| message(159, name));
+        let names = names(&word)?;
+        for (index, &name) in names.iter().enumerate() {
+            // Of several letters, only the last can have a value: `-ut page`.
+            let has_value = index + 1 == names.len() && words.peek().is_some_and(|next| is_value(name, next));
+            let value = match word.chars().nth(index + 1) {
+                _ if has_value && (name == "log" || WITH_VALUE.contains(&name)) => words.next().unwrap_or_default(),
+                _ if !WITH_VALUE.contains(&name) => String::new(),
+                Some(letter) if names.len() > 1 => return Err(message(162, letter)),
+                _ => return Err(message(159, name)),
+            };
             let once = |place: &mut String, value: String| {
                 if std::mem::replace(place, value).is_empty() { Ok(()) } else { Err(message(169, name)) }
             };
             match name {
-                "help" => arguments.help = true,
-                "version" => arguments.version = true,
+                "help" => return Ok(Arguments { help: true, ..Arguments::default() }),
+                "version" => return Ok(Arguments { version: true, ..Arguments::default() }),
                 "update" => arguments.update = true,
                 "repl" => arguments.repl = true,
-                "server" => arguments.servers.push(value()?),
-                "code" => arguments.code_files.push(value()?),
-                "prepost" => arguments.markers.push(markers(&value()?)?),
-                "template" => once(&mut arguments.template, value()?)?,
-                "result" => once(&mut arguments.result, value()?)?,
+                "server" => arguments.servers.push(value),
+                "code" => arguments.code_files.push(value),
+                "prepost" => arguments.markers.push(markers(&value)?),
+                "template" => once(&mut arguments.template, value)?,
+                "result" => once(&mut arguments.result, value)?,
                 _ => {
                     arguments.log = true;
-                    once(&mut arguments.log_file, words.next_if(|next| !next.starts_with('-')).unwrap_or_default())?;
+                    once(&mut arguments.log_file, value)?;
                 }
             }
         }
     }
-    Ok(arguments)
+    if arguments.update && !arguments.result.is_empty() { Err(message(176, "")) } else { Ok(arguments) }
 }
 
 fn markers(text: &str) -> Result<(String, String), String> {
@@ -69,6 +86,6 @@ fn markers(text: &str) -> Result<(String, String), String> {
     match text.split_once(',') {
         None if is_valid(text) => Ok((text.into(), String::new())),
         Some((prefix, postfix)) if is_valid(prefix) && is_valid(postfix) => Ok((prefix.into(), postfix.into())),
-        _ => Err(message(22, text)),
+        _ => Err(message(45, text)),
     }
 }

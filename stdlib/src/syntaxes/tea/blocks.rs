@@ -28,7 +28,7 @@ natives!(
     ) -> Result<Written> {
         let Some(template) = Template::reach(vm, environment, start) else { return Ok(Written) };
         let is_comment = kind == Command::Comment as usize;
-        if !is_comment {
+        if !is_comment && !template.is_updating {
             environment.warn(
                 vm,
                 line,
@@ -51,13 +51,29 @@ natives!(
             .collect();
         let [kind, line, start, end, closer, after] = places[..] else { return Ok(Written) };
         let Some(template) = Template::reach(vm, environment, start) else { return Ok(Written) };
+        let kind = Command::ALL[kind % Command::ALL.len()];
+        if template.is_updating && kind != Command::Replace {
+            // Its statements may need data that an update is not given. Its block is copied whatever it holds.
+            let next_line = template.text(end, usize::MAX).split_inclusive(|&byte| byte == b'\n').next();
+            let done = if kind == Command::Nextline { end + next_line.map_or(0, <[u8]>::len) } else { after };
+            emit(vm, Stream::Result, template.text(start, done));
+            environment.set(vm, Slot::Done, done);
+            return Ok(Written);
+        }
         let row = |vm: &mut Vm, number: usize| {
             environment.start_row(vm, number);
             vm.call(statements, &[environment.into()]).map(drop)
         };
         row(vm, 0)?;
-        let (kind, rows) =
-            (Command::ALL[kind % Command::ALL.len()], environment.count(vm, symbol!("repeat"), 1) as usize);
+        let rows = environment.count(vm, symbol!("repeat"), 1) as usize;
+        let content = |vm: &mut Vm| {
+            let content = environment.setting(vm, symbol!("content")).filter(|_| kind == Command::Replace);
+            content.map(|content| values::bytes(vm, content).to_vec())
+        };
+        let is_shown = rows > 0 && environment.get(vm, Slot::Result) == Value::Nil;
+        if kind == Command::Replace && is_shown && content(vm).is_none() {
+            environment.warn(vm, line, message(68, ""), None)?;
+        }
         let most =
             if kind == Command::Nextline { 1 } else { environment.count(vm, symbol!("maxLines"), MAX_LINES) as usize };
         let mut lines = template
@@ -73,14 +89,6 @@ natives!(
             }
         };
         environment.set(vm, Slot::Done, done);
-        let content = |vm: &mut Vm| {
-            let content = environment.setting(vm, symbol!("content")).filter(|_| kind == Command::Replace);
-            content.map(|content| values::bytes(vm, content).to_vec())
-        };
-        let is_shown = rows > 0 && environment.get(vm, Slot::Result) == Value::Nil;
-        if kind == Command::Replace && is_shown && content(vm).is_none() {
-            environment.warn(vm, line, message(68, ""), None)?;
-        }
         let block = template.text(end, block_end);
         if template.is_updating {
             let head = template.text(start, end);

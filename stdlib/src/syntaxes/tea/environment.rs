@@ -27,6 +27,8 @@ pub(super) enum Slot {
     Result,
     /// How much of the template has been dealt with, in bytes.
     Done,
+    /// The line that was typed at the prompt, while its value is worked out to be printed.
+    Query,
     /// A [`Context`].
     Context,
 }
@@ -36,6 +38,7 @@ pub(super) enum Context {
     Template,
     CodeFile,
     Function,
+    Prompt,
 }
 
 /// What `t.args` shows.
@@ -144,6 +147,7 @@ impl Environment {
         inner.empty(vm, if context == Context::Function { &hidden } else { &hidden[..2] });
         inner.set(vm, Slot::Context, context as usize);
         inner.set(vm, Slot::Result, Value::Nil);
+        inner.set(vm, Slot::Query, Value::Nil);
         vm.keep(inner)
     }
 
@@ -198,8 +202,15 @@ impl Environment {
 
     /// For a template that Plet runs: its variables are `s`, and `TEA_CODE` names its code files.
     pub(super) fn for_page(vm: &mut Vm) -> Result<Environment> {
-        const OWN: [&str; 7] =
-            ["LINK_HANDLERS", "SRC_ROOT", "DIST_ROOT", "SITE_MAP", "REVERSE_PATHS", "OUTPUT_OBSERVERS", "CONTENT_HANDLERS"];
+        const OWN: [&str; 7] = [
+            "LINK_HANDLERS",
+            "SRC_ROOT",
+            "DIST_ROOT",
+            "SITE_MAP",
+            "REVERSE_PATHS",
+            "OUTPUT_OBSERVERS",
+            "CONTENT_HANDLERS",
+        ];
         let environment = Environment::new(vm, &Arguments::default());
         let mut variables = vm.visible_variables();
         variables

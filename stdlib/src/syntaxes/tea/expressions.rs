@@ -10,8 +10,8 @@ use super::warnings::warning;
 use crate::base::native::{Rest, natives};
 
 natives!(
-    fn fail(_vm: &mut Vm, number: usize, at: usize) -> Result<()> {
-        Err(warning(number, "", at))
+    fn fail(_vm: &mut Vm, number: usize, at: usize, detail: Option<usize>) -> Result<()> {
+        Err(warning(number, detail.unwrap_or_default(), at))
     }
 
     fn read(vm: &mut Vm, environment: Environment, name: Symbol, at: usize) -> Result<Value> {
@@ -41,13 +41,13 @@ natives!(
         }
     }
 
-    /// A function or a list of them; or, for the plain name of a built-in, the number of its first overload.
+    /// What a name stands for in a call; or, for the plain name of a built-in, the number of its first overload.
     fn callee(vm: &mut Vm, environment: Environment, name: Symbol, at: usize) -> Result<Value> {
         if variables::split(name.name(), at)?.is_none() {
             return functions::number_of(name.name()).map(Value::from).ok_or_else(|| warning(224, name, at));
         }
-        let callee = environment.read(vm, name.name(), at)?;
-        if functions::overloads(vm, callee)?.is_empty() { Err(warning(206, "", at)) } else { Ok(callee) }
+        // A number would pass for a built-in, and nil is no function either.
+        environment.read(vm, name.name(), at).map(|callee| if let Value::Int(_) = callee { Value::Nil } else { callee })
     }
 
     /// `offsets` holds four bytes for each argument.

@@ -77,9 +77,13 @@ fn float_text(float: f64) -> String {
 
 /// A dictionary as lines of `a.b = JSON`, each with its line break.
 pub fn dot_names(vm: &mut Vm, dict: Value, prefix: &[u8], out: &mut Vec<u8>, depth: usize) -> Result<()> {
-    for (key, value) in values::entries(vm, dict)? {
+    let entries = values::entries(vm, dict)?;
+    if entries.is_empty() && !prefix.is_empty() {
+        out.extend([prefix, b" = {}\n"].concat());
+    }
+    for (key, value) in entries {
         let name = [prefix, if prefix.is_empty() { b"" } else { b"." }, values::bytes(vm, key)].concat();
-        if depth < MAX_DEPTH && Type::of(vm, value) == Type::Dict && vm.heap.is_truthy(value) {
+        if depth < MAX_DEPTH && Type::of(vm, value) == Type::Dict {
             dot_names(vm, value, &name, out, depth + 1)?;
         } else {
             out.extend([&name[..], b" = "].concat());

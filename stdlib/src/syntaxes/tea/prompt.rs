@@ -1,14 +1,19 @@
 //! What the REPL does with a line: a command that prints something, or else a statement.
 
+use std::ops::ControlFlow;
+
 use plet_compiler::Syntax;
+use plet_compiler::tea::is_name;
 use plet_vm::{Result, Value, Vm};
 
 use super::environment::{Context, Environment, Slot};
-use super::functions::{self, Function};
+use super::functions::Function;
 use super::values::{self, Type};
+use super::warnings::warning;
 use super::{Stream, blocks, printing};
 use crate::base::{AbsPath, Name, files};
 
+const FILE: &str = "repl.tea";
 const WIDTH: usize = 72;
 const HELP: &str = "Enter statements or commands at the prompt.
 
@@ -23,45 +28,58 @@ const HELP: &str = "Enter statements or commands at the prompt.
 ";
 
 impl Environment {
-    /// An environment for [`Environment::answer`], in which statements run as in one long code file.
+    /// An environment for [`Environment::answer`], in which statements run as in one long file.
     pub fn for_prompt(self, vm: &mut Vm) -> Environment {
-        self.inner(vm, Context::CodeFile)
+        self.inner(vm, Context::Prompt)
     }
 
-    pub fn answer(self, vm: &mut Vm, line: &str) -> Result<()> {
-        let (command, subject) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
-        let mut out = Vec::new();
-        let printed = match command {
+    /// It breaks on `q`, and on `return("stop")`.
+    pub fn answer(self, vm: &mut Vm, line: &str) -> Result<ControlFlow<()>> {
+        let (command, subject) = line.trim().split_once([' ', '\t']).unwrap_or((line.trim(), ""));
+        let (subject, mut out) = (subject.trim_start(), Vec::new());
+        let outcome = match command {
+            "q" if subject.is_empty() => return Ok(ControlFlow::Break(())),
             "h" if subject.is_empty() => {
                 out.extend(HELP.bytes());
                 Ok(())
             }
             "v" if subject.is_empty() => self.counts(vm, &mut out),
-            "p" | "pd" | "pf" | "plc" | "plv" if !subject.trim_start().starts_with(['=', '&']) => {
-                // `return` is the one way for a statement to hand a value back, and a function's is not checked.
-                let inner = self.inner(vm, Context::Function);
-                [Slot::Locals, Slot::Server, Slot::Shared].into_iter().for_each(|slot| {
-                    let dict = self.get(vm, slot);
-                    inner.set(vm, slot, dict);
-                });
-                inner.execute(vm, &format!("return({subject})"))?;
-                match inner.get(vm, Slot::Result) {
-                    Value::Nil => Ok(()),
-                    value => print(vm, command, value, &mut out),
-                }
+            "p" | "pd" | "pf" | "plc" | "plv" if !subject.starts_with(['=', '&']) => {
+                let typed = vm.heap.string(line);
+                self.set(vm, Slot::Query, typed);
+                self.query(vm, &Query { command, subject, at: line.trim_end().len() - subject.len() }, &mut out)
             }
-            _ => self.execute(vm, line),
+            _ => match self.execute(vm, line)? {
+                result if values::bytes(vm, result) == b"stop" => return Ok(ControlFlow::Break(())),
+                _ => Ok(()),
+            },
         };
-        printed.or_else(|error| self.report(vm, error))?;
+        let outcome = outcome.or_else(|error| {
+            out.clear();
+            self.report(vm, error)
+        });
+        self.set(vm, Slot::Query, Value::Nil);
         out.extend((!out.is_empty() && !out.ends_with(b"\n")).then_some(b'\n'));
         blocks::emit(vm, Stream::Stdout, &out);
-        Ok(())
+        outcome.map(ControlFlow::Continue)
     }
 
-    fn execute(self, vm: &mut Vm, statement: &str) -> Result<()> {
-        let program = files::compile(statement.as_bytes(), Syntax::TeaCode, Name::new("repl"), |_| Ok(Vec::new()))?;
+    fn query(self, vm: &mut Vm, query: &Query<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let Query { subject, at, .. } = *query;
+        let value = match query.name() {
+            // In a query an assignment only hands its value back. It is padded to keep the offsets of the line.
+            None => self.execute(vm, &format!("a={}{subject}", " ".repeat(at.saturating_sub(2))))?,
+            Some(name) => self.read(vm, name.as_bytes(), at).map_err(|_| warning(36, name, at))?,
+        };
+        if value == Value::Nil { Ok(()) } else { query.print(vm, value, out) }
+    }
+
+    /// Gives what the statement hands back, or nil.
+    fn execute(self, vm: &mut Vm, statement: &str) -> Result<Value> {
+        let program = files::compile(statement.as_bytes(), Syntax::TeaCode, Name::new(FILE), |_| Ok(Vec::new()))?;
         self.set(vm, Slot::Result, Value::Nil);
-        self.run_directly(vm, &files::link(program, AbsPath::new("/repl"), Name::new("repl"), vm.library()))
+        self.run_directly(vm, &files::link(program, &AbsPath::TOP.join(FILE), Name::new(FILE), vm.library()))?;
+        Ok(self.get(vm, Slot::Result))
     }
 
     fn counts(self, vm: &mut Vm, out: &mut Vec<u8>) -> Result<()> {
@@ -75,37 +93,67 @@ impl Environment {
     }
 }
 
-fn print(vm: &mut Vm, command: &str, value: Value, out: &mut Vec<u8>) -> Result<()> {
-    match (command, Type::of(vm, value)) {
-        ("pd", Type::Dict) => printing::dot_names(vm, value, b"", out, 0),
-        ("plv", Type::List) => printing::vertical(vm, value, out),
-        ("plc", Type::List) => values::items(vm, value).and_then(|items| columns(vm, items, out)),
-        ("pf", Type::Dict) => values::entries(vm, value)
-            .and_then(|entries| columns(vm, entries.iter().map(|&(key, _)| key).collect(), out)),
-        ("pf", Type::List) => {
-            functions::overloads(vm, value)?.into_iter().enumerate().try_for_each(|(index, function)| {
-                function.declaration(vm).map(|declaration| out.extend(format!("{index}:  {declaration}\n").bytes()))
-            })
+/// A command that prints its subject.
+struct Query<'a> {
+    command: &'a str,
+    subject: &'a str,
+    /// Where the subject starts in the line.
+    at: usize,
+}
+
+impl Query<'_> {
+    /// The subject, if it is only a dot name.
+    fn name(&self) -> Option<&str> {
+        Some(self.subject).filter(|subject| is_name(subject.as_bytes()))
+    }
+
+    fn print(&self, vm: &mut Vm, value: Value, out: &mut Vec<u8>) -> Result<()> {
+        let refuse = |number: usize| Err(warning(number, "", self.at));
+        match (self.command, Type::of(vm, value)) {
+            ("pd", Type::Dict) => printing::dot_names(vm, value, self.name().unwrap_or_default().as_bytes(), out, 0),
+            ("pd", _) => refuse(271),
+            ("plv", Type::List) => {
+                out.extend(json_items(vm, value)?.join("\n").bytes());
+                Ok(())
+            }
+            ("plc", Type::List) => json_items(vm, value).map(|texts| columns(&texts, out)),
+            ("plv" | "plc", _) => refuse(273),
+            ("pf", _) if matches!(self.subject, "f" | "u") => {
+                let entries = values::entries(vm, value)?;
+                columns(&Vec::from_iter(entries.into_iter().map(|(key, _)| values::text(vm, key))), out);
+                Ok(())
+            }
+            ("pf", Type::List) => {
+                for (index, item) in values::items(vm, value)?.into_iter().enumerate() {
+                    let Some(function) = Function::of(vm, item) else { return refuse(260) };
+                    out.extend(format!("{index}:  {}\n", function.declaration(vm)?).bytes());
+                }
+                Ok(())
+            }
+            ("pf", _) => {
+                let Some(function) = Function::of(vm, value) else { return refuse(272) };
+                let details = function.details(vm);
+                let doc = values::member(vm, details, b"docComment")?.unwrap_or(Value::Nil);
+                out.extend(format!("{}\n{}", values::text(vm, doc), function.declaration(vm)?).bytes());
+                Ok(())
+            }
+            _ => printing::block(vm, value, out),
         }
-        ("pf", _) if let Some(function) = Function::of(vm, value) => {
-            let details = function.details(vm);
-            let doc = values::member(vm, details, b"docComment")?.unwrap_or(Value::Nil);
-            function
-                .declaration(vm)
-                .map(|declaration| out.extend(format!("{}\n{declaration}", values::text(vm, doc)).bytes()))
-        }
-        _ => printing::block(vm, value, out),
     }
 }
 
-/// Down the first column and then the next, in as few rows as fit.
-fn columns(vm: &mut Vm, items: Vec<Value>, out: &mut Vec<u8>) -> Result<()> {
+fn json_items(vm: &mut Vm, list: Value) -> Result<Vec<String>> {
     let mut texts = Vec::new();
-    for item in items {
+    for item in values::items(vm, list)? {
         let mut text = Vec::new();
-        printing::block(vm, item, &mut text)?;
+        printing::json(vm, item, &mut text, 0)?;
         texts.push(String::from_utf8_lossy(&text).into_owned());
     }
+    Ok(texts)
+}
+
+/// Down the first column and then the next, in as few rows as fit.
+fn columns(texts: &[String], out: &mut Vec<u8>) {
     let width = |column: &[String]| column.iter().map(|text| text.chars().count() + 2).max().unwrap_or(0);
     let fewest = texts.len().div_ceil(WIDTH / 2).max(1);
     let rows = (fewest..texts.len())
@@ -117,5 +165,4 @@ fn columns(vm: &mut Vm, items: Vec<Value>, out: &mut Vec<u8>) -> Result<()> {
             texts.chunks(rows).zip(&widths).filter_map(|(column, &width)| Some(format!("{:width$}", column.get(row)?)));
         out.extend(format!("{}\n", cells.collect::<String>().trim_end()).bytes());
     }
-    Ok(())
 }

@@ -1,11 +1,11 @@
 //! The natives that run statements and recover from their warnings.
 
-use plet_vm::{Array, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Error, Result, Str, Symbol, Value, Vm, symbol};
 
 use super::environment::{Context, Environment, Slot};
 use super::functions::Function;
 use super::values::{self, frozen_dict};
-use super::warnings::{message, warning};
+use super::warnings::{Fault, message, warning};
 use crate::base::native::natives;
 
 natives!(
@@ -35,8 +35,8 @@ natives!(
     }
 
     /// A warning that belongs to no statement.
-    fn complain(vm: &mut Vm, environment: Environment, number: usize, line: usize, detail: usize) -> Result<()> {
-        environment.warn(vm, line, message(number, detail), None)
+    fn complain(vm: &mut Vm, environment: Environment, number: usize, line: usize) -> Result<()> {
+        environment.warn(vm, line, message(number, ""), None)
     }
 
     /// Nil is what an `if` with nothing to give gives.
@@ -50,19 +50,27 @@ natives!(
     ) -> Result<()> {
         match (target, value) {
             (_, None) => Ok(()),
+            (_, Some(value)) if environment.get(vm, Slot::Query) != Value::Nil => leave(vm, environment, value),
             (Value::Symbol(name), Some(value)) => environment.assign(vm, name.name(), value, appends, at),
             (_, Some(value)) => environment.assign(vm, values::text(vm, target).as_bytes(), value, appends, at),
         }
     }
 
     /// The dot name that `name[key]` stands for as a target.
-    fn key(vm: &mut Vm, name: Symbol, key: Value, is_literal: bool, at: usize) -> Result<Value> {
-        match key {
-            Value::String(key) if is_literal || plet_compiler::tea::is_name(vm.heap.bytes(key)) => {
-                Ok(vm.heap.string([name.name(), b".", vm.heap.bytes(key)].concat()))
-            }
-            _ => Err(warning(if matches!(key, Value::String(_)) { 265 } else { 220 }, "", at)),
-        }
+    fn key(vm: &mut Vm, name: Symbol, key: Str) -> Result<Value> {
+        Ok(vm.heap.string([name.name(), b".", vm.heap.bytes(key)].concat()))
+    }
+
+    /// The key that a variable holds.
+    fn key_variable(vm: &mut Vm, environment: Environment, name: Symbol, at: usize) -> Result<Value> {
+        let key = environment.read(vm, name.name(), at).or_else(|error| instead(error, warning(36, name, at)))?;
+        checked_key(vm, key, 266, at)
+    }
+
+    /// The key that a call or a subscript gives. StaticTea has only w264 for these, so every fault is that.
+    fn computed_key(vm: &mut Vm, environment: Environment, code: Value, at: usize) -> Result<Value> {
+        let key = vm.call(code, &[environment.into()]).or_else(|error| instead(error, warning(264, "", at)))?;
+        checked_key(vm, key, 264, at)
     }
 
     /// `return`. It takes effect once its statement has run without a warning.
@@ -109,12 +117,29 @@ natives!(
     }
 );
 
+/// Raises `other` in place of a numbered warning.
+fn instead(error: Error, other: Error) -> Result<Value> {
+    match error.into_signal()? {
+        Fault::Numbered(..) => Err(other),
+        fault => Err(Error::signal(fault)),
+    }
+}
+
+/// `key`, which must hold a dot name. It raises `number` if it is no string.
+fn checked_key(vm: &Vm, key: Value, number: usize, at: usize) -> Result<Value> {
+    match key {
+        Value::String(text) if plet_compiler::tea::is_name(vm.heap.bytes(text)) => Ok(key),
+        Value::String(_) => Err(warning(265, "", at)),
+        _ => Err(warning(number, "", at)),
+    }
+}
+
 fn is_over(vm: &mut Vm, environment: Environment) -> Result<bool> {
     let (result, is_template) = (environment.get(vm, Slot::Result), environment.is_in(vm, Context::Template));
     match &*values::text(vm, result) {
         _ if result == Value::Nil => Ok(is_template && environment.count(vm, symbol!("repeat"), 1) == 0),
-        _ if environment.is_in(vm, Context::Function) => Ok(true),
-        "skip" if !is_template => Err(warning(187, "", 0)),
+        _ if environment.get(vm, Slot::Query) != Value::Nil => Ok(true),
+        "skip" if environment.is_in(vm, Context::CodeFile) => Err(warning(187, "", 0)),
         "skip" | "stop" => Ok(true),
         _ => Err(warning(177, "", 0)),
     }

@@ -61,11 +61,12 @@ impl Environment {
     pub(super) fn assign(self, vm: &mut Vm, name: &[u8], value: Value, appends: bool, at: usize) -> Result<()> {
         let refuse = |number: usize| Err(warning(number, "", at));
         let (slot, path) = split(name, at)?.unwrap_or((Slot::Locals, name));
+        let is_in_function = self.is_in(vm, Context::Function);
         match (slot, path) {
             (Slot::Server, _) => return refuse(38),
             (Slot::Builtins, _) => return refuse(204),
-            (Slot::Shared, _) if !self.is_in(vm, Context::CodeFile) => return refuse(182),
-            (Slot::Globals, _) if self.is_in(vm, Context::CodeFile) => return refuse(186),
+            (Slot::Shared, _) if self.is_in(vm, Context::Template) => return refuse(182),
+            (Slot::Globals, _) if is_in_function || self.is_in(vm, Context::CodeFile) => return refuse(186),
             (_, []) => return refuse(95),
             (Slot::Tea, _) => return self.assign_setting(vm, path, value, appends, at),
             (Slot::User, _) if !matches!(Function::of(vm, value), Some(Function::User(_))) => return refuse(269),
@@ -83,7 +84,9 @@ impl Environment {
                 None => return Err(warning(130, Type::of(vm, old).name(), at)),
             },
             (Some(_), false) => return refuse(95),
-            _ if vm.heap.key_kind(dict) != Keys::Strings => return refuse(if appends { 263 } else { 261 }),
+            _ if vm.heap.key_kind(dict) != Keys::Strings || (is_in_function && slot == Slot::User) => {
+                return refuse(if appends { 263 } else { 261 });
+            }
             (None, _) => {
                 let (key, value) = (vm.heap.string(key), if appends { List::growing(vm, [value]) } else { value });
                 vm.heap.set(dict, key, value)?;
@@ -94,20 +97,20 @@ impl Environment {
 
     fn assign_setting(self, vm: &mut Vm, name: &[u8], value: Value, appends: bool, at: usize) -> Result<()> {
         let count = if let Value::Int(count) = value { count } else { -1 };
+        let first = name.split(|&byte| byte == b'.').next().unwrap_or(name);
         let (is_valid, number) = match name {
-            b"args" | b"row" | b"version" => return Err(warning(39, shown(name), at)),
+            _ if matches!(first, b"args" | b"row" | b"version") => return Err(warning(39, shown(first), at)),
             b"content" => (matches!(value, Value::String(_)), 43),
             b"output" => (OUTPUTS.iter().any(|output| output.as_bytes() == values::bytes(vm, value)), 41),
             b"maxLines" => (count > 1, 42),
             b"maxRepeat" => (count >= self.count(vm, symbol!("repeat"), 1), 67),
             b"repeat" => ((0..=self.count(vm, symbol!("maxRepeat"), 100)).contains(&count), 44),
-            _ if name.starts_with(b"args.") => return Err(warning(39, "args", at)),
             _ => return Err(warning(40, shown(name), at)),
         };
         let name = Symbol::new(name);
         match self.get(vm, Slot::Tea) {
-            _ if appends => Err(warning(131, "", at)),
             _ if self.setting(vm, name).is_some() => Err(warning(129, "", at)),
+            _ if is_valid && appends => Err(warning(131, "", at)),
             Value::Object(tea) if is_valid => {
                 vm.heap.set_field(tea, name, value);
                 Ok(())

@@ -4,6 +4,7 @@ use plet_compiler::{Diagnostic, Location, Span};
 use plet_vm::{Error, Result, Value, Vm};
 
 use super::environment::{Environment, Slot};
+use super::{Stream, blocks};
 
 /// How many bytes of a long statement are shown.
 const WINDOW: usize = 60;
@@ -17,7 +18,7 @@ pub enum Fault {
     Reported,
 }
 
-/// The text of a warning, from its number on. The wording is StaticTea's, since scripts and tests match on it.
+/// The text of a warning, from its number on. The common ones have StaticTea's wording, since scripts match on it.
 pub fn message(number: usize, detail: impl ToString) -> String {
     let prefix = format!("{number} ");
     let text = include_str!("warnings.txt").lines().find_map(|line| line.strip_prefix(&prefix)).unwrap_or_default();
@@ -29,24 +30,34 @@ pub fn warning(number: usize, detail: impl ToString, at: usize) -> Error {
     Error::signal(Fault::Numbered(message(number, detail), at))
 }
 
+/// With a picture for each control character. A byte that is not UTF-8 is shown as Latin-1.
+fn visible(bytes: &[u8]) -> String {
+    let picture =
+        |letter: char| if letter < ' ' { char::from_u32(0x2400 + letter as u32).unwrap_or(letter) } else { letter };
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().copied().map(char::from)))
+        .map(picture)
+        .collect()
+}
+
+/// How a command at the prompt shows a warning: the line as it was typed, a caret, and the text without its number.
+fn at_prompt(line: &[u8], text: &str, at: usize) -> String {
+    let column = visible(&line[..at.min(line.len())]).chars().count();
+    format!("{}\n{}^\n{}\n", visible(line), " ".repeat(column), text.split_once(": ").map_or(text, |(_, words)| words))
+}
+
 fn excerpt(statement: &[u8], at: usize) -> String {
-    let visible = |bytes: &[u8]| -> String {
-        let picture =
-            |letter: char| if letter < ' ' { char::from_u32(0x2400 + letter as u32).unwrap_or(letter) } else { letter };
-        // The window may cut a character in two.
-        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).map(picture).collect()
-    };
     let (at, is_long) = (at.min(statement.len()), statement.len() > WINDOW);
     let start = if is_long { at.saturating_sub(WINDOW / 2) } else { 0 };
     let end = statement.len().min(start + WINDOW);
     let dots = |is_cut: bool| if is_long && is_cut { "..." } else { "" };
-    let before = format!("statement: {}{}", dots(at >= WINDOW / 2), visible(&statement[start..at]));
-    format!(
-        "{before}{}{}\n{}^",
-        visible(&statement[at..end]),
-        dots(end - start == WINDOW),
-        " ".repeat(before.chars().count())
-    )
+    // The window leaves out a character that it would cut in two.
+    let is_boundary = |&offset: &usize| statement.get(offset).is_none_or(|byte| !(0x80..0xc0).contains(byte));
+    let (first, last) = ((start..at).find(is_boundary).unwrap_or(at), (at..=end).rfind(is_boundary).unwrap_or(at));
+    let before = format!("statement: {}{}", dots(at >= WINDOW / 2), visible(&statement[first..at]));
+    let after = visible(&statement[at..last]) + dots(end - start == WINDOW);
+    format!("{before}{after}\n{}^", " ".repeat(before.chars().count()))
 }
 
 impl Environment {
@@ -66,6 +77,11 @@ impl Environment {
             Value::String(statement) if at.is_some() => vm.heap.bytes(statement).to_vec(),
             _ => Vec::new(),
         };
+        if let (Value::String(typed), Some(at)) = (self.get(vm, Slot::Query), at) {
+            let shown = at_prompt(vm.heap.bytes(typed), &text, at);
+            blocks::emit(vm, Stream::Stderr, shown.as_bytes());
+            return Ok(());
+        }
         let file = self.file(vm);
         if let Some(console) = super::console(vm) {
             console.warn(&file, line, &at.map_or(text.clone(), |at| format!("{text}\n{}", excerpt(&statement, at))));

@@ -98,12 +98,12 @@ pub fn sort(call: &mut Call<'_>) -> Result<Value> {
     };
     let is_descending = call.word(1, &["ascending", "descending"], 105)? == 1;
     let ignores_case = call.word(2, &["sensitive", "insensitive"], 110)? == 1;
-    let (field, mut keyed, mut key_kind) = (call.text(3), Vec::new(), None);
+    let (field, index, mut keyed, mut key_kind) = (call.text(3), call.int(3), Vec::new(), None);
     for item in items {
         let (key, missing, mixed) = match kind {
             _ if Type::of(call.vm, item) != kind => (None, 63, 63),
             Type::Dict => (member(call.vm, item, field.as_bytes())?, 112, 113),
-            Type::List if let Some(list) = List::of(call.vm, item) => (list.get(call.vm, 0)?, 114, 115),
+            Type::List if let Some(list) = List::of(call.vm, item) => (list.get(call.vm, index)?, 114, 115),
             _ => (Some(item), 63, 63),
         };
         let key = key.ok_or_else(|| call.fault(0, missing, ""))?;

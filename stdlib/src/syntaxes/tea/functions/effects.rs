@@ -62,14 +62,12 @@ pub fn each(call: &mut Call<'_>) -> Result<Value> {
     match signature.parameters[..] {
         [] | [_] | [_, _] | [_, _, _, _, _, ..] => return Err(call.fault(2, 249, "")),
         [first, ..] if first != Type::Int => return Err(call.fault(2, 250, first.name())),
-        [_, _, _] if has_state => return Err(call.fault(2, 252, "")),
+        [_, _, _] if has_state => return Err(call.fault(3, 252, "")),
         [_, _, _, _] if !has_state && !signature.is_optional => return Err(call.fault(2, 254, "")),
         _ if signature.result != Type::Bool => return Err(call.fault(2, 248, signature.result.name())),
         _ => {}
     }
-    // A fault in an argument of the callback is shown at the argument of `loop` that it comes from.
-    let offsets = [0, 0, 1, 3].map(|index| (call.offset(index) as u32).to_le_bytes());
-    let offsets = call.vm.heap.new_str(offsets.as_flattened());
+    let offsets = call.offsets;
     call.vm.keep(offsets);
     for index in 0..list.len(call.vm) as i64 {
         let item = list.get(call.vm, index)?.unwrap_or(Value::Nil);

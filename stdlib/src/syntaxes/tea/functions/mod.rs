@@ -207,7 +207,10 @@ pub fn call(call: &mut Call<'_>, callee: Value) -> Result<Value> {
             let group = (first..BUILTINS.len()).take_while(|&number| BUILTINS[number].name == BUILTINS[first].name);
             choose(call, group.map(Function::Builtin))?
         }
-        _ => overloads(call.vm, callee).and_then(|functions| choose(call, functions.into_iter()))?,
+        _ => match overloads(call.vm, callee)? {
+            none if none.is_empty() => return Err(call.fault(0, 206, "")),
+            functions => choose(call, functions.into_iter())?,
+        },
     };
     run(call, function)
 }
@@ -231,10 +234,10 @@ fn choose(call: &mut Call<'_>, overloads: impl Iterator<Item = Function>) -> Res
     };
     let (most, is_optional) = (signature.parameters.len(), signature.is_optional);
     let least = most.saturating_sub(is_optional.into());
-    Err(match given {
-        _ if given < least => call.fault(0, if is_optional { 179 } else { 119 }, least),
-        _ if given > most => call.fault(most, if is_optional { 180 } else { 123 }, most),
-        _ => call.fault(fitting, 120, signature.parameters.get(fitting).map_or("", |kind| kind.name())),
+    Err(match signature.parameters.get(fitting) {
+        Some(wanted) if fitting < given => call.fault(fitting, 120, wanted.name()),
+        Some(_) => call.fault(0, if is_optional { 179 } else { 119 }, least),
+        None => call.fault(most, if is_optional { 180 } else { 123 }, most),
     })
 }
 

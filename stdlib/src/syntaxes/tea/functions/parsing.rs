@@ -64,16 +64,17 @@ fn span(text: &str) -> Option<(Element, &str)> {
         return Some((("link", vec![label.into(), address.into()]), rest.strip_prefix(')')?));
     }
     [("***", "boldItalic"), ("**", "bold"), ("*", "italic")].into_iter().find_map(|(stars, tag)| {
-        let inside = text.strip_prefix(stars)?;
-        let (inside, rest) = inside.split_at(inside.find('*').filter(|&length| length > 0)?);
-        Some(((tag, vec![inside.into()]), rest.strip_prefix(stars)?))
+        let (inside, rest) = text.strip_prefix(stars).filter(|inside| !inside.starts_with('*'))?.split_once(stars)?;
+        Some(((tag, vec![inside.into()]), rest))
     })
 }
 
 fn spans(mut text: &str) -> Vec<Element> {
     let mut spans = Vec::new();
-    while let Some((start, (found, rest))) =
-        text.match_indices(['*', '[']).find_map(|(at, _)| Some((at, span(&text[at..])?)))
+    while let Some((start, (found, rest))) = text
+        .match_indices(['*', '['])
+        .filter(|&(at, mark)| mark == "[" || !text[..at].ends_with('*'))
+        .find_map(|(at, _)| Some((at, span(&text[at..])?)))
     {
         spans.extend((start > 0).then(|| ("normal", vec![text[..start].into()])));
         spans.push(found);

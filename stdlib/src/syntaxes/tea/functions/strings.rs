@@ -197,6 +197,7 @@ pub fn string(call: &mut Call<'_>) -> Result<Value> {
     }
     match (call.word(1, &["rb", "json", "dn", "vl"], 189)?, Type::of(call.vm, value)) {
         (0, _) => printing::block(call.vm, value, &mut out)?,
+        (2, Type::Dict) if !call.vm.heap.is_truthy(value) => {}
         (2, Type::Dict) => {
             printing::dot_names(call.vm, value, prefix.as_bytes(), &mut out, 0).map(|()| _ = out.pop())?
         }

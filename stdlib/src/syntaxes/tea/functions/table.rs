@@ -125,7 +125,7 @@ builtins! {
     "slice" (String Int [Int]) String = strings::slice;
     /// A sorted copy of a list.
     "sort" (List String [String]) List = collections::sort;
-    /// Lists sorted by their first items.
+    /// Lists sorted by their items at an index.
     "sort" (List String String Int) List = collections::sort;
     /// Dictionaries sorted by the values of a key.
     "sort" (List String String String) List = collections::sort;
