@@ -20,4 +20,5 @@ mod released;
 mod serve;
 mod starters;
 mod support;
+mod themes;
 mod watch;

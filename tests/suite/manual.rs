@@ -5,7 +5,7 @@ use crate::support::{Folder, names, project};
 #[test]
 fn every_example_in_the_manual_runs() {
     let mut count = 0;
-    for page in names(&project("docs")) {
+    for page in names(&project("docs")).into_iter().filter(|name| name.ends_with(".md")) {
         // The blocks of a page share a folder, so one that names a file after its language is there for the later ones.
         let (text, folder) = (std::fs::read_to_string(project("docs").join(&page)).unwrap(), Folder::new());
         for block in text.split("\n```").skip(1).step_by(2) {
@@ -47,7 +47,7 @@ fn the_links_in_the_manual_lead_somewhere() {
         ("LICENSE", ""),
     ]);
     for name in names(&project("docs")).iter().map(|name| format!("docs/{name}")).chain(["README.md".into()]) {
-        site.write(&name, std::fs::read_to_string(project(&name)).unwrap());
+        site.write(&name, std::fs::read(project(&name)).unwrap());
     }
     site.plet(&["check"]).ok();
 }

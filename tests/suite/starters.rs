@@ -31,7 +31,7 @@ fn starters_pass_check_under_a_sub_path_and_escape_what_authors_write() {
         assert!(
             site.has("dist/404.html") && site.read("dist/sitemap.xml").contains("<loc>https://example.org/a/b/</loc>")
         );
-        assert_eq!(site.has("dist/page2/index.html") && site.has("dist/tags/c_2/page2/index.html"), kind == "blog");
+        assert_eq!(site.has("dist/page/2/index.html") && site.has("dist/tags/c/page/2/index.html"), kind == "blog");
         Run::of(site.command(PLET).arg("build").env("DRAFTS", "1")).ok();
         assert!(site.output().keys().any(|name| name.ends_with("hidden/index.html")));
     }
