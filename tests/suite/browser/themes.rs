@@ -68,7 +68,6 @@ fn the_docs_can_be_read_on_a_phone_without_scripts() {
     browser.click(".menu-button");
     browser.click(".sidebar li a[href$='/everything/']");
     browser.sees("location.pathname == '/sub/everything/'");
-    browser.click("details.tab + details.tab > summary");
     assert_eq!(is_shown("#assam"), true);
     browser.click(".rail summary");
     browser.click(".rail a[href='#search']");

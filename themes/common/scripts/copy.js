@@ -8,7 +8,11 @@ import { element } from "./dom.js";
  */
 function codeOf(block) {
   const copy = /** @type {Element} */ (block.cloneNode(true));
-  if (copy.querySelector(".q")) copy.querySelectorAll(".q, .y").forEach(part => part.remove());
+  const prompts = copy.querySelectorAll(".q");
+  for (const { nextSibling: after } of prompts) {
+    if (after instanceof Text) after.data = after.data.replace(/^ /, "");
+  }
+  if (prompts.length > 0) copy.querySelectorAll(".q, .y").forEach(part => part.remove());
   return (copy.textContent ?? "").trimEnd();
 }
 
