@@ -9,7 +9,8 @@
 //! # Ok::<(), plet::Error>(())
 //! ```
 //!
-//! An [`Engine`] adds variables, functions, other templates and limits. A template reaches no file, clock or process.
+//! An [`Engine`] adds a folder of templates, escaping, variables, functions and limits. [`Data`] is converted once for
+//! many renders, and an [`Object`] only as it is read. A template reaches no file, clock or process.
 //!
 //! | Feature | Adds |
 //! |---|---|
@@ -55,6 +56,11 @@ mod import;
 #[doc(hidden)]
 pub mod cli;
 
-pub use embed::{Engine, Error, HostFunction, Program};
+pub use embed::{Data, Engine, Error, HostFunction, HostMethod, Markup, Object, Program};
 pub use plet_compiler::{Diagnostic, Location, Severity, Step, Syntax};
-pub use plet_vm::Limits;
+pub use plet_vm::{ErrorKind, Limits};
+
+/// Runs the examples of the manual's page as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

@@ -1,7 +1,12 @@
-//! Rust closures as functions of a template.
+//! Rust closures as functions and methods of a template.
 
-use plet_vm::{Arguments, Value, Vm};
+use plet_vm::{Arguments, ErrorKind, Value, Vm};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+use super::arguments::from_value;
+use super::error::fault;
+use super::values::to_value;
 
 /// Fails outwardly with what is wrong with the call, and inwardly if the result cannot be converted.
 pub type Erased = dyn Fn(&mut Vm, Arguments) -> Result<plet_vm::Result<Value>, String> + Send + Sync;
@@ -14,18 +19,39 @@ pub trait HostFunction<A>: Send + Sync + 'static {
     fn call_with(&self, vm: &mut Vm, arguments: Arguments) -> Result<Self::Output, String>;
 }
 
-/// Goes by way of JSON, so an argument is whatever `json` would show of it.
+/// A closure that takes `&T`, and then what a [`HostFunction`] takes.
+pub trait HostMethod<T, A>: Send + Sync + 'static {
+    type Output;
+
+    #[doc(hidden)]
+    fn call_on(&self, state: &T, vm: &mut Vm, arguments: Arguments) -> Result<Self::Output, String>;
+}
+
+pub fn erase<R: Serialize>(
+    function: impl Fn(&mut Vm, Arguments) -> Result<R, String> + Send + Sync + 'static,
+) -> Box<Erased> {
+    Box::new(move |vm, arguments| function(vm, arguments).map(|result| to_value(&mut vm.heap, &result)))
+}
+
+pub fn call(name: &str, function: &Erased, vm: &mut Vm, arguments: Arguments) -> plet_vm::Result<Value> {
+    function(vm, arguments).map_err(|reason| fault(ErrorKind::Host, format!("{name}: {reason}")))?
+}
+
+fn check_count(arguments: Arguments, most: usize) -> Result<(), String> {
+    if arguments.count > most {
+        let noun = if most == 1 { "argument" } else { "arguments" };
+        return Err(format!("it takes {most} {noun}, but got {}", arguments.count));
+    }
+    Ok(())
+}
+
+/// One that is left out is nil, which suits an `Option`.
 fn argument<T: DeserializeOwned>(vm: &mut Vm, arguments: Arguments, index: usize) -> Result<T, String> {
-    let (value, start) = (vm.argument(arguments, index).unwrap_or(Value::Nil), vm.out.len());
-    let written = plet_stdlib::language::json::write_json(vm, value)
-        .map_err(|error| error.into_diagnostics().swap_remove(0).message);
-    let parsed = written.and_then(|()| {
-        let message =
-            |error: serde_json::Error| error.to_string().split(" at line ").next().unwrap_or_default().to_owned();
-        serde_json::from_slice(&vm.out[start..]).map_err(message)
-    });
-    vm.out.truncate(start);
-    parsed.map_err(|fault| format!("argument {}: {fault}", index + 1))
+    let given = vm.argument(arguments, index);
+    from_value(&mut vm.heap, given.unwrap_or(Value::Nil)).map_err(|unfit| match given {
+        Some(_) => format!("argument {}: {unfit}", index + 1),
+        None => format!("argument {} is missing", index + 1),
+    })
 }
 
 macro_rules! host_functions {
@@ -37,10 +63,20 @@ macro_rules! host_functions {
             type Output = R;
 
             fn call_with(&self, _vm: &mut Vm, arguments: Arguments) -> Result<R, String> {
-                if arguments.count > $count {
-                    return Err(format!("it takes {} arguments, but got {}", $count, arguments.count));
-                }
+                check_count(arguments, $count)?;
                 Ok(self($(argument::<$kind>(_vm, arguments, $index)?),*))
+            }
+        }
+
+        impl<Method, T, R, $($kind: DeserializeOwned),*> HostMethod<T, ($($kind,)*)> for Method
+        where
+            Method: Fn(&T, $($kind),*) -> R + Send + Sync + 'static,
+        {
+            type Output = R;
+
+            fn call_on(&self, state: &T, _vm: &mut Vm, arguments: Arguments) -> Result<R, String> {
+                check_count(arguments, $count)?;
+                Ok(self(state, $(argument::<$kind>(_vm, arguments, $index)?),*))
             }
         }
     )*};

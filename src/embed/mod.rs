@@ -1,43 +1,34 @@
 //! Templates for Rust programs.
 
+mod arguments;
+mod bytecode_cache;
+mod data;
 mod engine;
+mod error;
+mod folder;
 mod functions;
+mod handover;
+mod host;
+mod loading;
+mod object;
 pub(crate) mod portable;
+mod render;
 mod values;
 
 use std::fmt;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use plet_compiler::{Diagnostic, Syntax};
-use plet_stdlib::base::{AbsPath, Name, files};
+use plet_stdlib::base::{AbsPath, files};
 use plet_vm::Module;
 use serde::Serialize;
 
+pub use data::{Data, Markup};
 pub use engine::Engine;
-pub use functions::HostFunction;
-
-/// Why compiling, loading or rendering failed. It prints as the `plet` command would, without the source lines.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Error(Vec<Diagnostic>);
-
-impl Error {
-    /// One for a failed render, and one for each syntax error.
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.0
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
-    }
-}
-
-impl std::error::Error for Error {}
-
-fn public(error: plet_vm::Error) -> Error {
-    Error(error.into_diagnostics())
-}
+pub use error::Error;
+use error::public;
+pub use functions::{HostFunction, HostMethod};
+pub use object::Object;
 
 static PLAIN: LazyLock<Engine> = LazyLock::new(Engine::new);
 
@@ -59,7 +50,8 @@ pub struct Program {
 
 impl Program {
     fn link(program: plet_compiler::Program, name: &str) -> Program {
-        let module = files::link(program, &AbsPath::TOP.join(name), Name::new(name), plet_stdlib::library());
+        let path = AbsPath::TOP.join(name).as_str().into();
+        let module = Arc::new(Module::link_leasing(program, path, name.into(), plet_stdlib::library()));
         Program { module, escaping: Arc::default() }
     }
 

@@ -5,7 +5,7 @@
 //! and of each file that it includes. Numbers are little-endian.
 
 use plet_compiler::{BYTECODE_VERSION, Diagnostic, Program, Syntax};
-use plet_vm::Error;
+use plet_vm::{Error, ErrorKind};
 use xxhash_rust::xxh3::xxh3_64;
 
 const MAGIC: &[u8] = b"PLETC\0";
@@ -33,12 +33,13 @@ pub enum Fault {
 
 impl Fault {
     pub fn into_error(self, name: &str) -> Error {
-        match self {
+        let error = match self {
             Fault::NotBytecode => Error::new(format!("{name} is not compiled Plet")),
             Fault::Damaged => Error::new(format!("{name} is damaged")).with_hint("compile it again"),
             Fault::Newer => Error::new(format!("{name} was compiled by a later release of plet")),
-            Fault::Source(diagnostics) => Error::in_file(diagnostics),
-        }
+            Fault::Source(diagnostics) => return Error::in_file(diagnostics).with_kind(ErrorKind::Syntax),
+        };
+        error.with_kind(ErrorKind::Bytecode)
     }
 }
 

@@ -1,13 +1,21 @@
 //! Serialises Rust data straight onto a heap.
 //!
-//! A struct's fields become symbols, which are quick to look up. A map's keys stay strings, since symbols are never
-//! freed and a server meets new keys without end. Either way, both `o.key` and `o['key']` find them.
+//! A struct's fields become symbols, which are quick to look up. A map's keys stay strings, since a server meets
+//! new ones without end, and interning each would take a lock. Either way, both `o.key` and `o['key']` find them.
 
 use std::fmt;
 
-use plet_vm::{Array, Heap, Keys, Object, Symbol, Value};
+use plet_vm::{Array, ErrorKind, Heap, Keys, Marking, Object, Symbol, Value};
+use serde::de::{self, Expected, Unexpected};
 use serde::ser::{self, Serialize};
 
+use super::error::fault;
+use super::handover::{HANDLE, Handle};
+
+/// The name of the newtype that [`Markup`](super::Markup) shows itself as.
+pub const MARKUP: &str = "$plet::Markup";
+
+/// Why a value cannot be converted, in either direction.
 #[derive(Debug)]
 pub struct Unfit(String);
 
@@ -25,8 +33,19 @@ impl ser::Error for Unfit {
     }
 }
 
+impl de::Error for Unfit {
+    fn custom<T: fmt::Display>(message: T) -> Unfit {
+        Unfit(message.to_string())
+    }
+
+    fn invalid_type(found: Unexpected<'_>, wanted: &dyn Expected) -> Unfit {
+        let found = if found == Unexpected::Unit { Unexpected::Other("nil") } else { found };
+        Unfit(format!("invalid type: {found}, expected {wanted}"))
+    }
+}
+
 pub fn to_value(heap: &mut Heap, data: &(impl Serialize + ?Sized)) -> plet_vm::Result<Value> {
-    data.serialize(Converter(heap)).map_err(|fault| plet_vm::Error::new(format!("cannot use this data: {fault}")))
+    data.serialize(Converter(heap)).map_err(|unfit| fault(ErrorKind::Data, format!("cannot use this data: {unfit}")))
 }
 
 struct Converter<'h>(&'h mut Heap);
@@ -124,8 +143,15 @@ impl<'h> ser::Serializer for Converter<'h> {
         value.serialize(self)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Result<Value, Unfit> {
-        value.serialize(self)
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Result<Value, Unfit> {
+        match name {
+            MARKUP => Ok(value.serialize(self)?.marked(Marking::Markup)),
+            HANDLE => match Handle::receive(|| value.serialize(Converter(self.0))) {
+                Ok(handle) => Ok(handle.to_value(self.0)),
+                Err(plain) => plain,
+            },
+            _ => value.serialize(self),
+        }
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(

@@ -79,6 +79,7 @@ pub fn library() -> &'static Library {
         Library::new(named.chain(hidden).collect(), hooks, &HOST_FUNCTION)
             .with_filters(&[("h", |out, text, _| html::contexts::text(out, text, Marking::Plain))])
             .with_filters(syntaxes::escaping::FILTERS)
+            .with_escapes(&["h", "escape.text", "escape.attribute"])
             .with_shortcuts(language::SHORTCUTS)
             .with_original(ORIGINAL.split(' ').map(Symbol::new))
     });

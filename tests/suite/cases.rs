@@ -96,7 +96,9 @@ impl Case {
         let folder = Folder::new();
         self.posts.iter().for_each(|&posts| blog::write(folder.path(), posts));
         if self.bare_theme {
-            for (from, to) in [("tests/fixtures/conventions", "theme"), ("themes/common/conventions", "theme/conventions")] {
+            for (from, to) in
+                [("tests/fixtures/conventions", "theme"), ("themes/common/conventions", "theme/conventions")]
+            {
                 for name in names(&project(from)) {
                     folder.write(&format!("{to}/{name}"), std::fs::read_to_string(project(from).join(&name)).unwrap());
                 }

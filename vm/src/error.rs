@@ -8,6 +8,32 @@ use plet_compiler::Diagnostic;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The template or exported function that the program asked for is not there.
+    NotFound,
+    /// A template cannot be read, or a file that a running template names is not there.
+    Load,
+    /// A template does not compile.
+    Syntax,
+    /// A compiled file is damaged, or is from a later release.
+    Bytecode,
+    /// The program's data cannot be converted.
+    Data,
+    /// A variable or property is missing.
+    Undefined,
+    /// A function, method or field of the program's own has failed, or was given wrong arguments.
+    Host,
+    /// A limit was reached, or the render was cancelled.
+    Limit,
+    /// The writer has failed.
+    Write,
+    /// Any other fault of a running template, such as a division by zero or a call of `error`.
+    Runtime,
+}
+
 /// One word, so that a `Result` stays cheap.
 #[derive(Debug)]
 pub struct Error(pub(crate) Box<Details>);
@@ -15,6 +41,7 @@ pub struct Error(pub(crate) Box<Details>);
 #[derive(Debug)]
 pub(crate) struct Details {
     pub diagnostics: Vec<Diagnostic>,
+    kind: ErrorKind,
     /// Not even a lenient run goes on after it.
     pub is_fatal: bool,
     pub is_traced: bool,
@@ -24,12 +51,9 @@ pub(crate) struct Details {
 impl Error {
     #[cold]
     pub fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details {
-            diagnostics: vec![Diagnostic::error(message)],
-            is_fatal: false,
-            is_traced: false,
-            signal: None,
-        }))
+        let mut error = Error::fatal(message);
+        error.0.is_fatal = false;
+        error
     }
 
     #[cold]
@@ -40,7 +64,13 @@ impl Error {
     /// Errors found in another file, such as its syntax errors. They keep their own locations, and are fatal.
     #[cold]
     pub fn in_file(diagnostics: Vec<Diagnostic>) -> Error {
-        Error(Box::new(Details { diagnostics, is_fatal: true, is_traced: false, signal: None }))
+        Error(Box::new(Details {
+            diagnostics,
+            kind: ErrorKind::Runtime,
+            is_fatal: true,
+            is_traced: false,
+            signal: None,
+        }))
     }
 
     /// An error that a native further out means to recover from, with [`Error::into_signal`]. It unwinds like any
@@ -56,6 +86,20 @@ impl Error {
     pub fn into_signal<T: Any>(mut self) -> Result<T> {
         let signal = self.0.signal.take_if(|signal| signal.is::<T>()).and_then(|signal| signal.downcast().ok());
         signal.map(|signal| *signal).ok_or(self)
+    }
+
+    #[cold]
+    pub(crate) fn limit(message: impl Into<String>) -> Error {
+        Error::fatal(message).with_kind(ErrorKind::Limit)
+    }
+
+    pub fn with_kind(mut self, kind: ErrorKind) -> Error {
+        self.0.kind = kind;
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Error {

@@ -20,12 +20,12 @@ mod text;
 mod value;
 
 pub use digest::Digest;
-pub use error::{Error, Result, closest_name};
-pub use heap::{Deferred, Frozen, Heap, Keys, Restore, ScopeId};
+pub use error::{Error, ErrorKind, Result, closest_name};
+pub use heap::{Deferred, Frozen, Heap, Keys, Restore, ScopeId, Shared};
 pub use library::{Arguments, Filter, Hooks, Library, Native, Outcome, Shortcut, Steps};
 pub use machine::{Buffers, Completion, Drain, Finished, Limits, Sample, Setup, Vm};
 pub use marking::Marking;
 pub use module::Module;
-pub use symbol::Symbol;
+pub use symbol::{Spelling, Symbol};
 pub use text::{write_float, write_int};
 pub use value::{Array, Float, Object, Str, Value, compare_numbers};

@@ -18,8 +18,14 @@ pub struct Native {
 pub struct Arguments {
     pub(crate) start: usize,
     pub count: usize,
-    /// The number of the host function that was called, if it was one.
-    pub function: usize,
+    pub(crate) callee: NativeId,
+}
+
+impl Arguments {
+    /// The number of the host function that was called, if it was one. See also [`Heap::method_of`](crate::Heap::method_of).
+    pub fn function(self) -> usize {
+        (self.callee.index() as usize).saturating_sub(MAX_NATIVES)
+    }
 }
 
 /// What a native gives. The last two are made into values only if the caller has no better use for them.
@@ -51,12 +57,14 @@ pub struct Hooks {
     pub content_file: fn(&mut Vm, Object) -> Option<String>,
 }
 
-/// What a native does in its usual case, which the inner loop then does itself and saves the call. But for filters,
+/// What a native does in its usual case, which the inner loop then does itself and saves the call. But for filters and escapes,
 /// each kind may be given to only one native.
 #[derive(Clone, Copy)]
 pub enum Shortcut {
     /// Only where the result is written at once.
     Filter(Filter),
+    /// A filter that does to a plain string what [`Hooks::escape`] does, and writes an int as it is.
+    Escape(Filter),
     /// Gives the size of an array, an object or a string.
     Length,
     /// Adds an item at the end of an array, and gives the array.
@@ -141,6 +149,16 @@ impl Library {
             library.with_shortcut(Symbol::new(name), Shortcut::Filter(filter))
         };
         named.iter().fold(self, add)
+    }
+
+    /// Says which of the filters are [`Shortcut::Escape`]s.
+    pub fn with_escapes(mut self, names: &[&str]) -> Library {
+        for name in names.iter().map(Symbol::new) {
+            if let Some(Shortcut::Filter(filter)) = self.id(name).and_then(|id| self.shortcut(id)) {
+                self = self.with_shortcut(name, Shortcut::Escape(filter));
+            }
+        }
+        self
     }
 
     pub fn with_shortcuts(self, named: &[(&str, Shortcut)]) -> Library {

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::library::NativeSet;
 use crate::quick::{self, Quick};
+use crate::symbol::Lease;
 use crate::{Library, Symbol};
 
 /// Up to here, searching a function's slots one by one beats hashing.
@@ -39,19 +40,34 @@ pub struct Module {
     pub(crate) shadows: NativeSet,
     many_slots: HashMap<(u32, Symbol), usize>,
     digests: OnceLock<Vec<u64>>,
+    _symbols: Lease,
 }
 
 impl Module {
     /// `path` is where the file is, and `name` what diagnostics call it.
     pub fn link(program: Program, path: String, name: String, library: &Library) -> Module {
-        let mut module = Module::link_unquickened(program, path, name, library);
-        module.quick = quick::translate(&module, library);
-        module
+        Module::link_unquickened(program, path, name, library).quickened(library)
+    }
+
+    /// Like [`Module::link`], but its symbols are freed with it. That suits a server that reloads its templates.
+    pub fn link_leasing(program: Program, path: String, name: String, library: &Library) -> Module {
+        let mut lease = Lease::default();
+        let symbols = (0..program.name_count()).map(|index| lease.symbol_in_code(program.name(index))).collect();
+        Module { _symbols: lease, ..Module::new(program, symbols, path, name, library) }.quickened(library)
+    }
+
+    fn quickened(mut self, library: &Library) -> Module {
+        self.quick = quick::translate(&self, library);
+        self
     }
 
     /// Like [`Module::link`], but every instruction takes the general path. That suits code that runs once.
     pub fn link_unquickened(program: Program, path: String, name: String, library: &Library) -> Module {
-        let symbols: Vec<Symbol> = (0..program.name_count()).map(|index| Symbol::new(program.name(index))).collect();
+        let symbols = (0..program.name_count()).map(|index| Symbol::new(program.name(index))).collect();
+        Module::new(program, symbols, path, name, library)
+    }
+
+    fn new(program: Program, symbols: Vec<Symbol>, path: String, name: String, library: &Library) -> Module {
         let mut shadows = NativeSet::default();
         let mut many_slots = HashMap::default();
         for function in 0..program.functions().len() {
@@ -61,7 +77,8 @@ impl Module {
                 many_slots.extend(names.enumerate().map(|(slot, name)| ((function as u32, name), slot)));
             }
         }
-        Module { program, path, name, symbols, quick: Quick::default(), shadows, many_slots, digests: OnceLock::new() }
+        let (quick, digests, _symbols) = Default::default();
+        Module { program, path, name, symbols, quick, shadows, many_slots, digests, _symbols }
     }
 
     pub fn program(&self) -> &Program {

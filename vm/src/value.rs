@@ -56,6 +56,18 @@ macro_rules! handles {
 
 handles!(Array, Object, Closure, Pending, NativeId);
 
+impl NativeId {
+    /// A function of the host that keeps a cell alive. The number of that, plus one, lies in the high half.
+    pub(crate) fn bound_to(cell: u32) -> NativeId {
+        NativeId((u64::from(cell) + 1) << 32 | crate::library::MAX_NATIVES as u64)
+    }
+
+    #[inline]
+    pub(crate) fn cell(self) -> Option<u32> {
+        ((self.0 >> 32) as u32).checked_sub(1)
+    }
+}
+
 /// The first `len` bytes of a buffer. Appending to a buffer therefore changes no string that is already in it, which
 /// is what lets `s += x` take constant time. Its [`Marking`] lies in the low bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -162,6 +174,18 @@ impl Value {
     #[inline]
     pub fn marked(self, marking: Marking) -> Value {
         if let Value::String(text) = self { text.marked(marking).into() } else { self }
+    }
+
+    /// The same value, if each cell of its heap is given the number that `moved` says. It must not be a closure.
+    pub(crate) fn renumbered(self, moved: impl Fn(u32) -> u32) -> Value {
+        match self {
+            Value::String(text) => Str::new(moved(text.buffer()), text.len()).marked(text.marking()).into(),
+            Value::Array(array) => Array::new(moved(array.index())).into(),
+            Value::Object(object) => Object::new(moved(object.index())).into(),
+            Value::Deferred(pending) => Value::Deferred(Pending::new(moved(pending.index()))),
+            Value::Native(id) if let Some(cell) = id.cell() => Value::Native(NativeId::bound_to(moved(cell))),
+            _ => self,
+        }
     }
 
     /// Whether its type is in a set of [`Types`].

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use plet_compiler::bytecode::Opcode;
 use plet_compiler::{Problem, Program, Span, Syntax};
-use plet_vm::{Error, Finished, Library, Module, Object, Result, Setup, Value, Vm, symbol};
+use plet_vm::{Error, ErrorKind, Finished, Library, Module, Object, Result, Setup, Value, Vm, symbol};
 
 use super::{AbsPath, AbsPathBuf, Name, NameBuf, describe, host, text};
 
@@ -37,7 +37,7 @@ pub fn path_value(vm: &mut Vm, path: &AbsPath) -> Value {
 }
 
 pub fn unreadable(name: &Name, error: &io::Error) -> Error {
-    Error::new(format!("cannot read {name}: {}", describe(error)))
+    Error::new(format!("cannot read {name}: {}", describe(error))).with_kind(ErrorKind::Load)
 }
 
 pub fn read(vm: &Vm, path: &AbsPath) -> Result<Vec<u8>> {
@@ -59,7 +59,8 @@ pub fn compile(
     } else {
         text::code(bytes)
     };
-    plet_compiler::compile_file(name, &source, syntax, &mut loader).map_err(Error::in_file)
+    plet_compiler::compile_file(name, &source, syntax, &mut loader)
+        .map_err(|faults| Error::in_file(faults).with_kind(ErrorKind::Syntax))
 }
 
 pub fn link(program: Program, path: &AbsPath, name: &Name, library: &Library) -> Arc<Module> {

@@ -137,7 +137,7 @@ parameters! {
     // The keys of data files are symbols, and authors treat them as text.
     Str: |vm, value| match value {
         Value::String(text) => Some(text),
-        Value::Symbol(name) => Some(vm.heap.new_str(name.name())),
+        Value::Symbol(name) => Some(vm.heap.new_str(&name.spelling())),
         _ => None,
     };
     String: |vm, value| Str::convert(vm, value).and_then(|text| str::from_utf8(vm.heap.bytes(text)).ok().map(String::from));

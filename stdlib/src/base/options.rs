@@ -8,7 +8,7 @@ use super::native::display;
 fn fault(vm: &mut Vm, options: Option<Object>, known: &[&str]) -> Result<Option<(String, String)>> {
     let Some(options) = options else { return Ok(None) };
     for key in vm.heap.keys(options) {
-        if matches!(key, Value::Symbol(name) if known.iter().any(|known| known.as_bytes() == name.name())) {
+        if matches!(key, Value::Symbol(name) if known.iter().any(|known| name.is_spelt(known.as_bytes()))) {
             continue;
         }
         let name = display(vm, key)?;

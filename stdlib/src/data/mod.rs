@@ -12,7 +12,7 @@ mod formats {
 
 use bincode::{Decode, Encode};
 use plet_compiler::Problem;
-use plet_vm::{Error, Keys, Result, Symbol, Value, Vm};
+use plet_vm::{Error, Keys, Result, Value, Vm};
 
 use crate::base::text;
 use crate::datetime;
@@ -92,8 +92,8 @@ impl Data {
             Data::Object(entries) => {
                 let object = vm.heap.empty_object(Keys::Symbols, entries.len());
                 for (key, value) in entries {
-                    let value = value.to_value(vm)?;
-                    vm.heap.set_field(object, Symbol::new(key), value);
+                    let (value, name) = (value.to_value(vm)?, vm.heap.symbol(key.as_bytes()));
+                    vm.heap.set_field(object, name, value);
                 }
                 object.into()
             }

@@ -108,19 +108,41 @@ fn special_bytes(word: u64) -> u64 {
     !(word | (differs(word | each(1), b'\'') & differs(word | each(2), b'>') & differs(word, b'"'))) & each(0x80)
 }
 
-/// Escapes both kinds of quote as well, which is enough anywhere. Most texts are short, so it goes by words of 8 bytes.
+/// Up to 8 bytes as one word, with zeros after them. The reads overlap, which spares a loop.
+#[inline(always)]
+fn word_of(bytes: &[u8]) -> u64 {
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << (8 * (bytes.len() - 4))
+        }
+        _ => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// Escapes both kinds of quote as well, which is enough anywhere. It skips 16 plain bytes at once, by a test that the
+/// compiler turns into vector instructions, and goes through the others by words of 8.
 #[inline]
 pub fn attribute(out: &mut Vec<u8>, text: &[u8]) {
-    let ((words, rest), mut start) = (text.as_chunks::<8>(), 0);
-    let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    for number in 0..=words.len() {
-        let mut found = special_bytes(words.get(number).map_or(last, |word| u64::from_le_bytes(*word)));
+    let is_special = |byte: u8| (byte | 1 == b'\'') | (byte | 2 == b'>') | (byte == b'"');
+    let is_plain = |block: &[u8; 16]| !block.iter().fold(false, |found, &byte| found | is_special(byte));
+    let (mut start, mut rest) = (0, text);
+    while !rest.is_empty() {
+        if let Some((_, after)) = rest.split_first_chunk().filter(|(block, _)| is_plain(block)) {
+            rest = after;
+            continue;
+        }
+        let offset = text.len() - rest.len();
+        let (word, after) = rest
+            .split_first_chunk()
+            .map_or_else(|| (word_of(rest), &[][..]), |(word, after)| (u64::from_le_bytes(*word), after));
+        let mut found = special_bytes(word);
         while found != 0 {
-            let at = 8 * number + found.trailing_zeros() as usize / 8;
+            let at = offset + found.trailing_zeros() as usize / 8;
             out.extend_from_slice(&text[start..at]);
             out.extend_from_slice(entity(text[at]).unwrap_or_default());
             (start, found) = (at + 1, found & (found - 1));
         }
+        rest = after;
     }
     out.extend_from_slice(&text[start..]);
 }
@@ -130,7 +152,7 @@ mod tests {
     #[test]
     fn exactly_five_bytes_change_wherever_they_stand() {
         for byte in 0..=255 {
-            for (before, after) in [(0, 0), (7, 20), (8, 0), (42, 3)] {
+            for (before, after) in (0..35).flat_map(|before| [0, 1, 3, 6, 20].map(|after| (before, after))) {
                 let (head, tail) = (vec![b'a'; before], vec![b'z'; after]);
                 let mut out = Vec::new();
                 super::attribute(&mut out, &[&head[..], &[byte], &tail].concat());

@@ -43,7 +43,7 @@ fn write(vm: &mut Vm, value: Value, open: &mut Vec<Value>) -> Result<()> {
             vm.out.extend_from_slice(text.as_bytes());
         }
         Value::Time(time) => write_string(&mut vm.out, datetime::timestamp(time)?.to_string().as_bytes()),
-        Value::Symbol(name) => write_string(&mut vm.out, name.name()),
+        Value::Symbol(name) => write_string(&mut vm.out, &name.spelling()),
         Value::String(text) => write_string(&mut vm.out, vm.heap.bytes(text)),
         Value::Closure(_) | Value::Native(_) => write_string(&mut vm.out, b"(function)"),
         Value::Array(_) | Value::Object(_) => {

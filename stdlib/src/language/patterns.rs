@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use fancy_regex::Regex;
 use foldhash::HashMap;
-use plet_vm::{Array, Error, Keys, Result, Str, Symbol, Value, Vm};
+use plet_vm::{Array, Error, Keys, Result, Str, Value, Vm};
 
 use crate::base::native::{Marked, Parameter, display, marked, natives};
 
@@ -102,7 +102,9 @@ fn all_captures(vm: &mut Vm, function: &str, text: Str, pattern: &str, most: usi
         let object = vm.heap.empty_object(Keys::Symbols, 2 * groups.len());
         for (index, (group, name)) in groups.into_iter().zip(regex.capture_names()).enumerate() {
             vm.heap.set(object, index.into(), group)?;
-            name.into_iter().for_each(|name| vm.heap.set_field(object, Symbol::new(name), group));
+            if let Some(name) = name.map(|name| vm.heap.symbol(name.as_bytes())) {
+                vm.heap.set_field(object, name, group);
+            }
         }
         all.push(object.into());
     }

@@ -121,7 +121,7 @@ impl Keys {
         Ok(match value {
             Value::False | Value::True => Key::Bool(value == Value::True),
             Value::Int(_) | Value::Float(_) => Key::Number(NumberKey(value)),
-            Value::Symbol(name) => Key::Symbol(self.collated(name.name())),
+            Value::Symbol(name) => Key::Symbol(self.collated(&name.spelling())),
             Value::String(text) => Key::String(self.collated(vm.heap.bytes(text))),
             Value::Array(_) if depth == MAX_KEY_DEPTH => {
                 return Err(Error::new(format!("cannot order arrays nested more than {MAX_KEY_DEPTH} levels deep")));

@@ -140,7 +140,7 @@ natives!(
     ///     {({a: 1})[symbol('a')]}
     ///     => 1
     fn symbol(vm: &mut Vm, str: Str) -> Result<Symbol> {
-        Ok(Symbol::new(vm.heap.bytes(str)))
+        Ok(vm.heap.symbol_of(str))
     }
 );
 

@@ -125,5 +125,6 @@ fn at_layout(error: Error, setter: &Module) -> Error {
         location: diagnostic.location.or_else(|| setter.assignment_of(symbol!("LAYOUT"))),
         ..diagnostic
     };
-    Error::in_file(error.into_diagnostics().into_iter().map(place).collect())
+    let kind = error.kind();
+    Error::in_file(error.into_diagnostics().into_iter().map(place).collect()).with_kind(kind)
 }

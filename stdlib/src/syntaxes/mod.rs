@@ -8,7 +8,7 @@ pub mod tea;
 mod wl;
 
 use plet_compiler::bytecode::Opcode;
-use plet_vm::{Error, Keys, Object, Result, Symbol, Value, Vm};
+use plet_vm::{Error, Keys, Object, Result, Value, Vm};
 
 use crate::base::native::Group;
 
@@ -43,7 +43,7 @@ fn map_of(vm: &mut Vm, entries: &[Value]) -> Result<Object> {
 
 /// These languages have no symbols, so they see the keys of Plet's objects as strings.
 fn without_symbol(vm: &mut Vm, value: Value) -> Value {
-    if let Value::Symbol(name) = value { vm.heap.string(name.name()) } else { value }
+    if let Value::Symbol(name) = value { vm.heap.string(name.spelling()) } else { value }
 }
 
 /// The key under which `map` has `key`, be that a string or a symbol; `key` itself if it has neither.
@@ -54,7 +54,7 @@ fn stored_key(vm: &mut Vm, map: Object, key: Value) -> Result<Value> {
         {
             return Ok(key);
         }
-        Value::String(text) => Symbol::new(vm.heap.bytes(text)).into(),
+        Value::String(text) => vm.heap.symbol_of(text).into(),
         _ => without_symbol(vm, key),
     };
     Ok(if vm.heap.contains_key(map, other)? { other } else { key })

@@ -41,7 +41,7 @@ impl Heap {
             return self.local.arrays.at(copy.index());
         }
         self.observe(array, query);
-        self.frozen.cells.arrays.at(array.index())
+        self.guests.array(array).unwrap_or_else(|| self.frozen.cells.arrays.at(array.index()))
     }
 
     #[inline]

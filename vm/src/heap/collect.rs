@@ -1,6 +1,6 @@
 //! Mark-and-sweep collection, which also frees cycles. Cells never move, and frozen ones are never visited.
 
-use super::{CELL_BYTES, Cells, Heap, ScopeId, Table};
+use super::{CELL_BYTES, Cells, Guests, Heap, ScopeId, Table};
 use crate::Value;
 
 /// Small enough that a heap of short-lived values stays in the processor's cache.
@@ -21,7 +21,8 @@ macro_rules! each_slab {
 }
 
 fn is_reference(value: &Value) -> bool {
-    matches!(value, Value::String(_) | Value::Array(_) | Value::Object(_) | Value::Closure(_) | Value::Deferred(_))
+    use Value::{Array, Closure, Deferred, Native, Object, String};
+    matches!(value, String(_) | Array(_) | Object(_) | Closure(_) | Native(_) | Deferred(_))
 }
 
 fn push_entries(table: &Table, values: &mut Vec<Value>) -> usize {
@@ -36,7 +37,7 @@ impl Heap {
         let before = self.size();
         let roots = values.len() * size_of::<Value>();
         values.extend(self.overlay.values());
-        let mut live = 0;
+        let mut live = self.lease.as_ref().map_or(0, |lease| lease.bytes);
         loop {
             live += if let Some(value) = values.pop() {
                 self.mark(value, &mut values, &mut scopes).map_or(0, |bytes| CELL_BYTES + bytes)
@@ -81,6 +82,7 @@ impl Heap {
                 values.push(cell.value);
                 cell.source.as_ref().map_or(0, |source| source.bytes())
             }),
+            Value::Native(id) => cells.deferred.mark(id.cell()?).map(|_| 0),
             _ => None,
         }
     }
@@ -89,6 +91,7 @@ impl Heap {
     pub(crate) fn clear(&mut self) {
         each_slab!(self.local, clear);
         self.overlay.clear();
+        self.guests = Guests::NONE;
         self.epoch = self.epoch.wrapping_add(1).max(1);
         (self.headroom, self.ceiling) = (LEAST_HEADROOM as isize, LEAST_HEADROOM);
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::slab::Cell;
 use super::{CELL_BYTES, Heap};
 use crate::observe::Query;
-use crate::value::Pending;
-use crate::{Digest, Result, Value};
+use crate::value::{NativeId, Pending};
+use crate::{Arguments, Digest, Result, Value};
 
 /// The source of one or more deferred values, told apart by `part`.
 pub trait Deferred: Any + Send + Sync {
@@ -42,10 +42,29 @@ impl Cell for DeferredCell {
 impl Heap {
     /// A value to put into an object, and nowhere else.
     pub fn defer(&mut self, source: Arc<dyn Deferred>, part: u8) -> Value {
+        Value::Deferred(Pending::new(self.new_deferred(source, part)))
+    }
+
+    fn new_deferred(&mut self, source: Arc<dyn Deferred>, part: u8) -> u32 {
         self.charge(CELL_BYTES + source.bytes());
         let (number, cell) = self.local.deferred.allocate();
         *cell = DeferredCell { source: Some(source), part, value: Value::Unassigned };
-        Value::Deferred(Pending::new(number))
+        number
+    }
+
+    /// A function of the host that keeps `source` alive, and finds it again with [`Heap::method_of`].
+    pub fn method(&mut self, source: Arc<dyn Deferred>) -> Value {
+        Value::Native(NativeId::bound_to(self.new_deferred(source, 0)))
+    }
+
+    /// The source of the function that is being called, if that was made by [`Heap::method`].
+    pub fn method_of(&self, arguments: Arguments) -> Option<Arc<dyn Deferred>> {
+        self.deferred_cell(arguments.callee.cell()?).source.clone()
+    }
+
+    fn deferred_cell(&self, number: u32) -> &DeferredCell {
+        let cell = self.local.deferred.get(number).or_else(|| self.guests.deferred(number));
+        cell.unwrap_or_else(|| self.frozen.cells.deferred.at(number))
     }
 
     /// The value, or else what computes it.
@@ -57,8 +76,7 @@ impl Heap {
             }
             self.observe(subject, Query::Content);
         }
-        let cell = self.local.deferred.get(pending.index());
-        let cell = cell.unwrap_or_else(|| self.frozen.cells.deferred.at(pending.index()));
+        let cell = self.deferred_cell(pending.index());
         cell.source.clone().map_or(Ok(cell.value), |source| Err((source, cell.part)))
     }
 

@@ -31,7 +31,7 @@ impl Heap {
     #[inline]
     pub fn are_spelt_alike(&self, a: Value, b: Value) -> bool {
         matches!((a, b), (Value::Symbol(name), Value::String(text)) | (Value::String(text), Value::Symbol(name))
-            if name.name() == self.bytes(text))
+            if name.is_spelt(self.bytes(text)))
     }
 
     pub fn equal(&mut self, a: Value, b: Value) -> Result<bool> {
@@ -102,7 +102,7 @@ impl Heap {
 
     pub(super) fn keys_equal(&mut self, a: Value, b: Value) -> Result<bool> {
         if self.key_nesting == MAX_KEY_NESTING {
-            return Err(Error::fatal(format!("keys are nested in keys more than {MAX_KEY_NESTING} levels deep")));
+            return Err(Error::limit(format!("keys are nested in keys more than {MAX_KEY_NESTING} levels deep")));
         }
         self.key_nesting += 1;
         let equal = self.equal(a, b);

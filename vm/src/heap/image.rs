@@ -203,7 +203,7 @@ impl Frozen {
     pub fn from_bytes(bytes: &[u8], library: &'static Library, restore: Restore<'_>) -> Option<(Frozen, Vec<Value>)> {
         let mut loader = Loader { from: Reader(bytes), symbols: Vec::new() };
         let texts = Slab::of(loader.each(|loader| loader.from.text().map(Buffer::from_slice))?);
-        let strings = Strings { local: &texts, frozen: &texts };
+        let strings = Strings { local: &texts, frozen: &texts, guests: &super::NO_GUESTS };
         let arrays = Slab::of(loader.each(|loader| loader.each(Loader::value).map(Into::into))?);
         let objects = Slab::of(loader.each(|loader| loader.table(strings))?);
         let closures = loader.each(|loader| Some(ClosureCell { code: loader.code()??, scope: loader.scope_id()? }))?;

@@ -9,9 +9,11 @@ mod array;
 mod collect;
 mod deferred;
 mod equality;
+mod escaped;
 mod image;
 mod object;
 mod scope;
+mod shared;
 mod slab;
 mod table;
 
@@ -25,12 +27,15 @@ use foldhash::HashMap;
 
 use crate::library::NativeSet;
 use crate::observe::{Query, Recorder, Subject};
-use crate::{Library, Module, Str, Value};
+use crate::symbol::Lease;
+use crate::{Library, Module, Str, Symbol, Value};
 pub use deferred::Deferred;
 pub(crate) use deferred::DeferredCell;
 pub use image::Restore;
 pub use scope::ScopeId;
 pub(crate) use scope::{ClosureCell, Code, Scope};
+use shared::Guests;
+pub use shared::Shared;
 use slab::Slab;
 pub use table::Keys;
 pub(crate) use table::{Entry, Key, Table};
@@ -91,28 +96,36 @@ impl Frozen {
 
     #[inline]
     pub(crate) fn strings(&self) -> Strings<'_> {
-        Strings { local: &self.cells.strings, frozen: &self.cells.strings }
+        Strings { local: &self.cells.strings, frozen: &self.cells.strings, guests: &NO_GUESTS }
     }
 }
+
+static NO_GUESTS: Guests = Guests::NONE;
 
 /// The strings of both heaps, apart from the other cells so that those can be borrowed meanwhile.
 #[derive(Clone, Copy)]
 pub(crate) struct Strings<'a> {
     local: &'a Slab<Buffer>,
     frozen: &'a Slab<Buffer>,
+    guests: &'a Guests,
 }
 
 impl<'a> Strings<'a> {
     #[inline(always)]
     pub fn get(self, text: Str) -> &'a [u8] {
-        &self.local.get(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer())).as_slice()[..text.len()]
+        let elsewhere = || self.guests.string(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer()));
+        &self.local.get(text.buffer()).unwrap_or_else(elsewhere).as_slice()[..text.len()]
     }
 }
 
 /// Borrows only the strings of a heap.
 macro_rules! strings {
     ($heap:expr) => {
-        $crate::heap::Strings { local: &$heap.local.strings, frozen: &$heap.frozen.cells.strings }
+        $crate::heap::Strings {
+            local: &$heap.local.strings,
+            frozen: &$heap.frozen.cells.strings,
+            guests: &$heap.guests,
+        }
     };
 }
 use strings;
@@ -123,6 +136,9 @@ const CELL_BYTES: usize = 48;
 pub struct Heap {
     pub(crate) local: Cells,
     pub(crate) frozen: Arc<Frozen>,
+    pub(crate) guests: Guests,
+    /// The symbols that were made here, unless they are to last.
+    lease: Option<Lease>,
     /// Frozen arrays and objects that were written to, and frozen deferred values that were computed.
     overlay: HashMap<Value, Value>,
     pub(crate) recorder: Option<Recorder>,
@@ -153,6 +169,8 @@ impl Heap {
         Heap {
             local,
             frozen,
+            guests: Guests::NONE,
+            lease: None,
             overlay: HashMap::default(),
             recorder: None,
             headroom,
@@ -167,6 +185,28 @@ impl Heap {
     #[inline]
     pub fn context<T: Any>(&self) -> Option<&T> {
         self.context.downcast_ref()
+    }
+
+    /// Has the symbols that this heap makes freed with it. It must then not be frozen.
+    pub fn lease_symbols(&mut self) {
+        self.lease.get_or_insert_default();
+    }
+
+    /// The symbol for a name that running code or its data has come up with.
+    #[inline]
+    pub fn symbol(&mut self, name: &[u8]) -> Symbol {
+        let Some(lease) = &mut self.lease else { return Symbol::new(name) };
+        let (before, symbol) = (lease.bytes, lease.symbol(name));
+        self.headroom -= (lease.bytes - before) as isize;
+        symbol
+    }
+
+    /// Like [`Heap::symbol`], for a string.
+    pub fn symbol_of(&mut self, text: Str) -> Symbol {
+        match self.lease {
+            Some(_) => self.symbol(&Buffer::from_slice(self.bytes(text))),
+            None => Symbol::new(self.bytes(text)),
+        }
     }
 
     /// Whether code may have written to an array or object of the frozen heap. One that it has had computed from a

@@ -81,8 +81,14 @@ impl Heap {
     pub(super) fn table(&self, object: Object) -> &Table {
         self.local.objects.get(object.index()).unwrap_or_else(|| match self.copy_of(object) {
             Some(copy) => self.local.objects.at(copy.index()),
-            None => self.frozen.cells.objects.at(object.index()),
+            None => self.original(object),
         })
+    }
+
+    /// The table of an object that is not local, whatever has been written to it since. Observes nothing.
+    #[inline]
+    pub(crate) fn original(&self, object: Object) -> &Table {
+        self.guests.object(object).unwrap_or_else(|| self.frozen.cells.objects.at(object.index()))
     }
 
     /// The local cell that takes writes to `object`.
@@ -94,7 +100,7 @@ impl Heap {
     fn thaw_object(&mut self, object: Object) -> u32 {
         self.copy_of(object).map(Object::index).unwrap_or_else(|| {
             let (number, copy) = self.local.objects.allocate();
-            copy.clone_from(self.frozen.cells.objects.at(object.index()));
+            copy.clone_from(self.guests.object(object).unwrap_or_else(|| self.frozen.cells.objects.at(object.index())));
             let bytes = copy.bytes();
             self.charge(bytes);
             self.overlay.insert(object.into(), Object::new(number).into());
@@ -182,7 +188,7 @@ impl Heap {
             Some(Glance::Unsure) => {}
             None => {
                 cold_path();
-                return self.frozen_field(object, name);
+                return self.foreign_field(object, name);
             }
         }
         cold_path();
@@ -202,7 +208,7 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn frozen_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
+    pub(super) fn frozen_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
         self.observe(object, Query::Field(name));
         let table = self.table(object);
         table.find_name(name, strings!(self)).map(|position| table.entries[position].value)
@@ -211,7 +217,7 @@ impl Heap {
     /// A field of a frozen object as it was frozen, whatever has been written to it since.
     pub(crate) fn original_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
         self.observe(object, Query::Field(name));
-        self.frozen.cells.objects.get(object.index())?.field(name)
+        self.original(object).field(name)
     }
 
     #[inline]
@@ -315,7 +321,7 @@ impl Heap {
         match table.find_name(name, strings!(self)) {
             Some(position) => table.entries[position].value = value,
             None if table.keys == Keys::Strings => {
-                let key = self.string(name.name());
+                let key = self.string(name.spelling());
                 self.local.objects.at_mut(number).append(Entry { key, value }, None, strings!(self));
             }
             None => {
@@ -336,9 +342,11 @@ impl Heap {
             return Ok(());
         }
         let (key, hash) = match Key::of(key, strings!(self)) {
-            Some(Key::Text(text)) if self.key_kind(object) == Keys::Symbols => (Symbol::new(text).into(), None),
+            _ if let (Value::String(text), Keys::Symbols) = (key, self.key_kind(object)) => {
+                (self.symbol_of(text).into(), None)
+            }
             Some(Key::Plain(Value::Symbol(name))) if self.key_kind(object) == Keys::Strings => {
-                (self.string(name.name()), None)
+                (self.string(name.spelling()), None)
             }
             Some(Key::Text(_)) => (key, None),
             Some(Key::Plain(key)) => (key, None),

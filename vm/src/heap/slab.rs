@@ -32,6 +32,13 @@ impl<T: Cell> Slab<T> {
         Slab { used: cells.len(), cells, ..Slab::default() }
     }
 
+    /// Numbers the cells from `base`, and has `mend` see to the handles in each. The slab will not grow again.
+    pub fn renumber(&mut self, base: u32, mend: impl FnMut(&mut T)) {
+        self.base = base;
+        self.cells.shrink_to_fit();
+        self.cells.iter_mut().for_each(mend);
+    }
+
     /// Every cell, free ones included.
     pub fn all(&self) -> std::slice::Iter<'_, T> {
         self.cells.iter()

@@ -194,8 +194,12 @@ impl Table {
     /// Like [`Table::find_symbol`], whichever way the table keeps its keys.
     #[inline(always)]
     pub fn find_name(&self, name: Symbol, strings: Strings<'_>) -> Option<usize> {
-        self.find_symbol(name)
-            .or_else(|| (self.keys == Keys::Strings).then(|| self.find(Key::Text(name.name()), strings))?)
+        self.find_symbol(name).or_else(|| (self.keys == Keys::Strings).then(|| self.find_spelling(name, strings))?)
+    }
+
+    #[inline(never)]
+    fn find_spelling(&self, name: Symbol, strings: Strings<'_>) -> Option<usize> {
+        self.find(Key::Text(&name.spelling()), strings)
     }
 
     #[inline]
@@ -203,9 +207,7 @@ impl Table {
         let is_it = |entry: &Entry| key.matches(entry.key, strings);
         match (key, &self.index) {
             (Key::Text(text), _) if self.keys == Keys::Symbols => self.find_symbol(Symbol::existing(text)?),
-            (Key::Plain(Value::Symbol(name)), _) if self.keys == Keys::Strings => {
-                self.find(Key::Text(name.name()), strings)
-            }
+            (Key::Plain(Value::Symbol(name)), _) if self.keys == Keys::Strings => self.find_spelling(name, strings),
             (_, None) => self.entries.iter().position(is_it),
             (_, Some(_)) => self.probe(key.hash(), is_it),
         }
@@ -216,7 +218,7 @@ impl Table {
     pub fn has_as_symbol(&self, text: &[u8]) -> bool {
         match (&self.index, self.entries.first()) {
             _ if self.keys != Keys::Distinct => false,
-            (None, _) => self.symbols().any(|(name, _)| name.name() == text),
+            (None, _) => self.symbols().any(|(name, _)| name.is_spelt(text)),
             (_, Some(Entry { key: Value::Symbol(_), .. })) => {
                 Symbol::existing(text).is_some_and(|name| self.find_symbol(name).is_some())
             }

@@ -7,7 +7,7 @@ use plet_compiler::Step;
 use plet_compiler::bytecode::LOOP_STATE;
 
 use super::Vm;
-use crate::{Error, Object, Result, Symbol, Value};
+use crate::{Error, ErrorKind, Object, Result, Symbol, Value};
 
 #[cold]
 fn out_of_range(index: i64, subject: Value, length: usize) -> Error {
@@ -35,6 +35,7 @@ fn not_indexable(subject: Value, key: Value) -> Error {
 #[cold]
 fn has_no_properties(subject: Value, name: Symbol) -> Error {
     Error::new(format!("a value of type {} has no property `{name}`", subject.type_name()))
+        .with_kind(ErrorKind::Undefined)
 }
 
 impl Vm {
@@ -53,23 +54,23 @@ impl Vm {
 
     #[cold]
     fn undefined_property(&mut self, object: Object, name: Symbol) -> Error {
-        let mut error = Error::new(format!("undefined object property: {name}"));
+        let mut error = Error::new(format!("undefined object property: {name}")).with_kind(ErrorKind::Undefined);
         let file = (self.library.hooks.content_file)(self, object);
         let step = file.map(|file| Step { label: format!("the object is the content of {file}"), location: None });
         error.diagnostics_mut()[0].trace.extend(step);
         let keys = self.heap.keys(object);
-        if keys.iter().any(|&key| matches!(key, Value::String(text) if self.heap.bytes(text) == name.name())) {
+        if keys.iter().any(|&key| matches!(key, Value::String(text) if name.is_spelt(self.heap.bytes(text)))) {
             return error.with_hint(format!("that key is a string here; write ['{name}']"));
         }
         let names =
-            keys.into_iter().filter_map(|key| if let Value::Symbol(key) = key { Some(key.name()) } else { None });
-        let is_method = matches!(name.name(), b"length" | b"size" | b"keys" | b"values" | b"items" | b"entries");
+            keys.into_iter().filter_map(|key| if let Value::Symbol(key) = key { Some(key.spelling()) } else { None });
+        let is_method = matches!(&*name.spelling(), b"length" | b"size" | b"keys" | b"values" | b"items" | b"entries");
         match self.method_mend(name).filter(|_| is_method) {
             Some(mend) => error.with_hint(mend),
             None if self.is_in_plet() => error.with_hint(format!("write `{name}?` if it may be missing")),
             None => error,
         }
-        .suggesting(name.name(), names)
+        .suggesting(&name.spelling(), names)
     }
 
     pub(super) fn index(&mut self, subject: Value, key: Value, optional: bool) -> Result<Value> {

@@ -4,7 +4,6 @@ use plet_compiler::bytecode::Opcode;
 
 use super::{Frame, Vm};
 use crate::heap::{Code, ScopeId};
-use crate::library::MAX_NATIVES;
 use crate::quick::{NO_OP, Use};
 use crate::value::NativeId;
 use crate::{Arguments, Error, Native, Outcome, Result, Steps, Value};
@@ -87,7 +86,7 @@ impl Vm {
     fn nested<T>(&mut self, run: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
         if self.nesting >= self.limits.nesting {
             let limit = self.limits.nesting;
-            return Err(Error::fatal(format!("callbacks and files are nested more than {limit} levels deep")));
+            return Err(Error::limit(format!("callbacks and files are nested more than {limit} levels deep")));
         }
         self.nesting += 1;
         let result = run(self);
@@ -158,7 +157,7 @@ impl Vm {
     pub(super) fn push_frame(&mut self, code: Code, parent: Option<ScopeId>, count: usize) -> Result<()> {
         if self.frames.len() >= self.limits.depth {
             let message = format!("calls are nested more than {} levels deep", self.limits.depth);
-            return Err(Error::fatal(message).with_hint("does a function call itself without end?"));
+            return Err(Error::limit(message).with_hint("does a function call itself without end?"));
         }
         let function = self.module_of(code).program.functions()[code.function as usize];
         let base = self.top - count;
@@ -276,8 +275,7 @@ impl Vm {
 
     #[inline(always)]
     pub(super) fn invoke(&mut self, id: NativeId, start: usize, count: usize) -> Result<Outcome> {
-        let (native, function) = (self.library.native(id), (id.index() as usize).saturating_sub(MAX_NATIVES));
-        let arguments = Arguments { start, count, function };
+        let (native, arguments) = (self.library.native(id), Arguments { start, count, callee: id });
         if !(native.required..=native.accepted).contains(&arguments.count) {
             return Err(wrong_count(native, arguments.count));
         }

@@ -147,7 +147,8 @@ impl Vm {
                 match key {
                     Value::Symbol(name) => self.define(scope, name, value),
                     Value::String(name) if has_string_keys => {
-                        self.define(scope, Symbol::new(self.heap.bytes(name)), value)
+                        let name = self.heap.symbol_of(name);
+                        self.define(scope, name, value)
                     }
                     _ => {}
                 }
@@ -156,7 +157,7 @@ impl Vm {
         }
         self.names.forget();
         self.heap.observe(data, Query::Shadows);
-        let names = self.heap.frozen.cells.objects.at(data.index()).symbols().map(|(name, _)| name);
+        let names = self.heap.original(data).symbols().map(|(name, _)| name);
         self.shadowed.add_all(&self.library.shadowed_by(names));
         self.heap.local.scopes.at_mut(scope.index()).data = Some(data);
     }

@@ -73,13 +73,13 @@ impl Vm {
     #[cold]
     fn check_limits(&mut self) -> Result<()> {
         if self.limits.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Error::fatal("cancelled"));
+            return Err(Error::limit("cancelled"));
         }
         if self.meter.allowance <= 0 {
             let most = if self.limits.collect_eagerly { 1 } else { STEPS_PER_CHECK };
             let allowance = self.limits.steps.saturating_sub(self.meter.granted).min(most);
             if allowance == 0 {
-                return Err(Error::fatal(format!("the limit of {} steps was reached", self.limits.steps)));
+                return Err(Error::limit(format!("the limit of {} steps was reached", self.limits.steps)));
             }
             self.meter = Meter { allowance: allowance as i64, granted: self.meter.granted + allowance };
         }
@@ -104,7 +104,7 @@ impl Vm {
         let used = self.heap.size() + self.top * size_of::<crate::Value>();
         if largest.saturating_add(used) > self.limits.memory || largest > u32::MAX as usize {
             let limit = self.limits.memory.min(used.saturating_add(1 << 32));
-            return Err(Error::fatal(format!("the memory limit of {} was reached", size_text(limit))));
+            return Err(Error::limit(format!("the memory limit of {} was reached", size_text(limit))));
         }
         Ok(())
     }

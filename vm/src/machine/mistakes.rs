@@ -6,7 +6,7 @@ use plet_compiler::{Diagnostic, Step};
 
 use super::{Frame, Vm};
 use crate::module::Producer;
-use crate::{Error, Object, Symbol, Value, symbol};
+use crate::{Error, ErrorKind, Object, Symbol, Value, symbol};
 
 /// What other languages call things, and the mend.
 const FOREIGN_NAMES: &[(&str, &str)] = &[
@@ -43,7 +43,7 @@ const FOREIGN_NAMES: &[(&str, &str)] = &[
 ];
 
 fn foreign_mend(name: Symbol) -> Option<&'static str> {
-    let is_named = |names: &str| names.split(' ').any(|each| each.as_bytes() == name.name());
+    let is_named = |names: &str| names.split(' ').any(|each| name.is_spelt(each.as_bytes()));
     FOREIGN_NAMES.iter().find(|(names, _)| is_named(names)).map(|(_, mend)| *mend)
 }
 
@@ -147,11 +147,12 @@ impl Vm {
 
     #[cold]
     pub(super) fn undefined_variable(&mut self, name: Symbol) -> Error {
-        let (error, scope) = (Error::new(format!("undefined variable: {name}")), self.current_scope());
+        let error = Error::new(format!("undefined variable: {name}")).with_kind(ErrorKind::Undefined);
+        let scope = self.current_scope();
         match foreign_mend(name).filter(|_| self.is_in_plet()) {
             _ if let Some(mend) = self.export_mend(name) => error.with_hint(mend),
             Some(mend) => error.with_hint(mend),
-            None => error.suggesting(name.name(), self.visible_names(scope).into_iter().map(Symbol::name)),
+            None => error.suggesting(&name.spelling(), self.visible_names(scope).into_iter().map(Symbol::spelling)),
         }
     }
 
@@ -175,7 +176,8 @@ impl Vm {
         // `.title` is a function whose parameter is named by a dot.
         let names = words.filter_map(|word| word.split('.').next().filter(|name| !name.is_empty())).chain(["."]);
         for name in names {
-            let Some(Value::Object(object)) = self.lexical(Symbol::new(name)) else { continue };
+            let symbol = self.heap.symbol(name.as_bytes());
+            let Some(Value::Object(object)) = self.lexical(symbol) else { continue };
             let Some(file) = (self.library.hooks.content_file)(self, object) else { continue };
             let label = if name == "." { format!("for {file}") } else { format!("where `{name}` is {file}") };
             for diagnostic in error.diagnostics_mut().iter_mut().filter(|each| !each.to_string().contains(&file)) {

@@ -238,7 +238,7 @@ impl Vm {
             Value::Int(int) => crate::write_int(&mut self.out, int),
             Value::Float(float) => crate::write_float(&mut self.out, float.get()),
             Value::True => self.out.extend_from_slice(b"true"),
-            Value::Symbol(name) => self.out.extend_from_slice(name.name()),
+            Value::Symbol(name) => self.out.extend_from_slice(&name.spelling()),
             Value::Time(time) => (self.library.hooks.write_time)(self, time)?,
             _ => {}
         }

@@ -54,7 +54,7 @@ impl Names {
 #[inline(always)]
 fn bit(shortcut: Shortcut) -> u8 {
     match shortcut {
-        Shortcut::Filter(_) => 0,
+        Shortcut::Filter(_) | Shortcut::Escape(_) => 0,
         Shortcut::Length => 1,
         Shortcut::Push => 2,
         Shortcut::Pop => 4,

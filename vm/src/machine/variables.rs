@@ -2,10 +2,12 @@
 //!
 //! A name means the innermost scope where it has been assigned by now, and last of all a native.
 
+use std::sync::Arc;
+
 use super::{Frame, Vm};
 use crate::heap::ScopeId;
 use crate::observe::{Query, Subject};
-use crate::{Error, Object, Result, Symbol, Value};
+use crate::{Error, Object, Result, Shared, Symbol, Value};
 
 impl Vm {
     /// A variable of one running call, with no look further out.
@@ -122,6 +124,13 @@ impl Vm {
         self.heap.local.scopes.at_mut(globals.index()).data = Some(variables);
     }
 
+    /// Likewise for a shared object, whose keys must be symbols.
+    pub fn set_shared_globals(&mut self, shared: &Arc<Shared>) {
+        let Value::Object(variables) = self.heap.admit(shared) else { return };
+        self.shadowed.add_all(&shared.shadows);
+        self.set_frozen_globals(variables);
+    }
+
     /// Assigns a variable in a scope of this VM's own.
     pub fn define(&mut self, id: ScopeId, name: Symbol, value: Value) {
         let Some(scope) = self.heap.local.scopes.get_mut(id.index()) else { return };
@@ -185,7 +194,7 @@ impl Vm {
         let (mut next, frozen) = (Some(scope), &self.heap.frozen.cells);
         while let Some(id) = next {
             let scope = self.heap.local.scopes.get(id.index()).unwrap_or_else(|| frozen.scopes.at(id.index()));
-            let data = scope.data.and_then(|data| frozen.objects.get(data.index()));
+            let data = scope.data.map(|data| self.heap.original(data));
             let variables = self.own_variables(id).into_iter().chain(data.into_iter().flat_map(|data| data.symbols()));
             names.extend(variables.map(|(name, _)| name));
             next = scope.parent;

@@ -91,6 +91,9 @@ impl Translator<'_> {
             (Some(Shortcut::Filter(_)), 1) if self.opcode_at(self.at) == Opcode::Write => {
                 self.try_first(|a| Op::WriteFiltered { native, a, target: next + 1 });
             }
+            (Some(Shortcut::Escape(_)), 1) if self.opcode_at(self.at) == Opcode::Write => {
+                self.try_first(|a| Op::WriteEscaped { native, a, target: next + 1 });
+            }
             _ => {}
         }
         let first = self.pop_row(count.into());

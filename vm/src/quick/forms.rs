@@ -5,7 +5,7 @@ use plet_compiler::bytecode::{Opcode, Types};
 
 use super::branches::Branch;
 use super::translator::{Operand, Source, Translator};
-use super::{Op, Register};
+use super::{Op, Register, SHORT_TEXT};
 use crate::module::Producer;
 
 impl Translator<'_> {
@@ -131,12 +131,7 @@ impl Translator<'_> {
             }
             Opcode::ReturnText => self.emit_last(Op::ReturnText),
 
-            Opcode::Text => {
-                let (text, mut bytes) = (program.string(operand), [0; 14]);
-                let is_short = bytes.get_mut(..text.len()).map(|short| short.copy_from_slice(text)).is_some();
-                let long = Op::Text { index: operand as u32 };
-                self.emit_last(if is_short { Op::ShortText { len: text.len() as u8, bytes } } else { long });
-            }
+            Opcode::Text => self.text(operand),
             Opcode::Write => {
                 let a = self.pop_register();
                 let is_checked = !matches!(module.producer(at, self.library), Producer::Mutator | Producer::InScript);
@@ -151,6 +146,19 @@ impl Translator<'_> {
             _ => self.comparison(opcode)?,
         }
         Some(())
+    }
+
+    /// Two short ops take less time than a long one. Neither gives up, so they can share a run.
+    fn text(&mut self, index: usize) {
+        let text = self.module.program.string(index);
+        if text.is_empty() || text.len() > 2 * SHORT_TEXT {
+            return self.emit_last(Op::Text { index: index as u32 });
+        }
+        for part in text.chunks(SHORT_TEXT) {
+            let mut bytes = [0; SHORT_TEXT];
+            bytes[..part.len()].copy_from_slice(part);
+            self.emit_last(Op::ShortText { len: part.len() as u8, bytes });
+        }
     }
 
     fn arithmetic(&mut self, opcode: Opcode) {

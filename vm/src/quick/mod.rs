@@ -21,6 +21,9 @@ pub(crate) use translator::translate;
 /// How many registers an op can name. Whatever a function does further up its stack is left to the plain instructions.
 pub(crate) const REGISTERS: usize = 1024;
 
+/// The most text that fits in an op.
+pub(crate) const SHORT_TEXT: usize = 14;
+
 /// Out of range for any list of ops.
 pub(crate) const NO_OP: u32 = u32::MAX;
 

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use plet_compiler::bytecode::Orderings;
 
-use super::REGISTERS;
+use super::{REGISTERS, SHORT_TEXT};
 use crate::{Symbol, Value};
 
 /// A slot or a place on the stack, counted from the frame's base.
@@ -138,13 +138,15 @@ pub(crate) enum Op {
     ReturnText,
 
     Text { index: u32 },
-    ShortText { len: u8, bytes: [u8; 14] },
+    ShortText { len: u8, bytes: [u8; SHORT_TEXT] },
     /// If it `is_checked`, an array or object is left to `step`, which may warn.
     Write { a: Register, is_checked: bool },
     /// Writes an int and jumps. Anything else is left to the ops that follow.
     WriteIfInt { a: Register, target: u32 },
     /// Writes a string through a native's filter and jumps. Anything else is left to the ops that follow.
     WriteFiltered { native: u16, a: Register, target: u32 },
+    /// Likewise for an escape, which takes an int too.
+    WriteEscaped { native: u16, a: Register, target: u32 },
     Mark { to: Register },
     Cut { to: Register, a: Register },
 }
@@ -170,6 +172,7 @@ impl Op {
             | Op::IfRemainder { target, .. }
             | Op::IfEqualString { target, .. }
             | Op::WriteIfInt { target, .. }
+            | Op::WriteEscaped { target, .. }
             | Op::WriteFiltered { target, .. } => *target = moved(*target),
             _ => {}
         }

@@ -7,7 +7,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use plet_vm::{Deferred, Digest, Error, Heap, Keys, Object, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Deferred, Digest, Error, Heap, Keys, Object, Result, Value, Vm, symbol};
 
 use crate::base::native::{Node, field};
 use crate::html::tree::{Token, Tokens, Tree, is_void};
@@ -63,7 +63,7 @@ pub fn expand(heap: &mut Heap, tree: &Tree) -> Vec<Value> {
                 open.push(children);
                 let fields = [
                     (symbol!("type"), symbol!("element").into()),
-                    (symbol!("tag"), Symbol::new(tag).into()),
+                    (symbol!("tag"), heap.symbol(tag).into()),
                     (symbol!("attributes"), attributes.into()),
                     (symbol!("children"), children.into()),
                     (symbol!("self_closing"), self_closing.into()),
@@ -104,7 +104,7 @@ fn expand_attributes(heap: &mut Heap, tokens: &mut Tokens<'_>) -> (Object, Optio
     let (attributes, mut unresolved) = (heap.empty_object(Keys::Symbols, 0), None);
     for token in tokens.take_attributes() {
         let Token::Attribute { name, value, source } = token else { continue };
-        let (name, value) = (Symbol::new(name), heap.string(value));
+        let (name, value) = (heap.symbol(name), heap.string(value));
         heap.set_field(attributes, name, value);
         if !source.is_empty() {
             let file = heap.string(source);
@@ -169,7 +169,7 @@ pub fn pack(vm: &mut Vm, node: Node) -> Result<Arc<Tree>> {
 
 /// Writes all of a node but its children, and tells whether it is an element.
 fn pack_start(vm: &mut Vm, node: Object, tree: &mut Tree) -> Result<bool> {
-    let mut text_field = |name: Symbol| -> Result<Vec<u8>> {
+    let mut text_field = |name| -> Result<Vec<u8>> {
         let value = vm.heap.field(node, name)?.unwrap_or(Value::Nil);
         vm.text(value).map(|text| vm.heap.bytes(text).to_vec())
     };
@@ -202,7 +202,8 @@ fn pack_start(vm: &mut Vm, node: Object, tree: &mut Tree) -> Result<bool> {
         }
         let (name, text) = (vm.text(name)?, vm.text(value)?);
         check_name("attribute", vm.heap.bytes(name))?;
-        let written: Option<Value> = field(vm, unresolved, Symbol::new(vm.heap.bytes(name)))?;
+        let symbol = vm.heap.symbol_of(name);
+        let written: Option<Value> = field(vm, unresolved, symbol)?;
         // A script that sets a link from the root has got it from `link`, which has resolved it already.
         let is_unresolved = match written {
             Some(written) => vm.heap.equal(written, value)? || !vm.heap.bytes(text).starts_with(b"/"),

@@ -8,7 +8,11 @@ use crate::library::Shortcut;
 use crate::machine::{Frame, Loaded, Vm};
 use crate::quick::{Callable, NO_OP, Site, Use};
 use crate::value::NativeId;
-use crate::{Outcome, Result, Str, Value};
+use crate::{Marking, Outcome, Result, Str, Value};
+
+/// Without optimisation the inner loop takes 24 KiB of native stack. Deeper than this, a debug build leaves the loop
+/// before it calls a native, so that the limit on nesting is reached before the end of a thread's 2 MiB.
+const MOST_NESTED_LOOPS: u32 = 16;
 
 /// How the inner loop goes on after a call.
 pub(super) enum Then {
@@ -110,11 +114,18 @@ impl Vm {
         site: &Site,
         pause_at: usize,
     ) -> Result<Then> {
+        // The callee lies above `top`, so a collection here would free a method's cell.
+        if id.cell().is_some() && !self.may_step() {
+            return Ok(Then::GiveUp);
+        }
         self.call_at(loaded, id, start, site, pause_at)
     }
 
     #[inline(always)]
     fn call_at(&mut self, loaded: &Loaded, id: NativeId, start: usize, site: &Site, pause_at: usize) -> Result<Then> {
+        if cfg!(debug_assertions) && self.nesting > MOST_NESTED_LOOPS {
+            return Ok(Then::GiveUp);
+        }
         let (count, text_start) = (usize::from(site.count), self.out.len());
         self.top = start + count;
         self.set_pc(site.next as usize);
@@ -156,7 +167,7 @@ impl Vm {
     #[inline(never)]
     pub(super) fn write_filtered(&mut self, native: u16, text: Str) -> bool {
         let id = NativeId::new(native.into());
-        let Some(Shortcut::Filter(filter)) = self.library.shortcut(id) else { return false };
+        let Some(Shortcut::Filter(filter) | Shortcut::Escape(filter)) = self.library.shortcut(id) else { return false };
         let is_simple = self.may_step() && !self.shadowed.contains(id) && text.len() <= super::values::UNCHECKED_TEXT;
         let is_done = is_simple && filter(&mut self.out, self.heap.bytes(text), text.marking());
         if is_done {
@@ -164,6 +175,27 @@ impl Vm {
             self.meter.allowance -= 1;
         }
         is_done
+    }
+
+    /// Like [`Vm::write_filtered`], for an escape.
+    #[inline(never)]
+    pub(super) fn write_escaped(&mut self, native: u16, value: Value) -> bool {
+        let id = NativeId::new(native.into());
+        if !self.may_step() || self.shadowed.contains(id) {
+            return false;
+        }
+        match value {
+            Value::Int(int) => crate::write_int(&mut self.out, int),
+            Value::String(text) => {
+                if text.marking() != Marking::Plain || self.heap.guests.write_escaped(text, &mut self.out).is_none() {
+                    return self.write_filtered(native, text);
+                }
+            }
+            _ => return false,
+        }
+        self.assumed.insert(id);
+        self.meter.allowance -= 1;
+        true
     }
 }
 

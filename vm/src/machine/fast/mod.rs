@@ -271,7 +271,7 @@ impl Vm {
                             }
                             [Value::Int(_), ..] => go!(exit),
                             [Value::Array(array), Value::Int(position), ..]
-                                if let Some(items) = self.heap.local.arrays.get(array.index()) =>
+                                if let Some(items) = self.heap.unobserved_items(*array) =>
                             {
                                 let Some(&item) = items.get(*position as usize) else { go!(exit) };
                                 *position += 1;
@@ -359,6 +359,10 @@ impl Vm {
                     {
                         jump!(target);
                     },
+                    Op::WriteEscaped { native, a, target } => {
+                        let value = at!(a);
+                        if with_vm!(self.write_escaped(*native, value)) { jump!(target) }
+                    }
                     Op::Mark { to } => at!(to) = self.out.len().into(),
                     Op::Cut { to, a } => {
                         let Value::Int(mark) = at!(a) else { leave!() };

@@ -55,7 +55,7 @@ impl Loaded {
     #[inline(never)]
     fn is_not_string(&self, value: Value, index: usize) -> Option<bool> {
         let is_alike =
-            matches!(value.assigned()?, Value::Symbol(name) if name.name() == self.module.program.string(index));
+            matches!(value.assigned()?, Value::Symbol(name) if name.is_spelt(self.module.program.string(index)));
         (!is_alike).then_some(false)
     }
 

@@ -9,6 +9,7 @@ use std::hint::cold_path;
 use plet_compiler::bytecode::{LOOP_STATE, Opcode, Orderings};
 
 use crate::heap::Heap;
+use crate::quick::SHORT_TEXT;
 use crate::{Str, Symbol, Value, compare_numbers, write_float};
 
 /// Longer text is left to `step`, which checks it against the memory limit.
@@ -256,10 +257,10 @@ pub(super) fn next_part(heap: &mut Heap, state: &mut [Value; LOOP_STATE]) -> Opt
 
 /// Writes the first `len` of `bytes`. A copy of fixed size is two moves, where one of any size is a call.
 #[inline(always)]
-pub(super) fn write_short(out: &mut Vec<u8>, bytes: &[u8; 14], len: &u8) {
+pub(super) fn write_short(out: &mut Vec<u8>, bytes: &[u8; SHORT_TEXT], len: &u8) {
     #[cold]
     #[inline(never)]
-    fn growing(out: &mut Vec<u8>, bytes: &[u8; 14], len: u8) {
+    fn growing(out: &mut Vec<u8>, bytes: &[u8; SHORT_TEXT], len: u8) {
         out.extend_from_slice(&bytes[..len.into()]);
     }
     if out.capacity() - out.len() < bytes.len() {
@@ -285,7 +286,7 @@ pub(super) fn write(out: &mut Vec<u8>, heap: &Heap, value: Value, is_checked: &b
             Value::Array(_) | Value::Object(_) if !is_checked => {}
             Value::Float(float) => write_float(out, float.get()),
             Value::True => out.extend_from_slice(b"true"),
-            Value::Symbol(name) => out.extend_from_slice(name.name()),
+            Value::Symbol(name) => out.extend_from_slice(&name.spelling()),
             _ => return None,
         }
         Some(())

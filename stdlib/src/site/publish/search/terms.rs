@@ -50,8 +50,7 @@ pub fn for_each_term(text: &str, mut take: impl FnMut(&[char])) {
 
 /// The same terms without the marks that people leave out when they type: accents, and Hebrew and Arabic vowels.
 pub fn for_each_plain_term(text: &str, mut take: impl FnMut(&str)) {
-    let is_optional =
-        |mark: &char| matches!(*mark as u32, 0x300..=0x36f | 0x591..=0x5c7 | 0x64b..=0x652 | 0x670);
+    let is_optional = |mark: &char| matches!(*mark as u32, 0x300..=0x36f | 0x591..=0x5c7 | 0x64b..=0x652 | 0x670);
     for piece in text.split(|letter: char| letter.is_ascii() && !letter.is_ascii_alphanumeric()) {
         if !piece.is_ascii() {
             for_each_term(piece, |term| {

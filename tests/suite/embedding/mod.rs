@@ -1,5 +1,13 @@
 //! The Rust API, and the `.pletc` format.
 
+mod data;
+mod errors;
+mod functions;
+mod growth;
+mod loading;
+mod objects;
+mod server;
+
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
@@ -18,6 +26,12 @@ fn with_files(files: &'static [(&str, &str)]) -> Engine {
 
 fn render(engine: &Engine, name: &str, source: &str) -> Result<String, String> {
     engine.compile(name, source).and_then(|program| engine.render(&program, &())).map_err(|error| error.to_string())
+}
+
+#[track_caller]
+fn shown(engine: &Engine, name: &str, source: &str, data: &impl Serialize) -> String {
+    let text = engine.compile(name, source).and_then(|program| engine.render(&program, data));
+    text.unwrap_or_else(|error| panic!("{error:#}"))
 }
 
 #[test]

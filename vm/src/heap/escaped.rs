@@ -1,0 +1,60 @@
+//! The strings of shared data as they are written into markup. The data is rendered many times, and escaped once.
+
+use super::Buffer;
+use super::slab::Slab;
+
+/// Longer strings are escaped when they are written, so that large texts are not held twice.
+const LONGEST_KEPT: usize = 1024;
+/// A copy of this fixed size is two moves, where one of any size is a call.
+const SHORT: usize = 32;
+
+#[derive(Clone, Copy)]
+struct Piece {
+    start: u32,
+    len: u32,
+}
+
+impl Piece {
+    /// It lies past the end of any text.
+    const MISSING: Piece = Piece { start: u32::MAX, len: u32::MAX };
+}
+
+pub(super) struct Escaped {
+    /// Padded, so that [`SHORT`] bytes can be read from the start of any piece.
+    text: Box<[u8]>,
+    /// One for each string.
+    pieces: Box<[Piece]>,
+}
+
+impl Escaped {
+    pub fn of(strings: &Slab<Buffer>, escape: fn(&mut Vec<u8>, &[u8])) -> Escaped {
+        let mut text = Vec::new();
+        let add = |string: &Buffer| {
+            let start = text.len();
+            if string.len() > LONGEST_KEPT || start > i32::MAX as usize {
+                return Piece::MISSING;
+            }
+            escape(&mut text, string);
+            Piece { start: start as u32, len: (text.len() - start) as u32 }
+        };
+        let pieces = strings.all().map(add).collect();
+        text.extend([0; SHORT]);
+        Escaped { text: text.into(), pieces }
+    }
+
+    /// Writes the string at `index`. `None` if it is not here.
+    #[inline(always)]
+    pub fn write(&self, index: u32, out: &mut Vec<u8>) -> Option<()> {
+        let Piece { start, len } = *self.pieces.get(index as usize)?;
+        let (rest, len) = (self.text.get(start as usize..)?, len as usize);
+        match rest.first_chunk::<SHORT>() {
+            Some(padded) if len <= SHORT && out.capacity() - out.len() >= SHORT => {
+                let end = out.len() + len;
+                out.extend_from_slice(padded);
+                out.truncate(end);
+            }
+            _ => out.extend_from_slice(rest.get(..len)?),
+        }
+        Some(())
+    }
+}
