@@ -8,6 +8,7 @@
 mod config;
 mod conversion;
 mod folder;
+mod hugo;
 mod jekyll;
 mod layout;
 mod literal;
@@ -16,7 +17,9 @@ mod mkdocs;
 mod report;
 mod script;
 mod shortcodes;
+mod survey;
 mod trial;
+mod zola;
 
 use std::path::Path;
 
@@ -40,7 +43,7 @@ pub struct Generator {
     convert: fn(&Folder) -> Result<Conversion>,
 }
 
-pub const GENERATORS: &[Generator] = &[jekyll::GENERATOR, mdbook::GENERATOR, mkdocs::GENERATOR];
+pub const GENERATORS: &[Generator] = &[hugo::GENERATOR, jekyll::GENERATOR, mdbook::GENERATOR, mkdocs::GENERATOR, zola::GENERATOR];
 
 /// What the user has chosen. The rest is found out.
 pub struct Choices {

@@ -14,4 +14,4 @@ pub mod text;
 pub(crate) use host::Hosts;
 pub use host::{Ask, FileKind, Host, NamedFiles, Ran, Sealed, Stopped, cached, describe, extension, host, refused};
 pub use places::{AbsPath, AbsPathBuf, Dest, DestBuf, Name, NameBuf};
-pub use slug::slug;
+pub use slug::{ascii, slug};

@@ -24,3 +24,8 @@ pub fn slug(text: &[u8]) -> String {
     }
     slug
 }
+
+/// Each character as the nearest ASCII, or as a hyphen if there is none. An ideograph is a syllable and a space.
+pub fn ascii(text: &str) -> String {
+    text.chars().map(|character| deunicode::deunicode_char(character).unwrap_or("-")).collect()
+}

@@ -76,6 +76,23 @@ pub fn load(vm: &mut Vm, bytes: &[u8], format: Format, name: &str) -> Result<Val
 }
 
 impl Data {
+    /// Turns each time into ISO 8601 text, which keeps the offset that a time does not have.
+    pub fn write_out_times(&mut self) {
+        match self {
+            Data::Time(Reading { clock, offset }) => {
+                let Ok(moment) = jiff::Timestamp::from_second(*clock) else { return };
+                let offset = offset.map(|seconds| {
+                    let (sign, minutes) = (if seconds < 0 { '-' } else { '+' }, seconds.abs() / 60);
+                    format!("{sign}{:02}:{:02}", minutes / 60, minutes % 60)
+                });
+                *self = Data::Text(format!("{}{}", moment.strftime("%FT%T"), offset.unwrap_or_default()));
+            }
+            Data::Array(items) => items.iter_mut().for_each(Data::write_out_times),
+            Data::Object(entries) => entries.iter_mut().for_each(|(_, value)| value.write_out_times()),
+            _ => {}
+        }
+    }
+
     pub fn to_value(&self, vm: &mut Vm) -> Result<Value> {
         vm.reserve(0)?;
         Ok(match self {

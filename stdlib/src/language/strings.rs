@@ -135,6 +135,15 @@ natives!(
         written(vm, slug)
     }
 
+    /// The string in ASCII, as near as that comes. What has no such spelling becomes a hyphen.
+    ///
+    ///     {transliterate('Smørbrød и чай')}
+    ///     => Smorbrod i chai
+    fn transliterate(vm: &mut Vm, str: String) -> Result<Written> {
+        vm.reserve(str.len().saturating_mul(16))?;
+        written(vm, crate::base::ascii(&str))
+    }
+
     /// The symbol of this name. The keys in `{a: 1}` and `object.a` are symbols.
     ///
     ///     {({a: 1})[symbol('a')]}

@@ -12,6 +12,7 @@ pub struct Dialect {
     pub ids: IdStyle,
     pub attributes: bool,
     pub definition_lists: bool,
+    pub term_ids: bool,
     pub smart_punctuation: bool,
     pub emoji: bool,
     pub admonitions: bool,
@@ -25,10 +26,26 @@ pub enum IdStyle {
     Plet,
     GitHub,
     MkDocs,
+    Hugo,
+    HugoAscii,
+    Blackfriday,
+    Zola,
+    ZolaSafe,
 }
 
-const KEYS: [&str; 7] =
-    ["ids", "attributes", "definition_lists", "smart_punctuation", "emoji", "admonitions", "wiki_links"];
+const ID_STYLES: &[(&str, IdStyle)] = &[
+    ("plet", IdStyle::Plet),
+    ("github", IdStyle::GitHub),
+    ("mkdocs", IdStyle::MkDocs),
+    ("hugo", IdStyle::Hugo),
+    ("hugo-ascii", IdStyle::HugoAscii),
+    ("blackfriday", IdStyle::Blackfriday),
+    ("zola", IdStyle::Zola),
+    ("zola-safe", IdStyle::ZolaSafe),
+];
+
+const KEYS: [&str; 8] =
+    ["ids", "attributes", "definition_lists", "term_ids", "smart_punctuation", "emoji", "admonitions", "wiki_links"];
 
 impl Dialect {
     /// The one that the running code has asked for.
@@ -50,6 +67,7 @@ impl Dialect {
                 }
                 "attributes" => &mut self.attributes,
                 "definition_lists" => &mut self.definition_lists,
+                "term_ids" => &mut self.term_ids,
                 "smart_punctuation" => &mut self.smart_punctuation,
                 "emoji" => &mut self.emoji,
                 "admonitions" => &mut self.admonitions,
@@ -89,14 +107,16 @@ impl Dialect {
 impl IdStyle {
     fn named(vm: &mut Vm, value: Value, owner: &str) -> Result<IdStyle> {
         let found = match value {
-            Value::String(_) | Value::Symbol(_) => match display(vm, value)?.as_str() {
-                "plet" => return Ok(IdStyle::Plet),
-                "github" => return Ok(IdStyle::GitHub),
-                "mkdocs" => return Ok(IdStyle::MkDocs),
-                other => format!("'{other}'"),
-            },
+            Value::String(_) | Value::Symbol(_) => {
+                let given = display(vm, value)?;
+                match ID_STYLES.iter().find(|(name, _)| *name == given) {
+                    Some((_, style)) => return Ok(*style),
+                    None => format!("'{given}'"),
+                }
+            }
             _ => format!("of type {}", value.type_name()),
         };
-        Err(Error::new(format!("{owner}: `ids` must be 'github', 'mkdocs' or 'plet', not {found}")))
+        let names: Vec<String> = ID_STYLES.iter().map(|(name, _)| format!("'{name}'")).collect();
+        Err(Error::new(format!("{owner}: `ids` must be one of {}, not {found}", names.join(", "))))
     }
 }

@@ -96,7 +96,7 @@ fn with_emoji(pieces: Vec<Piece<'_>>, ids: IdStyle) -> Vec<Piece<'_>> {
             Some(Event::InlineHtml(html)) if html.starts_with("</code") => is_in_code = false,
             Some(Event::End(TagEnd::CodeBlock | TagEnd::Paragraph)) => is_in_code = false,
             // GitHub and Hugo make a heading's id from the name.
-            Some(Event::Start(Tag::Heading { .. })) => has_names = ids == IdStyle::GitHub,
+            Some(Event::Start(Tag::Heading { .. })) => has_names = ids.counts_emoji_names(),
             Some(Event::End(TagEnd::Heading(_))) => has_names = false,
             _ => {}
         }

@@ -7,19 +7,28 @@ use icu_properties::props::{GeneralCategory, GeneralCategoryGroup};
 
 use super::IdStyle;
 use super::footnotes::is_mark;
-use crate::base::slug;
+use crate::base::{ascii, slug};
 use crate::html::tree::{Token, Tokens, Tree};
 
 /// On an element around an emoji: the name that it was written by.
 pub(super) const EMOJI_NAME: &str = "data-emoji";
 
 impl IdStyle {
+    pub(super) fn counts_emoji_names(self) -> bool {
+        matches!(self, IdStyle::GitHub | IdStyle::Hugo | IdStyle::HugoAscii | IdStyle::Blackfriday)
+    }
+
     /// The id for a heading's text, if no other heading has it.
     pub fn id_for(self, text: &[u8]) -> String {
         let (id, if_empty) = match self {
             IdStyle::Plet => (slug(text), "section"),
             IdStyle::GitHub => (github(&String::from_utf8_lossy(text)), "heading"),
             IdStyle::MkDocs => (mkdocs(&String::from_utf8_lossy(text)), ""),
+            IdStyle::Hugo => (hugo(&String::from_utf8_lossy(text)), "heading"),
+            IdStyle::HugoAscii => (hugo_ascii(&String::from_utf8_lossy(text)), "heading"),
+            IdStyle::Blackfriday => (hyphenated(&String::from_utf8_lossy(text)), "heading"),
+            IdStyle::Zola => (hyphenated(&ascii(&String::from_utf8_lossy(text))), "section"),
+            IdStyle::ZolaSafe => (String::from_utf8_lossy(text).replace([' ', '\t', '\n'], "_"), "section"),
         };
         if id.is_empty() { if_empty.into() } else { id }
     }
@@ -36,6 +45,35 @@ fn github(text: &str) -> String {
         _ => WORD.contains(CodePointMapData::<GeneralCategory>::new().get(character)).then_some(character),
     };
     text.trim_ascii().to_lowercase().chars().filter_map(kept).collect()
+}
+
+fn is_in(group: GeneralCategoryGroup, character: char) -> bool {
+    group.contains(CodePointMapData::<GeneralCategory>::new().get(character))
+}
+
+/// Like GitHub's, but the vowel signs of Indic scripts and other marks go too.
+fn hugo(text: &str) -> String {
+    const WORD: GeneralCategoryGroup = GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::DecimalNumber);
+    let kept = |character: char| match character {
+        ' ' | '-' => Some('-'),
+        _ if character == '_' || is_in(WORD, character) => character.to_lowercase().next(),
+        _ => None,
+    };
+    text.trim().chars().filter_map(kept).collect()
+}
+
+fn hugo_ascii(text: &str) -> String {
+    let mut id = hugo(&DecomposingNormalizerBorrowed::new_nfd().normalize(text));
+    id.retain(|character| character.is_ascii());
+    id
+}
+
+/// The runs of letters and numbers, in lower case, with a hyphen between them.
+fn hyphenated(text: &str) -> String {
+    const WORD: GeneralCategoryGroup = GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number);
+    let words = text.split(|character| !is_in(WORD, character)).filter(|word| !word.is_empty());
+    let lower = |word: &str| word.chars().filter_map(|character| character.to_lowercase().next()).collect();
+    words.map(lower).collect::<Vec<String>>().join("-")
 }
 
 /// Letters lose their accents, all else outside ASCII goes, and a run of spaces and hyphens becomes one hyphen.
@@ -57,9 +95,12 @@ pub fn heading_text(rest: &Tokens<'_>) -> Vec<u8> {
     text_with(rest, |_| None)
 }
 
-/// The text that its id is made from. There, an emoji may count as its name.
-pub fn id_text(rest: &Tokens<'_>) -> Vec<u8> {
-    text_with(rest, |element| element.attribute(EMOJI_NAME.as_bytes()))
+/// The text that its id is made from. There, an emoji may count as its name, and an image as its description.
+pub fn id_text(rest: &Tokens<'_>, style: IdStyle) -> Vec<u8> {
+    let counts_images = !matches!(style, IdStyle::Plet | IdStyle::GitHub | IdStyle::MkDocs);
+    text_with(rest, |element| {
+        element.attribute(EMOJI_NAME.as_bytes()).or_else(|| element.attribute(b"alt").filter(|_| counts_images))
+    })
 }
 
 fn text_with<'a>(rest: &Tokens<'a>, stand_in: impl Fn(&Tokens<'a>) -> Option<&'a [u8]>) -> Vec<u8> {
@@ -133,7 +174,7 @@ pub(super) fn with_ids(tree: &Tree, style: IdStyle) -> Tree {
     let mut editor = tree.edit(&mut out);
     while let Some(token) = editor.next() {
         if matches!(token, Token::Open { tag: [b'h', b'1'..=b'6'], .. }) && editor.rest.attribute(b"id").is_none() {
-            let id = ids.claim(style.id_for(&id_text(&editor.rest)).into_bytes());
+            let id = ids.claim(style.id_for(&id_text(&editor.rest, style)).into_bytes());
             let out = editor.replace();
             out.push(token);
             out.attribute("id", id);

@@ -73,13 +73,20 @@ natives!(
     }
 
     /// A new object with every key of a content object's front matter as it is written, even those such as `path` and
-    /// `toc` that the object has for itself. Front matter that is Plet code is run again, here.
+    /// `toc` that the object has for itself. Front matter that is Plet code is run again, here. With
+    /// `times: 'text'` in `options`, each time is ISO 8601 text with the clock and offset that the author wrote.
     ///
     ///     {read_content('posts/tea.md') | front_matter | contains(symbol('published'))}
     ///     => true
-    fn front_matter(vm: &mut Vm, content: Object) -> Result<Object> {
+    fn front_matter(vm: &mut Vm, content: Object, options: Option<Object>) -> Result<Object> {
+        warn_of_unknown(vm, "front_matter", options, &["times"])?;
         let path = file_of(vm, "front_matter", content)?;
         let mut file = load_one(vm, &path)?;
+        match (field::<String>(vm, options, symbol!("times"))?.as_deref(), &mut file.head.front_matter) {
+            (Some("text"), source::FrontMatter::Data(data)) => data.write_out_times(),
+            (Some("text") | None, _) => {}
+            (Some(other), _) => return Err(Error::new(format!("front_matter: `times` must be 'text', not {other:?}"))),
+        }
         let front = object::front_matter(vm, &mut file).map_err(|error| loading::naming(error, &file.origin.name))?;
         Ok(front.unwrap_or_else(|| vm.heap.empty_object(Keys::Symbols, 0)))
     }

@@ -35,7 +35,14 @@ fn level_of(token: Token<'_>) -> Option<u8> {
     }
 }
 
+/// The level of a definition list's term, which may get an id as a heading does, and is never listed.
+const TERM: u8 = 0;
+
 impl Options {
+    fn level_of(&self, token: Token<'_>) -> Option<u8> {
+        level_of(token).or((self.dialect.term_ids && matches!(token, Token::Open { tag: b"dt", .. })).then_some(TERM))
+    }
+
     /// Whether the heading that has just been opened belongs in a table of contents.
     fn lists(&self, level: u8, rest: &Tokens<'_>) -> bool {
         (2..=self.toc_depth).contains(&level.into()) && rest.attribute(b"data-toc-ignore").is_none()
@@ -43,7 +50,7 @@ impl Options {
 
     /// Other tools give every heading an id, and all of them count when one repeats.
     fn gives_id(&self, level: u8, rest: &Tokens<'_>) -> bool {
-        self.dialect.ids != IdStyle::Plet || self.lists(level, rest)
+        self.dialect.ids != IdStyle::Plet || level == TERM || self.lists(level, rest)
     }
 }
 
@@ -61,6 +68,10 @@ pub fn outline_digest(tree: &Tree) -> Digest {
         if let Some(level) = level_of(token) {
             let has = |name: &[u8]| u8::from(tokens.attribute(name).is_some());
             digest = digest.and([level, has(b"id"), has(b"data-toc-ignore")]).and(heading_text(&tokens));
+            digest = digest.and(id_text(&tokens, IdStyle::Hugo));
+        } else if let Token::Open { tag: b"dt", .. } = token {
+            // A term may take the id that a later heading would have had.
+            digest = digest.and(id_text(&tokens, IdStyle::Hugo));
         } else if let Token::Attribute { name: name @ (b"id" | b"data-emoji"), value, .. } = token {
             digest = digest.and(name).and(value);
         }
@@ -87,12 +98,12 @@ fn targets(tree: &Tree, options: &Options) -> Targets {
     let (mut above, mut counts): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
     let mut tokens = tree.tokens();
     while let Some(token) = tokens.next() {
-        let Some(level) = level_of(token) else { continue };
+        let Some(level) = options.level_of(token) else { continue };
         if !options.gives_id(level, &tokens) {
             continue;
         }
         let given = tokens.attribute(b"id").filter(|id| !id.is_empty()).map(Vec::from);
-        let own = || style.id_for(&id_text(&tokens)).into_bytes();
+        let own = || style.id_for(&id_text(&tokens, style)).into_bytes();
         if !options.lists(level, &tokens) {
             unlisted.push(given.unwrap_or_else(|| ids.claim(own())));
             continue;
@@ -126,7 +137,7 @@ pub fn finish(tree: &Tree, options: &Options, file: &Name) -> Tree {
             Token::Comment(_) if let Some(mark) = signed(token, file) => editor.replace().push(Token::Comment(&mark)),
             Token::Attribute { .. } => editor.replace().push(written_in(token, file)),
             Token::Open { .. }
-                if let Some(level) = level_of(token)
+                if let Some(level) = options.level_of(token)
                     && options.gives_id(level, &editor.rest) =>
             {
                 let heading = options.lists(level, &editor.rest).then(|| listed.next()).flatten();
