@@ -5,8 +5,9 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::lookup::Lookup;
-use super::question::{Answer, KeptQuery, Query, Subject};
+use super::question::{Answer, KeptQuery, Query, Subject, answer};
 use super::sets::{Set, runs};
+use crate::heap::Frozen;
 use crate::{Digest, Value};
 
 /// The values that a job is given. All else that it reads, it reaches from these or from the frozen calls.
@@ -93,10 +94,10 @@ impl Facts {
         })
     }
 
-    /// Gives `numbered` the number of each fact, having added it if it is new.
-    pub(super) fn number(&mut self, learned: &[(Subject, KeptQuery, Answer)], mut numbered: impl FnMut(u32)) {
+    /// Adds the number of each fact to `numbers`. Only a new one is answered. `None` if a question does not fit its cell.
+    pub(super) fn number(&mut self, frozen: &Frozen, learned: &[(Subject, KeptQuery)], numbers: &mut Vec<u32>) -> Option<()> {
         let mut index = self.take_index();
-        for (subject, query, answer) in learned {
+        for (subject, query) in learned {
             let question = match query.get() {
                 Query::Item(item) if item < IS_ITEM as usize => item as u32 | IS_ITEM,
                 other => *index.queries.entry(other.identity()).or_insert_with(|| {
@@ -104,12 +105,15 @@ impl Facts {
                     self.queries.len() as u32 - 1
                 }),
             };
-            let (fact, next) = (Fact { subject: *subject, question, answer: *answer }, self.facts.len() as u32);
+            let (fact, next) = (Fact { subject: *subject, question, answer: Answer(0) }, self.facts.len() as u32);
             let number = index.facts.find_or_add(&self.facts, fact, next);
-            self.facts.extend((number == next).then_some(fact));
-            numbered(number);
+            if number == next {
+                self.facts.push(Fact { answer: answer(frozen, *subject, query.get())?, ..fact });
+            }
+            numbers.push(number);
         }
         self.index = Some(index);
+        Some(())
     }
 
     /// `own` are the runs of its facts, in order.

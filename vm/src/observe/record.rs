@@ -1,5 +1,6 @@
 //! Notes the questions that a run asks, and enters them in the table of facts.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
@@ -30,7 +31,7 @@ pub(crate) struct Recorder {
     roots: Roots,
     /// The facts of this run: those whose numbers are known, and the others.
     numbers: Vec<u32>,
-    learned: Vec<(Subject, KeptQuery, Answer)>,
+    learned: Vec<(Subject, KeptQuery)>,
     /// The most facts that a recent run has had.
     most: usize,
     /// In debug builds only: the cells that some question has led to.
@@ -63,11 +64,20 @@ impl Recorder {
 
     #[inline]
     pub fn observe(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>) {
-        let asked = self.asked.entry(key(subject, query)).or_insert(Asked { number: UNNUMBERED, run: 0 });
-        if std::mem::replace(&mut asked.run, self.run) != self.run {
-            let number = asked.number;
-            self.learn(frozen, subject, query, number);
-        }
+        let number = match self.asked.entry(key(subject, query)) {
+            Entry::Occupied(asked) if asked.get().run == self.run => return,
+            Entry::Occupied(asked) => {
+                let asked = asked.into_mut();
+                asked.run = self.run;
+                asked.number
+            }
+            // Reading the new entry back would wait for its memory, which a write alone does not.
+            Entry::Vacant(place) => {
+                place.insert(Asked { number: UNNUMBERED, run: self.run });
+                UNNUMBERED
+            }
+        };
+        self.learn(frozen, subject, query, number);
     }
 
     fn learn(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>, number: u32) {
@@ -75,12 +85,9 @@ impl Recorder {
             self.is_incomplete |= !self.reached.contains(&subject);
             self.reached.extend(answer(frozen, subject, query).and_then(Answer::subject));
         }
-        if number != UNNUMBERED {
-            self.numbers.push(number);
-        } else if let Some(answer) = answer(frozen, subject, query) {
-            self.learned.push((subject, KeptQuery::new(query), answer));
-        } else {
-            self.is_incomplete = true;
+        match number {
+            UNNUMBERED => self.learned.push((subject, KeptQuery::new(query))),
+            _ => self.numbers.push(number),
         }
         // An answer names one cell at most, so these two bring further questions with them.
         match query {
@@ -110,8 +117,11 @@ impl Recorder {
         }
         let table = || facts.lock().unwrap_or_else(PoisonError::into_inner);
         let known = self.numbers.len();
-        table().number(&self.learned, |number| self.numbers.push(number));
-        for ((subject, query, _), &number) in self.learned.iter().zip(&self.numbers[known..]) {
+        if table().number(frozen, &self.learned, &mut self.numbers).is_none() {
+            debug_assert!(false, "a question did not fit its cell");
+            return false;
+        }
+        for ((subject, query), &number) in self.learned.iter().zip(&self.numbers[known..]) {
             self.asked.insert(key(*subject, query.get()), Asked { number, run: self.run });
         }
         // The stable sort is quick on input that is mostly in order.
