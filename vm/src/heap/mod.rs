@@ -11,6 +11,7 @@ mod deferred;
 mod equality;
 mod escaped;
 mod image;
+mod index;
 mod object;
 mod scope;
 mod shared;

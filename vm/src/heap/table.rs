@@ -3,9 +3,9 @@
 use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
-use hashbrown::HashTable;
 
 use super::Strings;
+use super::index::Index;
 use super::slab::Cell;
 use crate::{Symbol, Value};
 
@@ -61,16 +61,9 @@ pub(crate) struct Entry {
     pub value: Value,
 }
 
-/// The hash is kept because that of an array or object cannot be computed again from here.
-#[derive(Clone, Copy)]
-struct Indexed {
-    position: u32,
-    hash: u32,
-}
-
 #[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+fn int_at(entries: &[Entry], position: usize) -> Option<i64> {
+    if let Value::Int(int) = entries[position].key { Some(int) } else { None }
 }
 
 /// How an object treats a string and the symbol of the same spelling.
@@ -95,7 +88,7 @@ pub(super) enum Glance<'a> {
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     pub entries: Vec<Entry>,
-    index: Option<Box<HashTable<Indexed>>>,
+    index: Option<Box<Index>>,
     removed: u32,
     pub keys: Keys,
 }
@@ -114,10 +107,10 @@ impl Table {
     pub fn restored(entries: Vec<Entry>, keys: Keys, strings: Strings<'_>) -> Table {
         let live = || (0..).zip(&entries).filter(|(_, entry)| entry.key != Value::Unassigned);
         let index = (entries.len() > FEW_ENTRIES).then(|| {
-            let mut index = HashTable::with_capacity(entries.len());
+            let mut index = Index::with_capacity(entries.len());
             for (position, entry) in live() {
                 let hash = Key::of(entry.key, strings).unwrap_or(Key::Plain(entry.key)).hash();
-                index.insert_unique(widen(hash), Indexed { position, hash }, |other| widen(other.hash));
+                index.add(position, hash, |position| int_at(&entries, position));
             }
             Box::new(index)
         });
@@ -134,7 +127,7 @@ impl Table {
     }
 
     pub fn bytes(&self) -> usize {
-        let index = self.index.as_ref().map_or(0, |index| index.capacity() * size_of::<Indexed>());
+        let index = self.index.as_ref().map_or(0, |index| index.bytes());
         size_of::<Table>() + self.entries.capacity() * size_of::<Entry>() + index
     }
 
@@ -182,7 +175,7 @@ impl Table {
         match &self.index {
             _ if self.entries.get(guess).is_some_and(is_it) => Some(guess),
             None => self.entries.iter().position(is_it),
-            Some(_) => self.probe(Key::Plain(Value::Int(int)).hash(), is_it),
+            Some(index) => index.direct(int).unwrap_or_else(|| self.probe(Key::Plain(Value::Int(int)).hash(), is_it)),
         }
     }
 
@@ -209,6 +202,7 @@ impl Table {
             (Key::Text(text), _) if self.keys == Keys::Symbols => self.find_symbol(Symbol::existing(text)?),
             (Key::Plain(Value::Symbol(name)), _) if self.keys == Keys::Strings => self.find_spelling(name, strings),
             (_, None) => self.entries.iter().position(is_it),
+            (Key::Plain(Value::Int(int)), _) => self.find_int(int),
             (_, Some(_)) => self.probe(key.hash(), is_it),
         }
     }
@@ -228,14 +222,12 @@ impl Table {
 
     #[inline(never)]
     fn probe(&self, hash: u32, is_it: impl Fn(&Entry) -> bool) -> Option<usize> {
-        let is_found = |indexed: &Indexed| indexed.hash == hash && is_it(&self.entries[indexed.position as usize]);
-        self.index.as_ref()?.find(widen(hash), is_found).map(|indexed| indexed.position as usize)
+        self.index.as_ref()?.find(hash, |position| is_it(&self.entries[position]))
     }
 
     /// The positions where an array or object with this hash may be a key.
     pub fn candidates(&self, hash: u32) -> Vec<usize> {
-        let probed = self.index.iter().flat_map(|index| index.iter_hash(widen(hash)));
-        probed.filter(|indexed| indexed.hash == hash).map(|indexed| indexed.position as usize).collect()
+        self.index.iter().flat_map(|index| index.candidates(hash)).collect()
     }
 
     /// Adds a key that is not there yet. An array or object comes with its hash.
@@ -251,28 +243,25 @@ impl Table {
         if self.removed as usize > self.len() {
             self.compact();
         }
-        let add = |index: &mut HashTable<Indexed>, position: usize, key: Value, hash: Option<u32>| {
-            let hash = hash.or_else(|| Key::of(key, strings).map(Key::hash)).unwrap_or_default();
-            index.insert_unique(widen(hash), Indexed { position: position as u32, hash }, |other| widen(other.hash));
+        let add = |index: &mut Index, entries: &[Entry], position: usize, hash: Option<u32>| {
+            let hash = hash.or_else(|| Key::of(entries[position].key, strings).map(Key::hash)).unwrap_or_default();
+            index.add(position, hash, |position| int_at(entries, position));
         };
         let index = self.index.get_or_insert_with(|| {
-            let mut index = HashTable::with_capacity(2 * FEW_ENTRIES);
-            let live = self.entries.iter().enumerate().filter(|(_, entry)| entry.key != Value::Unassigned);
-            live.for_each(|(position, entry)| add(&mut index, position, entry.key, None));
+            let mut index = Index::with_capacity(2 * FEW_ENTRIES);
+            let live = (0..self.entries.len()).filter(|&position| self.entries[position].key != Value::Unassigned);
+            live.for_each(|position| add(&mut index, &self.entries, position, None));
             Box::new(index)
         });
-        add(index, self.entries.len(), entry.key, hash);
         self.entries.push(entry);
+        add(index, &self.entries, self.entries.len() - 1, hash);
     }
 
     /// Removes an entry. `hash` is that of its key.
     pub fn remove(&mut self, position: usize, hash: u32) {
+        self.index.iter_mut().for_each(|index| index.remove(position, hash, int_at(&self.entries, position)));
         self.entries[position] = Entry::default();
         self.removed += 1;
-        let is_it = |indexed: &Indexed| indexed.position as usize == position;
-        if let Some(Ok(indexed)) = self.index.as_mut().map(|index| index.find_entry(widen(hash), is_it)) {
-            indexed.remove();
-        }
     }
 
     fn compact(&mut self) {
@@ -284,8 +273,7 @@ impl Table {
         });
         let moved: Vec<Option<u32>> = moved.collect();
         if let Some(index) = &mut self.index {
-            index.retain(|indexed| moved[indexed.position as usize].inspect(|&to| indexed.position = to).is_some());
-            index.shrink_to_fit(|indexed| widen(indexed.hash));
+            index.renumber(&moved, |int| Key::Plain(Value::Int(int)).hash());
         }
         self.entries.retain(|entry| entry.key != Value::Unassigned);
         self.removed = 0;
