@@ -55,7 +55,8 @@ function extract(text, matches) {
   const first = matches[near.indexOf(near.reduce((a, b) => Math.max(a, b), 0))]?.start ?? 0;
   const lead = text.slice(Math.max(0, first - 30), first);
   const from = first <= 30 ? 0 : first - lead.length + lead.indexOf(" ") + 1;
-  return marked(text, matches, from, Math.min(from + EXTRACT_LENGTH, text.length));
+  const wordEnd = text.slice(from + EXTRACT_LENGTH, from + EXTRACT_LENGTH + 20).indexOf(" ");
+  return marked(text, matches, from, Math.min(from + EXTRACT_LENGTH + Math.max(0, wordEnd), text.length));
 }
 
 /**
@@ -69,7 +70,7 @@ export function resultsOf(page, words) {
   const sections = page.sections.map(([id, heading, text]) => {
     const [inHeading, inText] = [id ? matchesIn(heading, words) : inTitle, matchesIn(text, words)];
     const all = [...inHeading, ...inText];
-    const score = 4 * coverage(all) + 2 * coverage(inHeading) + inText.length / (inText.length + 5) + (id ? 0 : coverage(inTitle));
+    const score = 4 * coverage(all) + 2 * coverage(inHeading) + inText.length / (inText.length + 5) + (id ? 0 : 3 * coverage(inTitle));
     return { id, heading, text, inHeading, inText, score, isWhole: new Set(all.map(({ word }) => word)).size === words.length };
   });
   const best = sections.toSorted((a, b) => b.score - a.score).filter(({ isWhole }, at) => at === 0 || (at === 1 && isWhole));
