@@ -68,11 +68,12 @@ impl Zola<'_> {
         for (other, own) in config.get("languages").entries().iter().filter(|(other, _)| *other != code) {
             let mut language = self.language(own, Settings::default().with("code", &**other));
             // Zola's languages do not inherit these.
-            for key in ["taxonomies", "has_feed"] {
+            for key in ["taxonomies", "has_feed", "feeds"] {
                 if settings.0.iter().any(|(name, _)| name == key) && language.0.iter().all(|(name, _)| name != key) {
                     language.0.push((key.into(), Data::Bool(false)));
                 }
             }
+            language.0.retain(|setting| !settings.0.contains(setting));
             languages.push(language);
         }
         if languages.len() > 1 { settings.set("languages", languages) } else { settings.set("language", code) }

@@ -58,7 +58,7 @@ fn of_language(config: &Data) -> Settings {
         formats => formats.texts().iter().any(|format| format.eq_ignore_ascii_case("rss")),
     };
     let with_feeds: Vec<&str> = KINDS[..4].iter().copied().filter(has_feed).collect();
-    let taxonomies = match config.get("taxonomies") {
+    let taxonomies = match first(config, &["taxonomies", "indexes"]) {
         Data::Nil => None,
         given => Some(given.entries().iter().filter_map(|(_, plural)| plural.text()).collect::<Vec<_>>()),
     };
