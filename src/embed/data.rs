@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use plet_compiler::Diagnostic;
 use plet_stdlib::base::{Host, Sealed};
-use plet_vm::{Frozen, Heap, Shared, Value, Vm};
+use plet_vm::{Heap, Shared, Value, Vm};
 use serde::{Serialize, Serializer};
 
 use super::Error;
@@ -66,11 +66,7 @@ impl<T: AsRef<str>> Serialize for Markup<T> {
 
 /// A VM that leaves no symbols behind.
 pub(super) fn leasing_vm(host: Rc<dyn Host>, reporter: impl FnMut(Diagnostic) + 'static) -> Vm {
-    thread_local! {
-        /// One for each thread, so that threads do not contend for its count.
-        static NOTHING: Arc<Frozen> = Arc::new(Frozen::empty(plet_stdlib::library()));
-    }
-    let mut vm = plet_stdlib::new_vm(Some(NOTHING.with(Arc::clone)), host, reporter);
+    let mut vm = plet_stdlib::new_vm(None, host, reporter);
     vm.heap.lease_symbols();
     vm
 }

@@ -1,30 +1,24 @@
 //! Renders a template, or one function of it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::io::Write;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use plet_stdlib::base::{describe, files};
 use plet_stdlib::language::template;
-use plet_vm::{Buffers, Completion, Drain, ErrorKind, Module, Setup, Shared, Value, Vm, symbol};
+use plet_vm::{Completion, Drain, ErrorKind, Module, Setup, Shared, Value, Vm, symbol};
 use serde::Serialize;
 
-use super::data::{leasing_vm, share};
+use super::data::share;
 use super::error::{fault, public};
-use super::host::EngineHost;
+use super::host::Machine;
 use super::values::to_value;
 use super::{Engine, Error, Program};
-
-thread_local! {
-    /// Those of this thread's last render. They keep nothing of its engine alive.
-    static SPARE: Cell<Option<Buffers>> = const { Cell::new(None) };
-}
 
 impl Engine {
     /// Renders with the fields of `data` as variables; `&()` is no data. Bytes that are not UTF-8 become U+FFFD.
     pub fn render(&self, program: &Program, data: &impl Serialize) -> Result<String, Error> {
-        self.run(program, data, |vm, module, setup| page(vm, module, setup, None)).map(into_string)
+        self.run(program, data, |vm, module, setup| page(vm, module, setup, None).map(|()| output(vm)))
     }
 
     /// Short for [`Engine::template`] and then [`Engine::render`].
@@ -49,7 +43,7 @@ impl Engine {
             }
             Ok(())
         };
-        write(&self.run(program, data, |vm, module, setup| page(vm, module, setup, Some(&drain)))?).map_err(public)
+        self.run(program, data, |vm, module, setup| page(vm, module, setup, Some(&drain)).and_then(|()| write(&vm.out)))
     }
 
     /// Renders only the exported `function` of a template, called with a tuple or array of `arguments`. The file runs
@@ -68,16 +62,15 @@ impl Engine {
         data: &impl Serialize,
         arguments: &impl Serialize,
     ) -> Result<String, Error> {
-        let text = self.run(program, data, |vm, module, setup| {
+        self.run(program, data, |vm, module, setup| {
             let arguments = match to_value(&mut vm.heap, arguments)? {
                 Value::Array(arguments) => vm.heap.items(arguments),
                 Value::Nil => Vec::new(),
                 other => return Err(misshapen("the arguments must be a tuple or an array", other)),
             };
             vm.keep_all(&arguments);
-            fragment(vm, &module, setup, function, &arguments)
-        });
-        text.map(into_string)
+            fragment(vm, &module, setup, function, &arguments).map(|()| output(vm))
+        })
     }
 
     fn globals(&self) -> Result<&Arc<Shared>, Error> {
@@ -94,20 +87,16 @@ impl Engine {
         globals.as_ref().map_err(Error::clone)
     }
 
-    /// Gives the output that `work` leaves in a VM.
-    fn run(
+    /// Has `work` run `program` with `data`, in a VM whose output is empty.
+    fn run<T>(
         &self,
         program: &Program,
         data: &impl Serialize,
-        work: impl FnOnce(&mut Vm, Arc<Module>, Setup<'_>) -> plet_vm::Result<()>,
-    ) -> Result<Vec<u8>, Error> {
-        let (globals, module, on_warning) =
-            (self.globals()?, self.module_of(program)?, self.settings.on_warning.clone());
-        let mut vm = leasing_vm(Rc::new(EngineHost::new(self.clone())), move |warning| {
-            on_warning.iter().for_each(|receive| receive(warning.clone()))
-        });
-        SPARE.take().into_iter().for_each(|buffers| vm.reuse(buffers));
-        vm.limits = self.settings.limits.clone();
+        work: impl FnOnce(&mut Vm, Arc<Module>, Setup<'_>) -> plet_vm::Result<T>,
+    ) -> Result<T, Error> {
+        let (globals, module) = (self.globals()?, self.module_of(program)?);
+        let mut machine = Machine::for_engine(self);
+        let vm = &mut machine.vm;
         let data = match to_value(&mut vm.heap, data).map_err(public)? {
             Value::Object(data) => Some(data),
             Value::Nil => None,
@@ -116,10 +105,9 @@ impl Engine {
         if !self.settings.variables.is_empty() {
             vm.set_shared_globals(globals);
         }
-        work(&mut vm, module, Setup { data, ..Setup::default() }).map_err(public)?;
-        let text = if vm.out.len() > 256 << 10 { std::mem::take(&mut vm.out) } else { vm.out.clone() };
-        SPARE.set(vm.into_buffers());
-        Ok(text)
+        let result = work(vm, module, Setup { data, ..Setup::default() }).map_err(public)?;
+        machine.put_back();
+        Ok(result)
     }
 }
 
@@ -156,6 +144,11 @@ fn misshapen(rule: &str, value: Value) -> plet_vm::Error {
     fault(ErrorKind::Data, format!("{rule}, not of type {}", value.type_name()))
 }
 
-fn into_string(text: Vec<u8>) -> String {
-    String::from_utf8(text).unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned())
+/// The output as a string. It is copied, so that the buffer serves the next render, unless it is large.
+fn output(vm: &mut Vm) -> String {
+    match simdutf8::basic::from_utf8(&vm.out) {
+        Ok(text) if text.len() <= 256 << 10 => text.to_owned(),
+        _ => String::from_utf8(std::mem::take(&mut vm.out))
+            .unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned()),
+    }
 }

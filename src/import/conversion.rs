@@ -46,7 +46,10 @@ impl Conversion {
             self.note(file, "This stylesheet was written for the old theme. See whether it suits the new one.");
         }
         for file in scripts {
-            self.note(file, "This script is not loaded. If it works without the old theme, add it to `scripts` in index.plet.");
+            self.note(
+                file,
+                "This script is not loaded. If it works without the old theme, add it to `scripts` in index.plet.",
+            );
         }
     }
 
@@ -60,7 +63,10 @@ impl Conversion {
             Some(_) if address.starts_with("//") => format!("https:{address}"),
             Some(_) => address.into(),
             None => {
-                self.note(file, "The site's address is not given. Set ROOT_URL in index.plet: feeds and the sitemap need it.");
+                self.note(
+                    file,
+                    "The site's address is not given. Set ROOT_URL in index.plet: feeds and the sitemap need it.",
+                );
                 format!("https://example.com{path}")
             }
         };

@@ -34,7 +34,11 @@ impl Folder {
     /// The folder that the configuration in `file` names for content, as a plain name or `.`.
     pub fn content_folder(&self, file: &str, written: &str) -> Result<String> {
         let name = paths::within_top(written).filter(|name| !written.starts_with('/') && self.0.join(name).is_dir());
-        let fault = || Diagnostic::error(format!("{file}: the content is said to be in {written}, which is no folder of this site"));
+        let fault = || {
+            Diagnostic::error(format!(
+                "{file}: the content is said to be in {written}, which is no folder of this site"
+            ))
+        };
         Ok(name.map(|name| if name.is_empty() { ".".into() } else { name }).ok_or_else(fault)?)
     }
 
@@ -66,7 +70,10 @@ impl Folder {
                 let name = if folder.is_empty() { own.clone() } else { format!("{folder}/{own}") };
                 if entry.path().is_file() {
                     files.push(name);
-                } else if entry.file_type().is_ok_and(|kind| kind.is_dir()) && !own.starts_with('.') && own != "node_modules" {
+                } else if entry.file_type().is_ok_and(|kind| kind.is_dir())
+                    && !own.starts_with('.')
+                    && own != "node_modules"
+                {
                     waiting.push(name);
                 }
             }

@@ -39,12 +39,18 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     let (navigation, menu) = (lists.iter().find(|list| list.is_nested), lists.iter().find(|list| !list.is_nested));
     let old_theme = text("remote_theme").or(text("theme"));
     let has_posts = !folder.files(&inside("_posts")).is_empty();
-    let is_manual = old_theme.as_ref().is_some_and(|name| name.contains("doc")) || navigation.is_some_and(|list| list.is_long);
+    let is_manual =
+        old_theme.as_ref().is_some_and(|name| name.contains("doc")) || navigation.is_some_and(|list| list.is_long);
 
     let mut conversion = Conversion::new(if has_posts && !is_manual { Theme::Blog } else { Theme::Docs });
-    let host = text("url").or_else(|| Some(format!("https://{}", folder.text(&inside("CNAME")).ok()?.split_whitespace().next()?)));
+    let host = text("url")
+        .or_else(|| Some(format!("https://{}", folder.text(&inside("CNAME")).ok()?.split_whitespace().next()?)));
     let base = text("baseurl").unwrap_or_default();
-    let address = if base.contains("//") { base } else { format!("{}/{}", host.unwrap_or_default().trim_end_matches('/'), base.trim_matches('/')) };
+    let address = if base.contains("//") {
+        base
+    } else {
+        format!("{}/{}", host.unwrap_or_default().trim_end_matches('/'), base.trim_matches('/'))
+    };
     conversion.set_address(file, Some(&address));
     match text("timezone") {
         Some(zone) if jiff::tz::TimeZone::get(&zone).is_err() => {
@@ -54,7 +60,9 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     }
     // GitHub Pages builds a site that has no Gemfile, and turns on plugins of its own.
     let gems = folder.text("Gemfile").ok();
-    let is_github_pages = gems.is_none_or(|gems| gems.lines().any(|line| line.trim_start().starts_with("gem") && line.contains("github-pages")));
+    let is_github_pages = gems.is_none_or(|gems| {
+        gems.lines().any(|line| line.trim_start().starts_with("gem") && line.contains("github-pages"))
+    });
     let settings = &mut conversion.settings;
     settings.set("title", text("title").or(text("name")));
     settings.set("description", text("description").or(text("tagline")));
@@ -84,10 +92,14 @@ fn note_what_is_left(file: &str, config: &Data, old_theme: Option<String>, conve
         }
     }
     if let Some(name) = old_theme {
-        conversion.note(file, format!("The theme `{name}` is not used, and neither are its includes, styles and options."));
+        conversion
+            .note(file, format!("The theme `{name}` is not used, and neither are its includes, styles and options."));
     }
     if config.at("kramdown.input").text().is_some_and(|input| !input.eq_ignore_ascii_case("gfm")) {
-        conversion.note(file, "Ids are made as for `input: GFM`, so they differ where a heading starts with a digit or is not ASCII.");
+        conversion.note(
+            file,
+            "Ids are made as for `input: GFM`, so they differ where a heading starts with a digit or is not ASCII.",
+        );
     }
 }
 
@@ -111,14 +123,20 @@ fn navigation_lists(folder: &Folder, data: &str) -> Vec<NavigationList> {
     for file in folder.files(data).iter().filter(|file| paths::parent(file) == data) {
         let name = paths::split_extension(paths::file_name(file)).0;
         let parse = || Format::of(&paths::extension(file))?.parse(&folder.text(file).ok()?).ok();
-        let Some(value) = ["nav", "menu", "sidebar", "toc"].iter().any(|word| name.contains(word)).then(parse).flatten() else {
+        let Some(value) =
+            ["nav", "menu", "sidebar", "toc"].iter().any(|word| name.contains(word)).then(parse).flatten()
+        else {
             continue;
         };
         let inner = value.entries().iter().map(|(key, list)| (vec![name.into(), key.clone()], list));
         for (keys, list) in inner.chain([(vec![name.into()], &value)]) {
             let Data::Array(entries) = list else { continue };
             let count: usize = entries.iter().map(links).sum();
-            lists.extend((count > 0).then_some(NavigationList { keys, is_nested: count > entries.len(), is_long: count > 20 }));
+            lists.extend((count > 0).then_some(NavigationList {
+                keys,
+                is_nested: count > entries.len(),
+                is_long: count > 20,
+            }));
         }
     }
     lists
@@ -133,7 +151,8 @@ fn find_own_tags(folder: &Folder, source: &str, layouts: &str, config: &Data, co
             continue;
         }
         let text = folder.text(&file).unwrap_or_default();
-        let is_liquid = (text.starts_with("---") || file.contains("_includes/")) && !text.contains("render_with_liquid: false");
+        let is_liquid =
+            (text.starts_with("---") || file.contains("_includes/")) && !text.contains("render_with_liquid: false");
         let mut names = if is_liquid { foreign_tags(&text) } else { Vec::new() };
         names.retain(|name| !TAGS.split_whitespace().any(|known| known == name));
         conversion.shortcodes.extend(names.into_iter().map(|name| OwnShortcode { name, file: file.clone() }));

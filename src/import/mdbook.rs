@@ -61,14 +61,20 @@ fn convert(folder: &Folder) -> Result<Conversion> {
 
 fn note_what_is_left(folder: &Folder, config: &Data, conversion: &mut Conversion) {
     let html = config.at("output.html");
-    for (name, _) in config.get("preprocessor").entries().iter().filter(|(name, _)| !["links", "index"].contains(&&**name)) {
-        conversion.note(CONFIG, format!("The preprocessor `{name}` is not run. What it would change is shown as it is written."));
+    for (name, _) in
+        config.get("preprocessor").entries().iter().filter(|(name, _)| !["links", "index"].contains(&&**name))
+    {
+        conversion.note(
+            CONFIG,
+            format!("The preprocessor `{name}` is not run. What it would change is shown as it is written."),
+        );
     }
     for (name, _) in config.get("output").entries().iter().filter(|(name, _)| name != "html") {
         conversion.note(CONFIG, format!("The output `{name}` is not made."));
     }
     if html.get("mathjax-support").flag() == Some(true) {
-        conversion.note(CONFIG, "MathJax is not loaded. Write formulas between $ or $$, and set `math: true` in index.plet.");
+        conversion
+            .note(CONFIG, "MathJax is not loaded. Write formulas between $ or $$, and set `math: true` in index.plet.");
     }
     if html.get("playground").is_set() {
         conversion.note(CONFIG, "Code is shown without the playground's editor and its button to run.");
@@ -86,7 +92,10 @@ fn find_own_helpers(folder: &Folder, source: &str, conversion: &mut Conversion) 
         let text = folder.text(&file).unwrap_or_default();
         for (at, _) in text.match_indices("{{#").filter(|(at, _)| !text[..*at].ends_with('\\')) {
             let rest = &text[at + 3..];
-            let name = rest.split(|letter: char| !letter.is_alphanumeric() && !"_-".contains(letter)).next().unwrap_or_default();
+            let name = rest
+                .split(|letter: char| !letter.is_alphanumeric() && !"_-".contains(letter))
+                .next()
+                .unwrap_or_default();
             // Handlebars, which a book may be about, closes its blocks.
             if !name.is_empty() && !HELPERS.contains(&name) && !text.contains(&format!("{{{{/{name}")) {
                 conversion.shortcodes.push(OwnShortcode { name: name.into(), file: file.clone() });

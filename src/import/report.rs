@@ -23,7 +23,9 @@ impl Report {
     pub fn new(generator: &Generator, theme: Theme, layout: &Layout, notes: Vec<Note>) -> Report {
         let (title, theme, folder) = (generator.title, theme.name(), &layout.theme);
         let mut summary = vec![format!("Imported a {title} site: added {SCRIPT}, and the {theme} theme in {folder}/.")];
-        summary.extend(layout.output.iter().map(|output| format!("The site has a dist/, so the output goes to {output}/.")));
+        summary.extend(
+            layout.output.iter().map(|output| format!("The site has a dist/, so the output goes to {output}/.")),
+        );
         summary.extend(layout.overrides.iter().map(|own| format!("Files that override the theme's go in {own}/.")));
         Report { summary, notes: notes.into_iter().collect(), theme: format!("{folder}/") }
     }
@@ -45,7 +47,13 @@ impl Report {
         };
         let mut text = if *severity == Severity::Error { format!("error: {text}") } else { text.into() };
         text.extend(hint.iter().map(|hint| format!(" ({hint})")));
-        text.extend(diagnostic.location.iter().filter(|at| at.path != file && *severity == Severity::Error).map(|at| format!(", at {at}")));
+        text.extend(
+            diagnostic
+                .location
+                .iter()
+                .filter(|at| at.path != file && *severity == Severity::Error)
+                .map(|at| format!(", at {at}")),
+        );
         self.notes.insert(Note { file: file.into(), line, text });
     }
 }

@@ -31,7 +31,8 @@ pub fn templates(conversion: &mut Conversion, layout: &Layout) -> Vec<NewFile> {
             continue;
         }
         let template = format!("{}/{name}.plet.md", layout.shortcodes());
-        conversion.note(&template, format!("Fill this in. It stands for `{name}` (see {file}), and only keeps the body."));
+        conversion
+            .note(&template, format!("Fill this in. It stands for `{name}` (see {file}), and only keeps the body."));
         files.push(NewFile::text(template, TEMPLATE));
     }
     files

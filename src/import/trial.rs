@@ -40,7 +40,10 @@ pub fn run(folder: &Folder, mut options: Options, report: &mut Report) -> bool {
 
     lock(&findings.0).iter().for_each(|diagnostic| report.add(folder, diagnostic));
     report.say(match counts.errors {
-        0 => format!("A trial build made {} pages. Of {} links, {} are broken.", checked.pages, checked.links, checked.broken),
+        0 => format!(
+            "A trial build made {} pages. Of {} links, {} are broken.",
+            checked.pages, checked.links, checked.broken
+        ),
         _ => "A trial build failed. Mend the errors below, and then run `plet check`.".into(),
     });
     counts.errors == 0

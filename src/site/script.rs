@@ -139,7 +139,12 @@ fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, Sc
 }
 
 /// The script's own links would then be under the root, and those of its pages not.
-fn warn_of_unexported_roots(vm: &mut Vm, script: &Module, finished: &Finished, entries: &[Entry]) -> plet_vm::Result<()> {
+fn warn_of_unexported_roots(
+    vm: &mut Vm,
+    script: &Module,
+    finished: &Finished,
+    entries: &[Entry],
+) -> plet_vm::Result<()> {
     for name in [symbol!("ROOT_PATH"), symbol!("ROOT_URL")].into_iter().filter(|name| !finished.exports.contains(name))
     {
         let is_set = matches!(vm.variable(finished.scope, name)?, Some(Value::String(root)) if !root.is_empty());

@@ -76,7 +76,13 @@ fn every_translation_has_every_string_and_builds() {
     let shape = |name: &str| -> BTreeSet<String> {
         let line_shape = |line: &str| {
             let (key, text) = line.split_once(": ").unwrap();
-            format!("{key} {}", ["%n", "%m"].map(|mark| key != "date_format" && text.contains(mark)).map(|has| has.to_string()).join(" "))
+            format!(
+                "{key} {}",
+                ["%n", "%m"]
+                    .map(|mark| key != "date_format" && text.contains(mark))
+                    .map(|has| has.to_string())
+                    .join(" ")
+            )
         };
         fs::read_to_string(folder.join(name)).unwrap().lines().map(line_shape).collect()
     };

@@ -63,8 +63,9 @@ pub struct Hooks {
 pub enum Shortcut {
     /// Only where the result is written at once.
     Filter(Filter),
-    /// A filter that does to a plain string what [`Hooks::escape`] does, and writes an int as it is.
-    Escape(Filter),
+    /// A filter that does to a plain string what [`Hooks::escape`] does, and writes an int as it is. There may
+    /// be four, each with a number of its own.
+    Escape(Filter, u8),
     /// Gives the size of an array, an object or a string.
     Length,
     /// Adds an item at the end of an array, and gives the array.
@@ -153,9 +154,9 @@ impl Library {
 
     /// Says which of the filters are [`Shortcut::Escape`]s.
     pub fn with_escapes(mut self, names: &[&str]) -> Library {
-        for name in names.iter().map(Symbol::new) {
+        for (number, name) in (0..4).zip(names.iter().map(Symbol::new)) {
             if let Some(Shortcut::Filter(filter)) = self.id(name).and_then(|id| self.shortcut(id)) {
-                self = self.with_shortcut(name, Shortcut::Escape(filter));
+                self = self.with_shortcut(name, Shortcut::Escape(filter, number));
             }
         }
         self

@@ -1,15 +1,26 @@
 //! The text of numbers.
 
+static DIGIT_PAIRS: [[u8; 2]; 100] = {
+    let (mut pairs, mut number) = ([[0; 2]; 100], 0);
+    while number < 100 {
+        pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+        number += 1;
+    }
+    pairs
+};
+
 #[inline]
 pub fn write_int(out: &mut Vec<u8>, value: i64) {
     #[inline(never)]
     fn any(out: &mut Vec<u8>, value: i64) {
         out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
     }
-    let (digit, has_room) = (|value: u8| b'0' + value, out.capacity() - out.len() >= 2);
-    match value {
-        0..=9 if has_room => out.extend_from_slice(&[digit(value as u8)]),
-        10..=99 if has_room => out.extend_from_slice(&[digit(value as u8 / 10), digit(value as u8 % 10)]),
+    if out.capacity() - out.len() < 2 {
+        return any(out, value);
+    }
+    match value as u64 {
+        digit @ ..10 => out.extend_from_slice(&[b'0' + digit as u8]),
+        pair @ ..100 => out.extend_from_slice(&DIGIT_PAIRS[pair as usize]),
         _ => any(out, value),
     }
 }

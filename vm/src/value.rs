@@ -98,6 +98,12 @@ impl Str {
         Marking::from_bits(self.0 as u32)
     }
 
+    /// Quicker than a look at [`Str::marking`].
+    #[inline]
+    pub(crate) fn is_plain(self) -> bool {
+        self.marked(Marking::Plain) == self
+    }
+
     #[inline]
     pub fn marked(self, marking: Marking) -> Str {
         Str(self.0 >> Marking::BITS << Marking::BITS | marking as u64)

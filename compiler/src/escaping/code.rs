@@ -108,7 +108,8 @@ impl Code {
             (Mode::Pattern { is_in_class: false }, b'/') => (self.mode, self.is_after_operand) = (Mode::Code, true),
             (Mode::Code, _) if is_word_byte(byte) => {
                 self.extend_word(byte);
-                let is_any = |words: &str| !self.is_after_dot && words.split(' ').any(|word| word.as_bytes() == self.word);
+                let is_any =
+                    |words: &str| !self.is_after_dot && words.split(' ').any(|word| word.as_bytes() == self.word);
                 (self.is_after_operand, self.is_before_condition) = (!is_any(BEFORE_OPERANDS), is_any("if for while"));
             }
             (Mode::Code, _) => self.take_punctuation(byte),

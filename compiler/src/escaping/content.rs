@@ -148,8 +148,18 @@ impl Content {
     pub fn is_type_of_markup(&self) -> bool {
         let has = |kind: &[u8], word: &&str| memchr::memmem::find(kind, word.as_bytes()).is_some();
         // Consent managers hold scripts back as `text/plain`.
-        let words =
-            ["script", "json", "module", "importmap", "speculationrules", "babel", "jsx", "partytown", "plain", "config"];
+        let words = [
+            "script",
+            "json",
+            "module",
+            "importmap",
+            "speculationrules",
+            "babel",
+            "jsx",
+            "partytown",
+            "plain",
+            "config",
+        ];
         matches!(self, Content::Type(Some(kind)) if !kind.is_empty() && !words.iter().any(|word| has(kind, word)))
     }
 

@@ -47,7 +47,9 @@ fn parse(source: &str, start: usize) -> Result<Expr, Problem> {
     let mut parser = Parser { pieces: pieces.into_iter(), ended, loops: 0, depth: 0, writers: 0 };
     match parser.block()? {
         (tree, None) => tree.bounded(),
-        (_, Some((name, piece))) => Err(Problem::error(piece.span, format!("this `{name}` belongs to no tag before it"))),
+        (_, Some((name, piece))) => {
+            Err(Problem::error(piece.span, format!("this `{name}` belongs to no tag before it")))
+        }
     }
 }
 
@@ -107,7 +109,9 @@ impl<'a> Parser<'a> {
         match self.block()? {
             (body, Some((found, _))) if found.strip_prefix("end") == Some(name) => Ok((body, None)),
             (body, Some(divider)) if dividers.contains(&divider.0) => Ok((body, Some(divider))),
-            (_, Some((found, piece))) => Err(Problem::error(piece.span, format!("expected `end{name}`, not `{found}`"))),
+            (_, Some((found, piece))) => {
+                Err(Problem::error(piece.span, format!("expected `end{name}`, not `{found}`")))
+            }
             (_, None) => Err(Problem::error(start.span, format!("this `{name}` is never closed"))),
         }
     }
@@ -184,7 +188,13 @@ impl<'a> Parser<'a> {
         let (value, (body, divider)) = (scope_name(self.loops), self.body(("for", piece), &["else"])?);
         self.loops -= 1;
         let otherwise = divider.map(|_| self.body(("for", piece), &[])).transpose()?.map(|(body, _)| body);
-        Ok(reader.node(Kind::For(Box::new(Loop { key: None, value: value.as_bytes().into(), source, body, otherwise }))))
+        Ok(reader.node(Kind::For(Box::new(Loop {
+            key: None,
+            value: value.as_bytes().into(),
+            source,
+            body,
+            otherwise,
+        }))))
     }
 
     /// Any other tag is a call, with `key=value` and `key: value` as named arguments and the other words as text.

@@ -29,7 +29,8 @@ pub fn load(folder: &Folder, file: &str, conversion: &mut Conversion) -> Result<
 
 /// A line with its default in place of `!ENV [NAME, default]`. The environment of the import is not that of a build.
 fn without_variable(line: &str, file: &str, conversion: &mut Conversion) -> String {
-    let Some((before, after)) = line.split_once(" !ENV ").filter(|(before, _)| !before.contains(['#', '"', '\''])) else {
+    let Some((before, after)) = line.split_once(" !ENV ").filter(|(before, _)| !before.contains(['#', '"', '\'']))
+    else {
         return line.into();
     };
     let (inside, rest) = match after.trim_start().strip_prefix('[') {
@@ -39,12 +40,17 @@ fn without_variable(line: &str, file: &str, conversion: &mut Conversion) -> Stri
         },
         None => after.split_at(after.find([',', '}', '#']).unwrap_or(after.len())),
     };
-    let is_name = |word: &str| word.trim().trim_matches(['"', '\'']).chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    let is_name = |word: &str| {
+        word.trim().trim_matches(['"', '\'']).chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+    };
     let (name, mut default) = inside.split_once(',').unwrap_or((inside, "null"));
     while let Some((_, others)) = default.split_once(',').filter(|(word, _)| is_name(word)) {
         default = others;
     }
     let (name, default) = (name.trim(), default.trim());
-    conversion.note(file, format!("The variable {name} is not read, so its value is {default}. index.plet can read it with `env`."));
+    conversion.note(
+        file,
+        format!("The variable {name} is not read, so its value is {default}. index.plet can read it with `env`."),
+    );
     format!("{before} {default} {rest}")
 }

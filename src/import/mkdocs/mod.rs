@@ -23,7 +23,8 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     let config = loading::load(folder, file, &mut conversion)?;
     let docs = folder.content_folder(file, config.get("docs_dir").text().as_deref().unwrap_or("docs"))?;
     let (theme, text) = (config.get("theme"), |key: &str| config.get(key).text());
-    let is_in_docs = |name: &String| paths::within_top(name).is_some_and(|name| folder.has(&format!("./{docs}/{name}")));
+    let is_in_docs =
+        |name: &String| paths::within_top(name).is_some_and(|name| folder.has(&format!("./{docs}/{name}")));
     let styles = config.get("extra_css").texts();
 
     conversion.set_address(file, text("site_url").as_deref());
@@ -40,12 +41,19 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     settings.set("edit_template", edit_template(&config));
     settings.set("logo", theme.get("logo").text().filter(is_in_docs));
     settings.set("icon", theme.get("favicon").text().filter(is_in_docs));
-    settings.set("stylesheets", styles.iter().filter(|name| name.contains("//") || is_in_docs(name)).cloned().collect::<Vec<_>>());
+    settings.set(
+        "stylesheets",
+        styles.iter().filter(|name| name.contains("//") || is_in_docs(name)).cloned().collect::<Vec<_>>(),
+    );
     plugins::convert(file, &config, &mut conversion);
 
     let in_docs = |name: String| if is_in_docs(&name) { format!("{docs}/{name}") } else { name };
-    let scripts = config.get("extra_javascript").items().iter().filter_map(|script| script.text().or(script.get("path").text()));
-    conversion.note_styles_and_scripts(&Vec::from_iter(styles.into_iter().map(in_docs)), &Vec::from_iter(scripts.map(in_docs)));
+    let scripts =
+        config.get("extra_javascript").items().iter().filter_map(|script| script.text().or(script.get("path").text()));
+    conversion.note_styles_and_scripts(
+        &Vec::from_iter(styles.into_iter().map(in_docs)),
+        &Vec::from_iter(scripts.map(in_docs)),
+    );
     for hook in config.get("hooks").texts() {
         conversion.note(&hook, "This hook is not run. What it would add or change is missing.");
     }
@@ -64,7 +72,11 @@ fn convert(folder: &Folder) -> Result<Conversion> {
 /// The address at which a page is edited, with `{path}` for its file.
 fn edit_template(config: &Data) -> Option<String> {
     let repository = config.get("repo_url").text().unwrap_or_default();
-    let usual = [("github.com", "edit/master/docs/"), ("gitlab.com", "edit/master/docs/"), ("bitbucket.org", "src/default/docs/")];
+    let usual = [
+        ("github.com", "edit/master/docs/"),
+        ("gitlab.com", "edit/master/docs/"),
+        ("bitbucket.org", "src/default/docs/"),
+    ];
     let ending = match (config.get("edit_uri_template").text(), config.get("edit_uri")) {
         (Some(template), _) => template.replace("{path!q}", "{path}"),
         (None, Data::Nil) => format!("{}{{path}}", usual.iter().find(|(host, _)| repository.contains(host))?.1),

@@ -104,8 +104,12 @@ fn languages(options: &Data) -> Vec<Settings> {
         list => list.items().iter().filter_map(|language| Some((language.get("locale").text()?, language))).collect(),
     };
     let default = options.get("default_language").text();
-    let is_default = |(code, language): &(String, &Data)| language.get("default").flag() == Some(true) || default.as_ref() == Some(code);
-    given.retain(|language| is_default(language) || (language.1.get("build").flag() != Some(false) && language.0 != "default"));
+    let is_default = |(code, language): &(String, &Data)| {
+        language.get("default").flag() == Some(true) || default.as_ref() == Some(code)
+    };
+    given.retain(|language| {
+        is_default(language) || (language.1.get("build").flag() != Some(false) && language.0 != "default")
+    });
     given.sort_by_key(|language| !is_default(language));
     let convert = |(code, language): (String, &Data)| {
         let titles = Some(language.get("nav_translations")).filter(|titles| titles.is_set());

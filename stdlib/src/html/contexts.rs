@@ -37,7 +37,10 @@ pub fn text(out: &mut Vec<u8>, text: &[u8], marking: Marking) -> bool {
 pub fn xml_text(out: &mut Vec<u8>, value: &[u8], marking: Marking) -> bool {
     let start = out.len();
     text(out, value, marking);
-    out[start..].iter_mut().filter(|byte| matches!(byte, ..b'\t' | 0x0b | 0x0c | 0x0e..b' ')).for_each(|byte| *byte = b' ');
+    out[start..]
+        .iter_mut()
+        .filter(|byte| matches!(byte, ..b'\t' | 0x0b | 0x0c | 0x0e..b' '))
+        .for_each(|byte| *byte = b' ');
     true
 }
 

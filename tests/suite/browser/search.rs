@@ -27,7 +27,9 @@ fn the_keyboard_alone_leads_to_the_section_of_a_match() {
         browser.sees("!document.querySelector('dialog').open");
         // The match is in a tab that is not the first.
         browser.press(&format!("/samov{ENTER}"));
-        browser.sees("location.pathname == '/sub/everything/' && document.querySelector('#assam:target')?.checkVisibility()");
+        browser.sees(
+            "location.pathname == '/sub/everything/' && document.querySelector('#assam:target')?.checkVisibility()",
+        );
     }
 }
 
@@ -72,7 +74,9 @@ fn a_query_loads_one_bucket_of_each_part_and_the_pages_that_it_shows() {
     let (_server, port) = serve(&site);
     let browser = Browser::open(&format!("http://127.0.0.1:{port}/"));
     let loaded = |kind: &str| {
-        browser.run(&format!("return performance.getEntriesByType('resource').filter(file => /{kind}\\d+.json$/.test(file.name)).length"))
+        browser.run(&format!(
+            "return performance.getEntriesByType('resource').filter(file => /{kind}\\d+.json$/.test(file.name)).length"
+        ))
     };
     assert_eq!(loaded(""), 0);
     browser.press("/kettle");

@@ -63,7 +63,8 @@ fn the_docs_can_be_read_on_a_phone_without_scripts() {
     browser.set_width(PHONE);
     browser.emulate("setScriptExecutionDisabled", json!({"value": true}));
     browser.visit(&format!("http://127.0.0.1:{port}/sub/bare/"));
-    let is_shown = |selector: &str| browser.run(&format!("return document.querySelector('{selector}').checkVisibility()"));
+    let is_shown =
+        |selector: &str| browser.run(&format!("return document.querySelector('{selector}').checkVisibility()"));
     assert_eq!([is_shown(".sidebar"), is_shown(".search-button"), is_shown(".scheme-switch")], [false; 3]);
     browser.click(".menu-button");
     browser.click(".sidebar li a[href$='/everything/']");

@@ -65,11 +65,10 @@ fn distinct_keys_leave_no_symbols() {
         ("t", "{parse_html(\"<{key} {key}=1></{key}>\") | html}"),
         ("t.wl", "for k in $map: <p>\\k</p>\nlet r = $record\nr[$key] = 1\nfor k in r: <p>\\k</p>"),
         ("t.dt", "- record[key] = 1;\n- foreach (k, v; record)\n  p= k\np= key in record\np= map\np= record"),
-        ("t.tea.txt", "$$ nextline a = get(s, s.key, 0)\n$$ : b = exists(s, add(s.key, \"x\"))\n{a} {b} {s.map}\n"),
     ];
     let failures = ["{record[key] = 1}{record.missing}", "{missing}"];
     alone(|| {
-        let data = |n: usize| json!({"key": format!("k{n}"), "map": {format!("k{n}"): n}, format!("top{n}"): n});
+        let data = |n: usize| json!({"key": format!("k{n}"), "absent": format!("a{n}"), "map": {format!("k{n}"): n}, format!("top{n}"): n});
         for (name, source) in uses {
             leaves_no_symbols(source, |n| _ = shown(&engine, name, source, &data(n)));
             leaves_no_symbols(source, |n| _ = shown(&engine, name, source, &Data::new(&data(n)).unwrap()));
@@ -90,14 +89,13 @@ fn reloads_leave_no_symbols() {
         let source = match name {
             "t" => "{vN = {fN: N}}{gN = pN => pN.fN}{gN(vN)}{mN?}{vN.oN?}",
             "t.wl" => "let vN = {fN: N}\nvN.fN",
-            "t.dt" => "- auto vN = [\"fN\": N];\n| #{vN.fN}",
-            _ => "$$ nextline vN = N\n$$ : wN = vN\n{wN}",
+            _ => "- auto vN = [\"fN\": N];\n| #{vN.fN}",
         };
         Ok(source.replace('N', &latest.load(Ordering::Relaxed).to_string()))
     });
     alone(|| {
         use_up_lasting_names();
-        for name in ["t", "t.wl", "t.dt", "t.tea.txt"] {
+        for name in ["t", "t.wl", "t.dt"] {
             leaves_no_symbols(name, |n| {
                 version.store(n, Ordering::Relaxed);
                 assert_eq!(engine.render_named(name, &()).unwrap().trim(), n.to_string());

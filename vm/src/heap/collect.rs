@@ -1,7 +1,8 @@
 //! Mark-and-sweep collection, which also frees cycles. Cells never move, and frozen ones are never visited.
 
-use super::{CELL_BYTES, Cells, Guests, Heap, ScopeId, Table};
+use super::{CELL_BYTES, Cells, Heap, ScopeId, Table};
 use crate::Value;
+use crate::symbol::Lease;
 
 /// Small enough that a heap of short-lived values stays in the processor's cache.
 pub(super) const LEAST_HEADROOM: usize = 512 << 10;
@@ -52,6 +53,7 @@ impl Heap {
             };
         }
         each_slab!(self.local, sweep);
+        self.has_collected = true;
         self.epoch = self.epoch.wrapping_add(1).max(1);
 
         // Wait in proportion to the work just done, so that collecting costs a constant share of allocating.
@@ -91,7 +93,8 @@ impl Heap {
     pub(crate) fn clear(&mut self) {
         each_slab!(self.local, clear);
         self.overlay.clear();
-        self.guests = Guests::NONE;
+        self.guests.clear();
+        self.lease.iter_mut().for_each(|lease| *lease = Lease::default());
         self.epoch = self.epoch.wrapping_add(1).max(1);
         (self.headroom, self.ceiling) = (LEAST_HEADROOM as isize, LEAST_HEADROOM);
     }

@@ -42,19 +42,35 @@ impl Escaped {
         Escaped { text: text.into(), pieces }
     }
 
-    /// Writes the string at `index`. `None` if it is not here.
+    /// The string at `index`, if it is here.
     #[inline(always)]
-    pub fn write(&self, index: u32, out: &mut Vec<u8>) -> Option<()> {
+    pub fn get(&self, index: u32) -> Option<Padded<'_>> {
         let Piece { start, len } = *self.pieces.get(index as usize)?;
-        let (rest, len) = (self.text.get(start as usize..)?, len as usize);
-        match rest.first_chunk::<SHORT>() {
-            Some(padded) if len <= SHORT && out.capacity() - out.len() >= SHORT => {
-                let end = out.len() + len;
+        Some(Padded { text: self.text.get(start as usize..)?, len: len as usize })
+    }
+}
+
+/// The first `len` bytes of `text`, which goes on after them.
+pub(crate) struct Padded<'a> {
+    text: &'a [u8],
+    len: usize,
+}
+
+impl Padded<'_> {
+    #[inline(never)]
+    pub fn write(self, out: &mut Vec<u8>) {
+        #[cold]
+        #[inline(never)]
+        fn exactly(out: &mut Vec<u8>, text: &[u8]) {
+            out.extend_from_slice(text);
+        }
+        match self.text.first_chunk::<SHORT>() {
+            Some(padded) if self.len <= SHORT && out.capacity() - out.len() >= SHORT => {
+                let end = out.len() + self.len;
                 out.extend_from_slice(padded);
                 out.truncate(end);
             }
-            _ => out.extend_from_slice(rest.get(..len)?),
+            _ => exactly(out, &self.text[..self.len]),
         }
-        Some(())
     }
 }

@@ -149,6 +149,8 @@ pub struct Heap {
     ceiling: usize,
     /// Changes whenever cells are freed.
     pub(crate) epoch: u32,
+    /// If it has, its slabs may be far larger than [`Heap::size`] says.
+    pub(crate) has_collected: bool,
     /// How deep comparisons of keys are nested.
     key_nesting: u32,
     /// Whatever natives and deferred values need from their surroundings.
@@ -177,6 +179,7 @@ impl Heap {
             headroom,
             ceiling,
             epoch: 1,
+            has_collected: false,
             key_nesting: 0,
             context,
         }
@@ -214,13 +217,6 @@ impl Heap {
     /// deferred value counts, since writes to that leave no trace.
     pub fn has_written_to_frozen(&self) -> bool {
         self.overlay.values().any(|cell| matches!(cell, Value::Array(_) | Value::Object(_)))
-    }
-
-    pub(crate) fn reuse(&mut self, cleared: Cells) {
-        self.local.strings.reuse(cleared.strings);
-        self.local.arrays.reuse(cleared.arrays);
-        self.local.objects.reuse(cleared.objects);
-        self.local.scopes.reuse(cleared.scopes);
     }
 
     #[inline(always)]

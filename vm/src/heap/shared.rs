@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::escaped::Escaped;
+use super::escaped::{Escaped, Padded};
 use super::slab::{Cell, Slab};
 use super::{Buffer, Cells, DeferredCell, Heap, Table, strings};
 use crate::library::NativeSet;
@@ -111,12 +111,23 @@ impl Guests {
         self.cell(object.index(), |cells| &cells.objects)
     }
 
-    /// Writes what the library's `escape` makes of `text`. `None` if that is not at hand.
+    /// What the library's `escape` makes of `text`, if that is at hand.
     #[inline(always)]
-    pub fn write_escaped(&self, text: Str, out: &mut Vec<u8>) -> Option<()> {
-        let write =
-            |shared: &Shared, out: &mut _| shared.escaped.write(text.buffer().wrapping_sub(shared.claim.start), out);
-        write(self.first.as_ref()?, out).or_else(|| write(self.other(text.buffer())?, out))
+    pub fn escaped(&self, text: Str) -> Option<Padded<'_>> {
+        let first = self.first.as_ref()?;
+        first.escaped.get(text.buffer().wrapping_sub(first.claim.start))
+    }
+
+    /// Like [`Guests::escaped`], for those that are not the first.
+    pub fn escaped_in_others(&self, text: Str) -> Option<Padded<'_>> {
+        let shared = self.others.first().and_then(|_| self.other(text.buffer()))?;
+        shared.escaped.get(text.buffer() - shared.claim.start)
+    }
+
+    /// The positions stay, since the next render is likely to read data of the same shapes.
+    pub fn clear(&mut self) {
+        self.first = None;
+        self.others.clear();
     }
 
     pub fn deferred(&self, number: u32) -> Option<&DeferredCell> {

@@ -44,11 +44,6 @@ impl<T: Cell> Slab<T> {
         self.cells.iter()
     }
 
-    /// Takes over the cells of a slab that has been cleared. This one must be new.
-    pub fn reuse(&mut self, cleared: Slab<T>) {
-        self.cells = cleared.cells;
-    }
-
     /// `None` for a frozen cell: the bounds check tells the two heaps apart for free.
     #[inline(always)]
     pub fn get(&self, number: u32) -> Option<&T> {

@@ -25,7 +25,7 @@ use std::sync::{Arc, Mutex};
 use foldhash::{HashMap, HashSet};
 use plet_compiler::Diagnostic;
 
-use crate::heap::{Cells, Code, Frozen, Heap, ScopeId};
+use crate::heap::{Code, Frozen, Heap, ScopeId};
 use crate::library::NativeSet;
 use crate::observe::{Facts, Query, Recorder, Roots};
 use crate::quick::Use;
@@ -78,13 +78,6 @@ impl Loaded {
         self.strings[index].set((heap.epoch, text));
         text
     }
-}
-
-/// The empty buffers of a finished VM, which spare the next one most of its allocations.
-pub struct Buffers {
-    cells: Cells,
-    stack: Vec<Value>,
-    out: Vec<u8>,
 }
 
 /// Runs code on one thread.
@@ -177,20 +170,19 @@ impl Vm {
         (self.shadowed, self.assumed) = (self.heap.frozen.shadowed, NativeSet::default());
     }
 
-    /// `None` if the run was so large that its buffers are not worth holding on to.
-    pub fn into_buffers(mut self) -> Option<Buffers> {
-        let has_collected = self.heap.epoch > 1;
-        if has_collected || self.heap.size() + self.out.capacity() + size_of_val(&self.stack[..]) > 1 << 20 {
-            return None;
+    /// Like [`Vm::reset`], and lets go of all modules too. False, with nothing done, if the run was so large that its
+    /// buffers are not worth holding on to. The VM must not rest on a frozen heap that has modules.
+    pub fn recycle(&mut self) -> bool {
+        let frames = self.frames.capacity() * size_of::<Frame>();
+        if self.heap.has_collected
+            || self.heap.size() + self.out.capacity() + size_of_val(&self.stack[..]) + frames > 1 << 20
+        {
+            return false;
         }
         self.reset();
-        Some(Buffers { cells: self.heap.local, stack: self.stack, out: self.out })
-    }
-
-    /// For a VM that has not run yet.
-    pub fn reuse(&mut self, buffers: Buffers) {
-        self.heap.reuse(buffers.cells);
-        (self.stack, self.out) = (buffers.stack, buffers.out);
+        self.modules.clear();
+        self.module_numbers.clear();
+        true
     }
 
     /// Starts to record reads of the frozen heap, all of which must be reached from `roots`.

@@ -49,16 +49,27 @@ impl Names {
     pub fn trusts(&self, shortcut: Shortcut) -> bool {
         self.trusted & bit(shortcut) != 0
     }
+
+    #[inline(always)]
+    pub fn trusts_escape(&self, number: u8) -> bool {
+        self.trusted & escape_bit(number) != 0
+    }
+}
+
+#[inline(always)]
+fn escape_bit(number: u8) -> u8 {
+    16u8.wrapping_shl(number.into())
 }
 
 #[inline(always)]
 fn bit(shortcut: Shortcut) -> u8 {
     match shortcut {
-        Shortcut::Filter(_) | Shortcut::Escape(_) => 0,
+        Shortcut::Filter(_) => 0,
         Shortcut::Length => 1,
         Shortcut::Push => 2,
         Shortcut::Pop => 4,
         Shortcut::Range => 8,
+        Shortcut::Escape(_, number) => escape_bit(number),
     }
 }
 

@@ -91,8 +91,8 @@ impl Translator<'_> {
             (Some(Shortcut::Filter(_)), 1) if self.opcode_at(self.at) == Opcode::Write => {
                 self.try_first(|a| Op::WriteFiltered { native, a, target: next + 1 });
             }
-            (Some(Shortcut::Escape(_)), 1) if self.opcode_at(self.at) == Opcode::Write => {
-                self.try_first(|a| Op::WriteEscaped { native, a, target: next + 1 });
+            (Some(Shortcut::Escape(_, number)), 1) if self.opcode_at(self.at) == Opcode::Write => {
+                self.try_first(|a| Op::WriteEscaped { number, native, a, target: next + 1 });
             }
             _ => {}
         }

@@ -146,7 +146,7 @@ pub(crate) enum Op {
     /// Writes a string through a native's filter and jumps. Anything else is left to the ops that follow.
     WriteFiltered { native: u16, a: Register, target: u32 },
     /// Likewise for an escape, which takes an int too.
-    WriteEscaped { native: u16, a: Register, target: u32 },
+    WriteEscaped { number: u8, native: u16, a: Register, target: u32 },
     Mark { to: Register },
     Cut { to: Register, a: Register },
 }

@@ -160,7 +160,10 @@ fn preprocess(vm: &mut Vm, functions: Array, source: &str, page: Object) -> Resu
     for function in functions {
         text = vm.call_back(function, &[text, page.into()], 1)?;
         if !matches!(text, Value::String(_)) {
-            return Err(Error::new(format!("a function in PREPROCESSORS must give a string, not {}", text.type_name())));
+            return Err(Error::new(format!(
+                "a function in PREPROCESSORS must give a string, not {}",
+                text.type_name()
+            )));
         }
     }
     display(vm, text)

@@ -8,7 +8,7 @@ use crate::library::Shortcut;
 use crate::machine::{Frame, Loaded, Vm};
 use crate::quick::{Callable, NO_OP, Site, Use};
 use crate::value::NativeId;
-use crate::{Marking, Outcome, Result, Str, Value};
+use crate::{Outcome, Result, Str, Value};
 
 /// Without optimisation the inner loop takes 24 KiB of native stack. Deeper than this, a debug build leaves the loop
 /// before it calls a native, so that the limit on nesting is reached before the end of a thread's 2 MiB.
@@ -167,7 +167,7 @@ impl Vm {
     #[inline(never)]
     pub(super) fn write_filtered(&mut self, native: u16, text: Str) -> bool {
         let id = NativeId::new(native.into());
-        let Some(Shortcut::Filter(filter) | Shortcut::Escape(filter)) = self.library.shortcut(id) else { return false };
+        let Some(Shortcut::Filter(filter)) = self.library.shortcut(id) else { return false };
         let is_simple = self.may_step() && !self.shadowed.contains(id) && text.len() <= super::values::UNCHECKED_TEXT;
         let is_done = is_simple && filter(&mut self.out, self.heap.bytes(text), text.marking());
         if is_done {
@@ -181,19 +181,22 @@ impl Vm {
     #[inline(never)]
     pub(super) fn write_escaped(&mut self, native: u16, value: Value) -> bool {
         let id = NativeId::new(native.into());
-        if !self.may_step() || self.shadowed.contains(id) {
+        let Some(shortcut @ Shortcut::Escape(filter, _)) = self.library.shortcut(id) else { return false };
+        if !self.names.trusts(shortcut) {
+            if self.shadowed.contains(id) {
+                return false;
+            }
+            self.assumed.insert(id);
+            self.names.trust(shortcut);
+        }
+        let Value::String(text) = value else { return false };
+        if !self.may_step() || text.len() > super::values::UNCHECKED_TEXT {
             return false;
         }
-        match value {
-            Value::Int(int) => crate::write_int(&mut self.out, int),
-            Value::String(text) => {
-                if text.marking() != Marking::Plain || self.heap.guests.write_escaped(text, &mut self.out).is_none() {
-                    return self.write_filtered(native, text);
-                }
-            }
-            _ => return false,
+        match self.heap.guests.escaped_in_others(text).filter(|_| text.is_plain()) {
+            Some(escaped) => escaped.write(&mut self.out),
+            None => _ = filter(&mut self.out, self.heap.bytes(text), text.marking()),
         }
-        self.assumed.insert(id);
         self.meter.allowance -= 1;
         true
     }

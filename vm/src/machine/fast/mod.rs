@@ -359,7 +359,14 @@ impl Vm {
                     {
                         jump!(target);
                     },
-                    Op::WriteEscaped { native, a, target } => {
+                    Op::WriteEscaped { number, native, a, target } => {
+                        if self.names.trusts_escape(*number)
+                            && ((self.meter.allowance - 1) | self.heap.headroom as i64) >= 0
+                            && values::write_escaped(&mut self.out, &self.heap, at!(a))
+                        {
+                            self.meter.allowance -= 1;
+                            jump!(target);
+                        }
                         let value = at!(a);
                         if with_vm!(self.write_escaped(*native, value)) { jump!(target) }
                     }

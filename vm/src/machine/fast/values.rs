@@ -276,6 +276,22 @@ pub(super) fn write_int(out: &mut Vec<u8>, int: i64) {
     crate::write_int(out, int);
 }
 
+/// Writes an int, or a string whose escaped form is at hand. Tells whether it was one of those.
+#[inline(always)]
+pub(super) fn write_escaped(out: &mut Vec<u8>, heap: &Heap, value: Value) -> bool {
+    match value {
+        Value::Int(int) => write_int(out, int),
+        Value::String(text)
+            if text.is_plain()
+                && let Some(escaped) = heap.guests.escaped(text) =>
+        {
+            escaped.write(out)
+        }
+        _ => return false,
+    }
+    true
+}
+
 #[inline(always)]
 pub(super) fn write(out: &mut Vec<u8>, heap: &Heap, value: Value, is_checked: &bool) -> Option<()> {
     #[inline(never)]
