@@ -26,7 +26,7 @@ mod verify;
 mod wl;
 
 pub use diagnostic::{Diagnostic, Location, Problem, Severity, Span, Step};
-pub use diet::entity as diet_entity;
+pub use diet::{entity as diet_entity, fill_translation};
 pub use disasm::disassemble;
 pub use escaping::is_url_attribute;
 pub use plet::{format, object_length, outer_text};

@@ -3,6 +3,7 @@
 mod arguments;
 mod bytecode_cache;
 mod data;
+mod diet;
 mod engine;
 mod error;
 mod folder;

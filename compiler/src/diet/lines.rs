@@ -33,6 +33,11 @@ impl<'a> Reader<'a> {
         self.file.span(self.at, self.at + length)
     }
 
+    pub fn file_stem(&self) -> &str {
+        let name = self.file.name.rsplit('/').next().unwrap_or_default();
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Problem {
         Problem::error(self.span(1), message)
     }
@@ -164,8 +169,8 @@ impl<'a> Reader<'a> {
             } else if let Some(doctype) = self.directive("doctype").or_else(|| self.directive("!!!")) {
                 Form::Doctype(doctype)
             } else if self.eat("|") || self.line().starts_with(b"=") || self.line().starts_with(b"!=") {
-                self.eat("&");
-                Form::Pipe(self.content(Marks::All)?)
+                let marks = if self.eat("&") { Marks::Translated } else { Marks::All };
+                Form::Pipe(self.content(marks)?)
             } else if self.line().starts_with(b"<") {
                 let mut pieces = Vec::new();
                 self.text(&mut pieces, Marks::All)?;
@@ -192,17 +197,23 @@ impl<'a> Reader<'a> {
         block.or_else(|| named("include").map(Form::Include)).or_else(|| named("extends").map(Form::Extends))
     }
 
+    /// What follows the colon of `a: b`.
+    fn nested_line(&mut self, level: usize, span: Span) -> Parsed<Node> {
+        if matches!(self.line(), [b'|' | b'<', ..]) { self.node(level) } else { self.tag_line(level, span) }
+    }
+
     fn tag_line(&mut self, level: usize, span: Span) -> Parsed<Node> {
         let mut element = self.tag()?;
-        let children = if self.eat(":") {
+        let marks = if element.is_translated { Marks::Translated } else { Marks::All };
+        let children = if self.eat(":") && !self.line().trim_ascii().is_empty() {
             self.at += self.line().len() - self.line().trim_ascii_start().len();
-            vec![self.nested(|this| this.tag_line(level, span))?]
-        } else if self.line().trim_ascii_end() == b"." {
+            vec![self.nested(|this| this.nested_line(level, span))?]
+        } else if matches!(self.line(), [b'.'] | [b'.', b' ' | b'\t', ..]) {
             self.at += self.line().len();
-            (element.content, element.has_text_block) = (self.text_with_block(level, Marks::All)?, true);
+            (element.content, element.has_text_block) = (self.text_with_block(level, marks)?, true);
             Vec::new()
         } else {
-            element.content = self.tag_content(Marks::All)?;
+            element.content = self.tag_content(marks)?;
             self.next_line();
             self.nodes(level + 1)?
         };

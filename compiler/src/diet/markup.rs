@@ -1,15 +1,13 @@
 //! Lowers Diet's markup. All of it is resolved here, so a run of tags without code becomes one constant.
 //!
 //! Line breaks are settled in source order: an element asks for one, and it is written with the next output, wherever
-//! in the code that is.
-
-use foldhash::HashMap;
+//! in the code that is. A text with a break is kept in both styles, so compact output needs no second compilation.
 
 use super::Parsed;
-use super::tree::{Attribute, Element, Form, Node, Piece};
+use super::names::Names;
+use super::tree::{Element, Form, Node, Piece, has_piece};
 use crate::bytecode::Types;
-use crate::ir::{Expr, Kind, Name};
-use crate::scopes::Scopes;
+use crate::ir::{Expr, Kind};
 use crate::{Problem, Span};
 
 const XHTML: [(&str, &str, &str); 6] = [
@@ -20,6 +18,8 @@ const XHTML: [(&str, &str, &str); 6] = [
     ("basic", "W3C//DTD XHTML Basic 1.1", "w3.org/TR/xhtml-basic/xhtml-basic11"),
     ("mobile", "WAPFORUM//DTD XHTML Mobile 1.2", "openmobilealliance.org/tech/DTD/xhtml-mobile12"),
 ];
+
+const IS_PRETTY: &str = "diet.is_pretty";
 
 const VOID: [&str; 17] = [
     "area", "base", "basefont", "br", "col", "embed", "frame", "hr", "img", "input", "keygen", "link", "meta", "param",
@@ -35,16 +35,19 @@ enum Dialect {
 
 /// What stands between the last output and the next.
 #[derive(Clone, Copy, PartialEq)]
-enum Gap {
+pub enum Gap {
     Nothing,
     Cancelled,
     Newline,
+    /// A break that only the pretty style has.
     Indented,
+    /// A break between lines of text, which the compact style keeps without its indentation.
+    Line,
 }
 
 /// How the literal part of a text is written.
 #[derive(Clone, Copy, PartialEq)]
-enum Encoding {
+pub enum Encoding {
     Verbatim,
     TagLine,
     Attribute,
@@ -52,17 +55,11 @@ enum Encoding {
 
 pub struct Lowerer<'a> {
     pub source: &'a [u8],
-    pub scopes: Scopes,
-    /// Loops open in the current function.
-    pub loops: usize,
-    /// For each open function, whether it returns a `double`.
-    pub functions: Vec<bool>,
-    /// The number of parameters of each function, by its name in the IR.
-    pub arities: HashMap<Name, usize>,
+    pub names: Names,
     pub nesting: u32,
     dialect: Dialect,
-    gap: Gap,
-    has_output: bool,
+    pub gap: Gap,
+    pub has_output: bool,
     depth: usize,
     is_in_pre: bool,
 }
@@ -70,10 +67,7 @@ pub struct Lowerer<'a> {
 pub fn lower(nodes: &[Node], source: &[u8]) -> Parsed<Expr> {
     let mut lowerer = Lowerer {
         source,
-        scopes: Scopes::default(),
-        loops: 0,
-        functions: Vec::new(),
-        arities: HashMap::default(),
+        names: Names::default(),
         nesting: 0,
         dialect: Dialect::Xhtml,
         gap: Gap::Nothing,
@@ -83,6 +77,7 @@ pub fn lower(nodes: &[Node], source: &[u8]) -> Parsed<Expr> {
     };
     let mut out = Vec::new();
     lowerer.nodes(nodes, &mut out)?;
+    out.splice(..0, lowerer.names.prologue());
     Expr::new(Kind::Block(out), Span::default()).bounded()
 }
 
@@ -111,7 +106,7 @@ fn is_character_reference(text: &[u8]) -> bool {
     length > 0 && digits.get(length) == Some(&b';')
 }
 
-fn encode(text: &[u8], encoding: Encoding) -> Vec<u8> {
+pub fn encode(text: &[u8], encoding: Encoding) -> Vec<u8> {
     let mut encoded = Vec::with_capacity(text.len());
     for (at, byte) in text.iter().enumerate() {
         encoded.extend_from_slice(match (byte, encoding) {
@@ -123,7 +118,27 @@ fn encode(text: &[u8], encoding: Encoding) -> Vec<u8> {
     encoded
 }
 
+/// The pretty and the compact text, if `expr` is the choice between them.
+fn both_styles(expr: &mut Expr) -> Option<[&mut Vec<u8>; 2]> {
+    let Kind::Choice { branches, otherwise: Some(compact), .. } = &mut expr.kind else { return None };
+    let [(Expr { kind: Kind::Variable { name, .. }, .. }, pretty)] = &mut branches[..] else { return None };
+    match (&mut pretty.kind, &mut compact.kind) {
+        (Kind::String(pretty), Kind::String(compact)) if name.starts_with(IS_PRETTY.as_bytes()) => {
+            Some([pretty, compact])
+        }
+        _ => None,
+    }
+}
+
 impl Lowerer<'_> {
+    pub fn is_html5(&self) -> bool {
+        self.dialect == Dialect::Html5
+    }
+
+    pub fn is_void(&self, tag: &str) -> bool {
+        self.dialect != Dialect::Xml && VOID.contains(&tag)
+    }
+
     fn request(&mut self, gap: Gap) {
         if self.gap != Gap::Cancelled {
             self.gap = gap;
@@ -140,32 +155,45 @@ impl Lowerer<'_> {
     }
 
     /// Writes the pending break, and then `text`.
-    fn write(&mut self, text: impl AsRef<[u8]>, span: Span, out: &mut Vec<Expr>) {
-        let gap = match std::mem::replace(&mut self.gap, Gap::Nothing) {
-            Gap::Indented if self.has_output => format!("\n{}", "\t".repeat(self.depth)),
-            Gap::Newline => "\n".into(),
-            _ => String::new(),
+    pub fn write(&mut self, text: impl AsRef<[u8]>, span: Span, out: &mut Vec<Expr>) {
+        let indented = || format!("\n{}", "\t".repeat(self.depth));
+        let (pretty, compact) = match std::mem::replace(&mut self.gap, Gap::Nothing) {
+            Gap::Indented if self.has_output => (indented(), ""),
+            Gap::Line if self.has_output => (indented(), "\n"),
+            Gap::Newline => ("\n".into(), "\n"),
+            _ => (String::new(), ""),
         };
         self.has_output = true;
-        let text = [gap.as_bytes(), text.as_ref()].concat();
-        match out.last_mut() {
-            Some(Expr { kind: Kind::String(before), .. }) => before.extend(text),
-            _ if text.is_empty() => {}
-            _ => out.push(Expr::text(text, span)),
+        let [pretty, compact] = [&*pretty, compact].map(|gap| [gap.as_bytes(), text.as_ref()].concat());
+        if let Some([pretty_before, compact_before]) = out.last_mut().and_then(both_styles) {
+            pretty_before.extend(pretty);
+            return compact_before.extend(compact);
+        }
+        let before = match out.pop_if(|last| matches!(last.kind, Kind::String(_))) {
+            Some(Expr { kind: Kind::String(before), .. }) => before,
+            _ => Vec::new(),
+        };
+        if pretty != compact {
+            let [pretty, compact] = [pretty, compact].map(|text| Expr::text([&before[..], &text].concat(), span));
+            out.push(Expr::choice(vec![(self.names.once(IS_PRETTY, span), pretty)], Some(compact), span));
+        } else if !before.is_empty() || !pretty.is_empty() {
+            let mut text = before;
+            text.extend(pretty);
+            out.push(Expr::text(text, span));
         }
     }
 
-    pub fn nodes(&mut self, mut nodes: &[Node], out: &mut Vec<Expr>) -> Parsed<()> {
+    pub fn nodes(&mut self, nodes: &[Node], out: &mut Vec<Expr>) -> Parsed<()> {
+        if nodes.iter().any(|node| matches!(node.form, Form::Code(_))) {
+            return self.code(nodes, out);
+        }
         let mut follows_pipe = false;
-        while let Some(node) = nodes.split_off_first() {
+        for node in nodes {
             let is_pipe = matches!(&node.form, Form::Pipe(pieces) if !pieces.is_empty());
             if std::mem::replace(&mut follows_pipe, is_pipe) && is_pipe && !self.is_in_pre {
-                self.request(Gap::Indented);
+                self.request(Gap::Line);
             }
-            match &node.form {
-                Form::Code(code) => self.code(*code, &node.children, &mut nodes, out)?,
-                _ => self.node(node, out)?,
-            }
+            self.node(node, out)?;
         }
         Ok(())
     }
@@ -175,7 +203,7 @@ impl Lowerer<'_> {
             Form::Element(element) => return self.element(element, children, *span, out),
             Form::Pipe(pieces) if pieces.is_empty() => {
                 self.write("", *span, out);
-                self.gap = if self.is_in_pre { Gap::Newline } else { Gap::Indented };
+                self.gap = if self.is_in_pre { Gap::Newline } else { Gap::Line };
                 self.write("", *span, out);
             }
             Form::Pipe(pieces) | Form::Verbatim(pieces) => {
@@ -202,20 +230,7 @@ impl Lowerer<'_> {
     }
 
     fn filter(&self, name: Span, text: Expr) -> Parsed<Expr> {
-        let wrapped = |before: &str, text: Expr, after: &str| {
-            Expr::new(Kind::Block(vec![Expr::text(before, name), text, Expr::text(after, name)]), name)
-        };
-        match name.text(self.source) {
-            b"css" => wrapped("<style type=\"text/css\"><!--\n", text, "\n--></style>"),
-            b"javascript" => wrapped("<script>\n", text, "\n</script>"),
-            b"markdown" => Expr::call("diet.markdown", [text], name),
-            b"htmlescape" => Expr::call("diet.htmlescape", [text], name),
-            other => {
-                let problem = Problem::error(name, format!("there is no filter `{}`", String::from_utf8_lossy(other)));
-                return Err(problem.with_hint("the filters are css, javascript, markdown and htmlescape"));
-            }
-        }
-        .bounded()
+        Expr::call("diet.filter", [Expr::text(name.text(self.source), name), text], name).bounded()
     }
 
     fn doctype(&mut self, name: &str, span: Span, out: &mut Vec<Expr>) {
@@ -231,14 +246,15 @@ impl Lowerer<'_> {
         self.write(text, span, out);
     }
 
-    fn pieces(&mut self, pieces: &[Piece], encoding: Encoding, span: Span, out: &mut Vec<Expr>) -> Parsed<()> {
+    pub fn pieces(&mut self, pieces: &[Piece], encoding: Encoding, span: Span, out: &mut Vec<Expr>) -> Parsed<()> {
         for piece in pieces {
             match piece {
                 Piece::Text(text) => self.write(encode(text, encoding), span, out),
                 Piece::Inline(node) => self.node(node, out)?,
-                Piece::Code { span, is_escaped } => {
+                Piece::Message(message) => out.push(self.message(message, encoding)?),
+                Piece::Code { span, is_escaped, spelling } => {
                     self.write("", *span, out);
-                    let value = self.expression_at(*span)?;
+                    let value = self.expression_at(*span, *spelling)?;
                     out.push(match (is_escaped, encoding) {
                         (false, _) => value.convert(Types::INT | Types::STRING, "diet.text"),
                         (true, Encoding::Attribute) => value.convert(Types::INT, "diet.escape_attribute"),
@@ -253,13 +269,13 @@ impl Lowerer<'_> {
     fn element(&mut self, element: &Element, children: &[Node], span: Span, out: &mut Vec<Expr>) -> Parsed<()> {
         let Element { tag, content, fits_outside, fits_inside, .. } = element;
         let is_blank = |piece: &Piece| matches!(piece, Piece::Text(text) if text.trim_ascii().is_empty());
-        let is_empty =
-            children.iter().all(|child| matches!(child.form, Form::Comment(None))) && content.iter().all(is_blank);
-        let is_void = self.dialect != Dialect::Xml && VOID.contains(&&**tag);
+        let is_empty = children.iter().all(|child| matches!(child.form, Form::Comment(None)))
+            && !has_piece(content, &|piece| !is_blank(piece));
+        let is_void = self.is_void(tag);
         if is_void && !is_empty {
             return Err(Problem::error(span, format!("<{tag}> cannot have content")));
         }
-        let breaks = is_void || !children.is_empty() || content.iter().any(|piece| matches!(piece, Piece::Inline(_)));
+        let breaks = is_void || !children.is_empty() || has_piece(content, &|piece| matches!(piece, Piece::Inline(_)));
         let was_in_pre = self.is_in_pre;
         self.is_in_pre |= tag == "pre";
 
@@ -272,11 +288,11 @@ impl Lowerer<'_> {
             self.write(">", span, out);
             self.edge(*fits_inside, breaks);
             self.depth += 1;
-            self.scopes.open();
+            self.names.scopes.open();
             let is_verbatim = element.has_text_block || tag == "script" || tag == "style";
             self.pieces(content, if is_verbatim { Encoding::Verbatim } else { Encoding::TagLine }, span, out)?;
             self.nodes(children, out)?;
-            self.scopes.close();
+            self.names.scopes.close();
             self.depth -= 1;
             self.edge(*fits_inside, breaks);
             self.write(format!("</{tag}>"), span, out);
@@ -284,57 +300,5 @@ impl Lowerer<'_> {
         self.edge(*fits_outside, breaks);
         self.is_in_pre = was_in_pre;
         Ok(())
-    }
-
-    fn attributes(&mut self, attributes: &[(Vec<u8>, Attribute)], span: Span, out: &mut Vec<Expr>) -> Parsed<()> {
-        let is_blank = |value: &Attribute| {
-            matches!(value, Attribute::Text(pieces) if pieces.is_empty()) || matches!(value, Attribute::Bare)
-        };
-        let mut classes: Vec<&Attribute> = attributes
-            .iter()
-            .filter(|(name, value)| name == b"class" && !is_blank(value))
-            .map(|(_, value)| value)
-            .collect();
-        for (name, value) in attributes {
-            let values = if name == b"class" { std::mem::take(&mut classes) } else { vec![value] };
-            let bare = if self.dialect == Dialect::Html5 {
-                [b" ", &name[..]].concat()
-            } else {
-                [b" ", &name[..], b"=\"", name, b"\""].concat()
-            };
-            match values[..] {
-                [] => {}
-                [Attribute::Bare] => self.write(bare, span, out),
-                [&Attribute::Code(code)] => {
-                    let arguments = [Expr::text(name.clone(), code), self.expression_at(code)?, Expr::text(bare, code)];
-                    out.push(Expr::call("diet.attribute", arguments, code));
-                }
-                _ if values.iter().all(|value| matches!(value, Attribute::Text(_))) => {
-                    self.write([b" ", &name[..], b"=\""].concat(), span, out);
-                    for (index, value) in values.iter().enumerate() {
-                        self.write(if index > 0 { " " } else { "" }, span, out);
-                        out.push(self.attribute_text(value, span)?);
-                    }
-                    self.write("\"", span, out);
-                }
-                _ => {
-                    let parts =
-                        values.iter().map(|value| self.attribute_text(value, span)).collect::<Parsed<Vec<Expr>>>()?;
-                    out.push(Expr::call("diet.classes", parts, span));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The escaped text of a value; nil for code that gives false or null.
-    fn attribute_text(&mut self, value: &Attribute, span: Span) -> Parsed<Expr> {
-        let mut parts = Vec::new();
-        match value {
-            Attribute::Code(code) => return Ok(self.expression_at(*code)?.convert(Types::NIL, "diet.class")),
-            Attribute::Text(pieces) => self.pieces(pieces, Encoding::Attribute, span, &mut parts)?,
-            Attribute::Bare => {}
-        }
-        Ok(Expr::new(Kind::Block(parts), span))
     }
 }

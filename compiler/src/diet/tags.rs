@@ -2,8 +2,9 @@
 
 use super::Parsed;
 use super::lines::Reader;
-use super::tokens::{escape_sequence, length_of_code};
-use super::tree::{Attribute, Element, Form, Node, Piece, push_text};
+use super::tokens::{Spelling, escape_sequence, length_of_code};
+use super::tree::{Attribute, Element, Form, Message, Node, Piece, push_text};
+use crate::Span;
 
 /// Which marks mean something in a text.
 #[derive(Clone, Copy, PartialEq)]
@@ -11,6 +12,8 @@ pub enum Marks {
     All,
     /// All, in an inline tag, which ends at a `]`.
     InBrackets,
+    /// All, in a text whose lines are translated.
+    Translated,
     /// Only `!{}`.
     Unescaped,
 }
@@ -49,7 +52,7 @@ impl Reader<'_> {
                 [b'(', ..] => self.attributes(&mut element)?,
                 _ if self.eat("<") => element.fits_inside = true,
                 _ if self.eat(">") => element.fits_outside = true,
-                _ if self.eat("&") => {}
+                _ if self.eat("&") => element.is_translated = true,
                 _ => break,
             }
         }
@@ -118,14 +121,16 @@ impl Reader<'_> {
             match self.rest() {
                 [] => return Ok(None),
                 [first, ..] if *first == quote => break,
-                [b'\\', b'#' | b'!', ..] => self.literal(1, &mut pieces),
-                [b'\\', ..] => {
-                    let (text, length) =
-                        escape_sequence(self.rest()).ok_or_else(|| self.error("invalid escape sequence"))?;
+                rest @ [b'\\', ..] if let Some((text, length)) = escape_sequence(rest) => {
                     push_text(&mut pieces, &text);
                     self.at += length;
                 }
-                [b'#' | b'!', b'{', ..] => pieces.push(self.interpolation()?),
+                [b'\\', _, ..] => self.literal(1, &mut pieces),
+                [b'#' | b'!', b'{', code @ ..] => {
+                    let first = code.iter().find(|byte| b"\\\"'`}".contains(byte));
+                    let spelling = if first == Some(&b'\\') { Spelling::Quoted } else { Spelling::Plain };
+                    pieces.push(self.interpolation(spelling)?);
+                }
                 _ => self.literal(0, &mut pieces),
             }
         }
@@ -139,14 +144,21 @@ impl Reader<'_> {
         self.at += skipped + 1;
     }
 
-    fn interpolation(&mut self) -> Parsed<Piece> {
-        let length = length_of_code(&self.line()[2..], b"}")
-            .ok_or_else(|| self.error("this interpolation is not closed on its line"))?;
+    fn interpolation(&mut self, spelling: Spelling) -> Parsed<Piece> {
+        let (code, mut depth) = (&self.line()[2..], 0);
+        let length = match spelling {
+            Spelling::Plain => length_of_code(code, b"}"),
+            Spelling::Quoted => code.iter().position(|&byte| {
+                depth += i32::from(byte == b'{') - i32::from(byte == b'}');
+                depth < 0
+            }),
+        };
+        let length = length.ok_or_else(|| self.error("this interpolation is not closed on its line"))?;
         let is_escaped = self.line()[0] == b'#';
         self.at += 2;
         let span = self.take(length);
         self.at += 1;
-        Ok(Piece::Code { span, is_escaped })
+        Ok(Piece::Code { span, is_escaped, spelling })
     }
 
     /// What follows a tag.
@@ -163,7 +175,8 @@ impl Reader<'_> {
         let is_escaped = self.eat("=");
         if is_escaped || self.eat("!=") {
             let inline = (marks == Marks::InBrackets).then(|| length_of_code(self.line(), b"]")).flatten();
-            return Ok(vec![Piece::Code { span: self.take(inline.unwrap_or(self.line().len())), is_escaped }]);
+            let span = self.take(inline.unwrap_or(self.line().len()));
+            return Ok(vec![Piece::Code { span, is_escaped, spelling: Spelling::Plain }]);
         }
         self.eat(" ");
         let mut pieces = Vec::new();
@@ -171,6 +184,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn text(&mut self, pieces: &mut Vec<Piece>, marks: Marks) -> Parsed<()> {
+        if marks == Marks::Translated {
+            return self.message(pieces);
+        }
         let (has_all, mut brackets) = (marks != Marks::Unescaped, 0u32);
         loop {
             match self.rest() {
@@ -178,8 +194,8 @@ impl Reader<'_> {
                 [b']', ..] if marks == Marks::InBrackets && brackets == 0 => return Ok(()),
                 [b'\\', b'!', b'{', ..] => self.literal(1, pieces),
                 [b'\\', b'#' | b'!', ..] if has_all => self.literal(1, pieces),
-                [b'!', b'{', ..] => pieces.push(self.interpolation()?),
-                [b'#', b'{', ..] if has_all => pieces.push(self.interpolation()?),
+                [b'!', b'{', ..] => pieces.push(self.interpolation(Spelling::Plain)?),
+                [b'#', b'{', ..] if has_all => pieces.push(self.interpolation(Spelling::Plain)?),
                 [b'#', b'[', ..] if has_all => pieces.push(self.nested(Self::inline_tag)?),
                 [byte, ..] => {
                     brackets = (brackets + u32::from(*byte == b'[')).saturating_sub(u32::from(*byte == b']'));
@@ -189,10 +205,20 @@ impl Reader<'_> {
         }
     }
 
+    fn message(&mut self, out: &mut Vec<Piece>) -> Parsed<()> {
+        let (span, mut pieces) = (self.span(self.line().len()), Vec::new());
+        self.text(&mut pieces, Marks::All)?;
+        if !pieces.is_empty() {
+            out.push(Piece::Message(Message { span, context: self.file_stem().into(), pieces }));
+        }
+        Ok(())
+    }
+
     fn inline_tag(&mut self) -> Parsed<Piece> {
         let unclosed = self.error("this inline tag is not closed on its line");
-        let span = self.take(2);
-        let element = Element { content: Vec::new(), ..self.tag()? };
+        let start = self.take(2).end;
+        let element = self.tag()?;
+        let span = Span { start, end: self.span(0).start };
         let form = Form::Element(Element { content: self.tag_content(Marks::InBrackets)?, ..element });
         if self.eat("]") { Ok(Piece::Inline(Node { form, span, children: Vec::new() })) } else { Err(unclosed) }
     }

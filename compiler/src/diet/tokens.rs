@@ -3,11 +3,11 @@
 use super::Parsed;
 use crate::{Problem, Span};
 
-/// Longer ones first. Those outside the subset are here so that they are refused whole.
-const MARKS: [&str; 48] = [
-    "..", "++", "--", "+=", "-=", "*=", "/=", "%=", "~=", "==", "!=", "<=", ">=", "&&", "||", "=>", "<<", ">>", "^^",
-    "&=", "|=", "(", ")", "[", "]", "{", "}", ".", ",", ";", ":", "?", "!", "=", "<", ">", "+", "-", "*", "/", "%",
-    "~", "$", "&", "|", "^", "@", "#",
+/// Longer ones first.
+const MARKS: &[&str] = &[
+    ">>>=", "...", "<<=", ">>=", ">>>", "^^=", "..", "++", "--", "+=", "-=", "*=", "/=", "%=", "~=", "==", "!=", "<=",
+    ">=", "&&", "||", "=>", "<<", ">>", "^^", "&=", "|=", "^=", "(", ")", "[", "]", "{", "}", ".", ",", ";", ":", "?",
+    "!", "=", "<", ">", "+", "-", "*", "/", "%", "~", "$", "&", "|", "^", "@", "#",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,17 @@ pub enum Token<'a> {
     Float(f64),
     /// A string, or a character, which is a string of one.
     Text(Vec<u8>),
+    /// Lines of markup between lines of code, by their number.
+    Markup(usize),
     End,
+}
+
+/// How code is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spelling {
+    Plain,
+    /// Inside a string, with a backslash before each quote and backslash.
+    Quoted,
 }
 
 pub fn outside_subset(what: &str, span: Span) -> Problem {
@@ -66,22 +76,38 @@ pub fn length_of_code(text: &[u8], enders: &[u8]) -> Option<usize> {
     }
 }
 
-/// The tokens of `span`, ending with [`Token::End`].
-pub fn tokens(source: &[u8], span: Span) -> Parsed<Vec<(Token<'_>, Span)>> {
-    let (mut rest, mut tokens) = (span.text(source), Vec::new());
+/// The tokens of `span`.
+pub fn tokens(source: &[u8], span: Span, spelling: Spelling) -> Parsed<Vec<(Token<'_>, Span)>> {
+    let (written, start) = (span.text(source), span.start as usize);
+    if spelling == Spelling::Plain {
+        return scan(source, written, |at| start + at);
+    }
+    let (mut text, mut offsets, mut at) = (Vec::new(), Vec::new(), 0);
+    while at < written.len() {
+        offsets.push(start + at);
+        at += usize::from(matches!(written[at..], [b'\\', b'\\' | b'"' | b'\'', ..]));
+        text.push(written[at]);
+        at += 1;
+    }
+    scan(source, &text, |at| offsets.get(at).copied().unwrap_or(span.end as usize))
+}
+
+/// `offset` tells where a byte of `text` is in `source`.
+fn scan<'a>(source: &'a [u8], text: &[u8], offset: impl Fn(usize) -> usize) -> Parsed<Vec<(Token<'a>, Span)>> {
+    let (mut rest, mut tokens) = (text, Vec::new());
     loop {
         rest = rest.trim_ascii_start();
-        let start = span.end as usize - rest.len();
-        let at = |length: usize| Span::new(start, start + length);
+        let start = text.len() - rest.len();
+        let at = |length: usize| Span::new(offset(start), offset(start + length));
+        let unclosed = |what: &str| Problem::error(at(1), format!("this {what} is not closed on its line"));
         let word =
             rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_' || **byte >= 0x80).count();
         let (token, length) = match rest {
-            [] => break,
-            [b'/', b'/', ..] => {
-                rest = &rest[memchr::memchr(b'\n', rest).unwrap_or(rest.len())..];
+            [] => return Ok(tokens),
+            [b'/', b'/' | b'*' | b'+', ..] => {
+                rest = &rest[length_of_comment(rest).ok_or_else(|| unclosed("comment"))?..];
                 continue;
             }
-            [b'/', b'*' | b'+', ..] => return Err(outside_subset("this kind of comment", at(2))),
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 number(rest).ok_or_else(|| outside_subset("this number", at(word)))?
             }
@@ -90,11 +116,20 @@ pub fn tokens(source: &[u8], span: Span) -> Parsed<Vec<(Token<'_>, Span)>> {
                     length_of_literal(rest).ok_or_else(|| Problem::error(at(1), "this string is never closed"))?;
                 (Token::Text(literal(&rest[..length]).map_err(|fault| Problem::error(at(length), fault))?), length)
             }
+            [b'r', b'"', raw @ ..] => {
+                let length = memchr::memchr(b'"', raw).ok_or_else(|| unclosed("string"))?;
+                (Token::Text(raw[..length].into()), length + 3)
+            }
+            [b'q', b'{', code @ ..] => {
+                let length = length_of_code(code, b"}").ok_or_else(|| unclosed("string"))?;
+                (Token::Text(code[..length].into()), length + 3)
+            }
             _ if word > 0 => {
-                (Token::Word(str::from_utf8(&rest[..word]).map_err(|_| outside_subset("this name", at(word)))?), word)
+                let name = str::from_utf8(at(word).text(source)).map_err(|_| outside_subset("this name", at(word)))?;
+                (Token::Word(name), word)
             }
             _ => {
-                let mark = MARKS.into_iter().find(|mark| rest.starts_with(mark.as_bytes()));
+                let mark = MARKS.iter().copied().find(|mark| rest.starts_with(mark.as_bytes()));
                 mark.map(|mark| (Token::Mark(mark), mark.len()))
                     .ok_or_else(|| outside_subset("this character", at(1)))?
             }
@@ -102,9 +137,24 @@ pub fn tokens(source: &[u8], span: Span) -> Parsed<Vec<(Token<'_>, Span)>> {
         tokens.push((token, at(length)));
         rest = &rest[length..];
     }
-    let end = tokens.last().map_or(span.start, |(_, last)| last.end);
-    tokens.push((Token::End, Span { start: end, end }));
-    Ok(tokens)
+}
+
+/// Only `/+ +/` nests.
+fn length_of_comment(text: &[u8]) -> Option<usize> {
+    let (mark, mut depth, mut at) = (text[1], 1, 2);
+    if mark == b'/' {
+        return Some(memchr::memchr(b'\n', text).unwrap_or(text.len()));
+    }
+    while depth > 0 {
+        let change = match *text.get(at..at + 2)? {
+            [first, b'/'] if first == mark => -1,
+            [b'/', b'+'] if mark == b'+' => 1,
+            _ => 0,
+        };
+        depth += change;
+        at += if change == 0 { 1 } else { 2 };
+    }
+    Some(at)
 }
 
 fn literal(quoted: &[u8]) -> Result<Vec<u8>, &'static str> {
@@ -138,10 +188,11 @@ fn number(text: &[u8]) -> Option<(Token<'static>, usize)> {
     };
     let length = (0..text.len()).take_while(|&at| continues(at)).count();
     let digits = String::from_utf8_lossy(&text[..length]).replace('_', "");
-    let token = match digits.strip_suffix('L').unwrap_or(&digits) {
-        digits if is_hex => Token::Int(u64::from_str_radix(&digits[2..], 16).ok()? as i64),
-        digits if digits.contains(['.', 'e', 'E']) => {
-            Token::Float(digits.parse().ok().filter(|float: &f64| float.is_finite())?)
+    let token = match digits.trim_end_matches(['L', 'u', 'U']) {
+        digits if is_hex => Token::Int(u64::from_str_radix(digits.get(2..)?, 16).ok()? as i64),
+        digits if let Some(bits) = digits.strip_prefix("0b") => Token::Int(u64::from_str_radix(bits, 2).ok()? as i64),
+        digits if digits.contains(['.', 'e', 'E', 'f', 'F']) => {
+            Token::Float(digits.trim_end_matches(['f', 'F']).parse().ok().filter(|float: &f64| float.is_finite())?)
         }
         digits => Token::Int(digits.parse().ok()?),
     };

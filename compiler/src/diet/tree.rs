@@ -1,5 +1,6 @@
 //! The tree of a Diet template. Code stays as spans of source until it is lowered.
 
+use super::tokens::Spelling;
 use crate::Span;
 
 #[derive(Clone)]
@@ -46,6 +47,8 @@ pub struct Element {
     pub content: Vec<Piece>,
     /// Its content is a block of text, which is not encoded as text on its own line is.
     pub has_text_block: bool,
+    /// Marked `&`.
+    pub is_translated: bool,
 }
 
 #[derive(Clone)]
@@ -58,8 +61,31 @@ pub enum Attribute {
 #[derive(Clone)]
 pub enum Piece {
     Text(Vec<u8>),
-    Code { span: Span, is_escaped: bool },
+    Code {
+        span: Span,
+        is_escaped: bool,
+        spelling: Spelling,
+    },
+    /// An inline tag, whose span is that of its name and attributes.
     Inline(Node),
+    /// A line that is marked for translation.
+    Message(Message),
+}
+
+#[derive(Clone)]
+pub struct Message {
+    /// The line as it is written, which is the key of its translation.
+    pub span: Span,
+    /// The name of its file, without folder or extension.
+    pub context: String,
+    pub pieces: Vec<Piece>,
+}
+
+/// Whether any of `pieces`, or of those in a message, passes `test`.
+pub fn has_piece(pieces: &[Piece], test: &impl Fn(&Piece) -> bool) -> bool {
+    pieces
+        .iter()
+        .any(|piece| if let Piece::Message(message) = piece { has_piece(&message.pieces, test) } else { test(piece) })
 }
 
 pub fn push_text(pieces: &mut Vec<Piece>, text: &[u8]) {

@@ -1,7 +1,7 @@
 //! The run-time rules of the other syntaxes and of escaping, as natives that the compiler calls. Each has a dot in its name, so no
 //! script can reach or shadow one.
 
-mod diet;
+pub mod diet;
 pub(crate) mod escaping;
 pub(crate) mod liquid;
 pub mod tea;
@@ -15,8 +15,13 @@ use crate::base::native::Group;
 /// Each with the prefix of its names, as in `wl.add`.
 pub(crate) static GROUPS: &[Group] = &[
     ("wl", wl::BUILTINS),
-    ("diet", diet::BUILTINS),
     ("liquid", liquid::rules::BUILTINS),
+    ("diet", diet::collections::BUILTINS),
+    ("diet", diet::dispatch::BUILTINS),
+    ("diet", diet::operators::BUILTINS),
+    ("diet", diet::output::BUILTINS),
+    ("diet", diet::translations::BUILTINS),
+    ("diet", diet::types::BUILTINS),
     ("escape", escaping::BUILTINS),
     ("tea", tea::expressions::BUILTINS),
     ("tea", tea::statements::BUILTINS),

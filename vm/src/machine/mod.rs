@@ -4,6 +4,7 @@
 //! and hands errors and rare cases back to `step`, so a program means the same with or without it.
 
 mod access;
+mod arity;
 mod call;
 mod fast;
 mod file;

@@ -1,0 +1,75 @@
+//! From `std.algorithm.sorting` and `std.algorithm.mutation`. As in D, `sort` and `reverse` change their array.
+
+use std::cmp::Ordering;
+
+use plet_vm::{Result, Value};
+
+use super::{ANY, Call, Function, plain, template};
+use crate::syntaxes::diet::{collections, operators};
+
+pub static FUNCTIONS: &[Function] = &[
+    template("sort", 0..=2, 1..=1, |call| sort(call, None, call.templates.first().copied())),
+    template("schwartzSort", 1..=3, 1..=1, |call| sort(call, Some(call.templates[0]), call.templates.get(1).copied())),
+    plain("reverse", 1..=1, |call| call.items(0).and_then(|items| in_place(call, items.into_iter().rev().collect()))),
+    plain("min max", 2..=ANY, extreme),
+    template("minElement maxElement", 0..=1, 1..=2, extreme_element),
+];
+
+fn in_place(call: &mut Call<'_>, items: Vec<Value>) -> Result<Value> {
+    let Value::Array(array) = call.value(0) else { return call.range(items) };
+    call.vm.heap.items_mut(array, 0).iter_mut().zip(items).for_each(|(place, item)| *place = item);
+    Ok(array.into())
+}
+
+fn sort(call: &mut Call<'_>, key: Option<Value>, less: Option<Value>) -> Result<Value> {
+    let keyed =
+        call.items(0)?.into_iter().map(|item| Ok((key.map_or(Ok(item), |key| call.apply(key, &[item]))?, item)));
+    let keyed = keyed.collect::<Result<Vec<_>>>()?;
+    let sorted = merged(&keyed, &mut |a, b| match less {
+        Some(less) => call.apply(less, &[a, b]).map(|result| call.vm.heap.is_truthy(result)),
+        None => Ok(operators::order(call.vm, a, b, 0)? == Some(Ordering::Less)),
+    })?;
+    in_place(call, sorted.into_iter().map(|(_, item)| item).collect())
+}
+
+/// A merge sort, since the standard one may panic if the template's order is not consistent.
+fn merged(
+    items: &[(Value, Value)],
+    is_less: &mut impl FnMut(Value, Value) -> Result<bool>,
+) -> Result<Vec<(Value, Value)>> {
+    if items.len() < 2 {
+        return Ok(items.to_vec());
+    }
+    let (left, right) = items.split_at(items.len() / 2);
+    let (left, right) = (merged(left, is_less)?, merged(right, is_less)?);
+    let (mut left, mut right, mut all) = (&left[..], &right[..], Vec::with_capacity(items.len()));
+    while let (Some(first), Some(second)) = (left.first(), right.first()) {
+        let side = if is_less(second.0, first.0)? { &mut right } else { &mut left };
+        all.extend(side.split_off_first());
+    }
+    all.extend(left.iter().chain(right));
+    Ok(all)
+}
+
+fn is_better(call: &mut Call<'_>, value: Value, best: Value) -> Result<bool> {
+    let wanted = if call.name.starts_with("min") { Ordering::Less } else { Ordering::Greater };
+    Ok(operators::order(call.vm, value, best, 0)? == Some(wanted))
+}
+
+fn extreme(call: &mut Call<'_>) -> Result<Value> {
+    call.arguments[1..].iter().try_fold(call.value(0), |best, &value| {
+        let (chosen, other) = if is_better(call, value, best)? { (value, best) } else { (best, value) };
+        collections::like(call.vm, other, chosen)
+    })
+}
+
+fn extreme_element(call: &mut Call<'_>) -> Result<Value> {
+    let mut best: Option<(Value, Value)> = None;
+    for item in call.arguments[1..].iter().copied().chain(call.items(0)?) {
+        let key = call.mapped(item)?;
+        if best.map_or(Ok(true), |(best, _)| is_better(call, key, best))? {
+            best = Some((key, item));
+        }
+    }
+    best.map(|(_, item)| item).ok_or_else(|| call.error("the range is empty"))
+}
