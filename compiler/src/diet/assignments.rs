@@ -1,7 +1,7 @@
 //! The places that an expression can name, and how they are read and assigned.
 
 use super::Parsed;
-use super::expressions::{as_pointer, binary};
+use super::expressions::{as_pointer, binary, not};
 use super::names::{Declared, NO_FUNCTION, Role, flag_of, redirected};
 use super::parser::{Code, after, int, symbol};
 use super::tokens::outside_subset;
@@ -42,6 +42,11 @@ pub fn optional(name: &[u8], span: Span) -> Expr {
     Expr::new(Kind::Variable { name: name.into(), optional: true }, span)
 }
 
+/// An array that holds the host's variable, or is empty.
+pub fn host_has(name: &str, span: Span) -> Expr {
+    Expr::call("diet.probe_host", [symbol(name, span)], span)
+}
+
 /// A field is read by an instruction. Only if that finds nothing, or a false value, does a native look further.
 pub fn member(subject: Expr, name: &str, span: Span) -> Expr {
     let holder = || Expr::variable(SUBJECT, span);
@@ -68,6 +73,10 @@ impl Code<'_, '_, '_> {
         match self.lowerer.names.find(name) {
             Some((own, Declared { role: Role::Conditional, .. })) => {
                 let branch = (optional(&flag_of(&own), span), Expr::variable(&own, span));
+                Expr::choice(vec![branch], Some(self.host_variable(name, span)), span)
+            }
+            Some((own, Declared { role: Role::Lingering, .. })) => {
+                let branch = (not(host_has(name, span), span), Expr::variable(&own, span));
                 Expr::choice(vec![branch], Some(self.host_variable(name, span)), span)
             }
             Some((own, _)) => Expr::variable(&own, span),
@@ -128,7 +137,7 @@ impl Code<'_, '_, '_> {
             }
         };
         let (names, value) = (&self.lowerer.names, || Expr::variable(new, at));
-        let Some(variable) = names.scopes.find(name.as_bytes()) else {
+        let Some(variable) = names.variable(&name) else {
             if !names.functions.is_empty() || !names.withs.is_empty() {
                 return Err(Problem::error(at, "a function or a `with` cannot assign to a variable of the host"));
             }
@@ -136,8 +145,11 @@ impl Code<'_, '_, '_> {
             return Ok(());
         };
         steps.push(names.scopes.assign(variable, value(), at)?);
-        match names.declared.get(&variable.name).map(|declared| &declared.role) {
-            Some(Role::Item(collection, key)) => steps.push(set([collection, key, new], at)),
+        match names.find(&name).map(|(_, declared)| declared.role) {
+            Some(Role::Item(collection, key)) => steps.push(set([&collection, &key, new], at)),
+            Some(Role::Lingering) if names.functions.is_empty() => {
+                steps.push(Expr::choice(vec![(host_has(&name, at), Expr::assign(name.as_bytes(), value()))], None, at));
+            }
             Some(Role::Conditional) if names.functions.is_empty() => {
                 steps.push(Expr::assign(&flag_of(&variable.name), Expr::new(Kind::Bool(true), at)));
             }

@@ -1,7 +1,7 @@
 //! Parses and lowers what an expression starts with: literals, names, `new`, and the questions that D asks of types.
 
 use super::Parsed;
-use super::assignments::{Place, optional};
+use super::assignments::{Place, host_has, optional};
 use super::expressions::not;
 use super::names::{Declared, Role, flag_of};
 use super::parser::{Code, nil, symbol};
@@ -174,7 +174,7 @@ impl Code<'_, '_, '_> {
             return Ok(Expr::call("diet.attempt", [attempt], span));
         }
         let (name, span) = self.name()?;
-        let host = Expr::call("diet.probe_host", [symbol(name, span)], span);
+        let host = host_has(name, span);
         let alone = |own: &[u8]| Expr::new(Kind::Array(vec![Expr::variable(own, span)]), span);
         let mut arguments = vec![match self.lowerer.names.find(name) {
             Some((own, Declared { role: Role::Conditional, .. })) => {

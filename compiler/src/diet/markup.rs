@@ -288,12 +288,12 @@ impl Lowerer<'_> {
             self.write(">", span, out);
             self.edge(*fits_inside, breaks);
             self.depth += 1;
-            self.names.scopes.open();
+            let opened = self.names.open();
             let is_verbatim = element.has_text_block || tag == "script" || tag == "style";
             self.pieces(content, if is_verbatim { Encoding::Verbatim } else { Encoding::TagLine }, span, out)?;
             self.nodes(children, out)?;
-            self.names.scopes.close();
             self.depth -= 1;
+            if self.depth == 0 { self.names.end(opened) } else { self.names.scopes.close() }
             self.edge(*fits_inside, breaks);
             self.write(format!("</{tag}>"), span, out);
         }

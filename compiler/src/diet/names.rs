@@ -9,7 +9,7 @@ use super::types::{Layer, Type};
 use crate::Span;
 use crate::bytecode::Types;
 use crate::ir::{Expr, Kind, Name};
-use crate::scopes::Scopes;
+use crate::scopes::{Scopes, Variable};
 
 pub const NO_FUNCTION: u32 = Types::ALL & !Types::CLOSURE & !Types::NATIVE;
 
@@ -49,6 +49,8 @@ pub enum Role {
     Conditional,
     /// The `ref` variable of a loop, with the variables that hold its collection and its key.
     Item(Name, Name),
+    /// Declared in an element that has ended. A variable of the host with its name comes first.
+    Lingering,
     RefParameter,
     TypeAlias,
 }
@@ -81,6 +83,9 @@ pub struct Names {
     pub withs: Vec<Name>,
     /// Whether declarations are directly under a `static if`.
     pub is_conditional: bool,
+    /// As in diet-ng, a declaration can outlive its element. These are all that still live, by name and in order.
+    living: HashMap<String, Vec<Variable>>,
+    order: Vec<String>,
     once: Vec<(&'static str, Span)>,
 }
 
@@ -127,8 +132,30 @@ impl Names {
 
     /// The name in the IR of a declared variable, and what is known of it.
     pub fn find(&self, written: &str) -> Option<(Name, Declared)> {
-        let name = &self.scopes.find(written.as_bytes())?.name;
-        Some((name.clone(), self.declared.get(name).cloned().unwrap_or_default()))
+        let name = &self.variable(written)?.name;
+        let mut declared = self.declared.get(name).cloned().unwrap_or_default();
+        if matches!(declared.role, Role::Plain) && self.scopes.find(written.as_bytes()).is_none() {
+            declared.role = Role::Lingering;
+        }
+        Some((name.clone(), declared))
+    }
+
+    pub fn variable(&self, written: &str) -> Option<&Variable> {
+        self.scopes.find(written.as_bytes()).or_else(|| self.living.get(written)?.last())
+    }
+
+    /// Opens a scope, and gives what [`Names::end`] takes.
+    pub fn open(&mut self) -> usize {
+        self.scopes.open();
+        self.order.len()
+    }
+
+    /// Closes a scope, and ends what has lingered in it.
+    pub fn end(&mut self, opened: usize) {
+        self.scopes.close();
+        for written in self.order.drain(opened..) {
+            self.living.get_mut(&written).and_then(Vec::pop);
+        }
     }
 
     pub fn declare(&mut self, (written, span): (&str, Span), is_constant: bool, declared: Declared) -> Parsed<Name> {
@@ -141,6 +168,8 @@ impl Names {
             },
         };
         self.declared.insert(name.clone(), declared);
+        self.living.entry(written.into()).or_default().extend(self.scopes.find(written.as_bytes()).cloned());
+        self.order.push(written.into());
         Ok(name)
     }
 
@@ -150,6 +179,7 @@ impl Names {
             Kind::Variable { name, .. } => return self.declared.get(name)?.kind.clone(),
             Kind::Convert { value: last, .. } | Kind::Or(_, last) => return self.type_of(last),
             Kind::Function { .. } => return Some(Type::named("delegate")),
+            Kind::Choice { branches, .. } => return self.type_of(&branches.first()?.1),
             Kind::Sequence(parts) => return self.type_of(parts.last()?),
             _ => {}
         }

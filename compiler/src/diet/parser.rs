@@ -253,9 +253,9 @@ impl<'a, 'n> Code<'_, 'a, 'n> {
     }
 
     pub fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.lowerer.names.scopes.open();
+        let opened = self.lowerer.names.open();
         let result = parse(self);
-        self.lowerer.names.scopes.close();
+        self.lowerer.names.end(opened);
         result
     }
 
