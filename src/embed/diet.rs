@@ -2,7 +2,8 @@
 
 use plet_stdlib::syntaxes::diet::{Catalog, filter_function, read_catalog};
 
-use super::{Engine, Error, public};
+use super::error::public;
+use super::{Engine, Error};
 
 impl Engine {
     /// Leaves the line breaks and indentation between tags out of Diet's output.

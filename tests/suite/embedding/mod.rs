@@ -1,6 +1,7 @@
 //! The Rust API, and the `.pletc` format.
 
 mod data;
+mod diet;
 mod errors;
 mod functions;
 mod growth;

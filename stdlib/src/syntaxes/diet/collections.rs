@@ -66,7 +66,7 @@ natives!(
         match value {
             Value::Nil => Ok(0),
             Value::String(text) => Ok(text.len()),
-            Value::Symbol(name) => Ok(name.name().len()),
+            Value::Symbol(name) => Ok(name.spelling().len()),
             Value::Array(array) => Ok(vm.heap.array_len(array)),
             Value::Object(map) => Ok(vm.heap.object_len(map)),
             _ => Err(Error::new(format!("a value of type {} has no length", value.type_name()))),

@@ -2,7 +2,7 @@
 //!
 //! The order is: a member of the subject, a function of the host, one of D's library, and one of Plet's.
 
-use plet_vm::{Array, Error, Result, Symbol, Value, Vm};
+use plet_vm::{Array, Error, ErrorKind, Result, Symbol, Value, Vm};
 
 use super::print::printed;
 use super::{boxes, collections, phobos, types};
@@ -106,7 +106,7 @@ pub fn is_function(value: Value) -> bool {
 }
 
 pub fn spelling(name: Symbol) -> String {
-    String::from_utf8_lossy(name.name()).into_owned()
+    String::from_utf8_lossy(&name.spelling()).into_owned()
 }
 
 /// A variable that the template can see, other than a built-in.
@@ -136,15 +136,19 @@ pub fn any_member(vm: &mut Vm, name: Symbol, subject: Value) -> Result<Option<Va
     found(vm, name, &[], &[subject])
 }
 
+fn undefined(message: String) -> Error {
+    Error::new(message).with_kind(ErrorKind::Undefined)
+}
+
 fn no_member(vm: &mut Vm, subject: Value, name: Symbol) -> Error {
     let Value::Object(object) = subject else {
-        return Error::new(format!(
+        return undefined(format!(
             "a value of type {} has no property `{name}`, and there is no such function",
             subject.type_name()
         ));
     };
     let keys: Vec<Vec<u8>> = vm.heap.keys(object).into_iter().filter_map(|key| printed(vm, key, 0).ok()).collect();
-    Error::new(format!("undefined object property: {name}")).suggesting(name.name(), keys)
+    undefined(format!("undefined object property: {name}")).suggesting(name.name(), keys)
 }
 
 /// Template arguments follow the others, and a type is its name. Basic types are left out, as values carry their own.
@@ -192,7 +196,7 @@ fn found(vm: &mut Vm, name: Symbol, templates: &[Value], arguments: &[Value]) ->
 
 pub fn by_name(vm: &mut Vm, name: Symbol, templates: &[Value], arguments: &[Value]) -> Result<Value> {
     found(vm, name, templates, arguments)?.ok_or_else(|| {
-        let error = Error::new(format!("undefined function: {name}"));
+        let error = undefined(format!("undefined function: {name}"));
         let scope = vm.current_scope();
         let names = vm.visible_names(scope).into_iter().map(spelling).filter(|name| !name.contains('#')).chain(phobos::names().map(String::from));
         error.with_hint("the host must supply it").suggesting(name.name(), names)

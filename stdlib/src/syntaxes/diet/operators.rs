@@ -151,7 +151,7 @@ pub fn as_number(vm: &Vm, value: Value) -> Value {
     match value {
         Value::True | Value::False => Value::Int((value == Value::True).into()),
         Value::String(text) if let [byte] = vm.heap.bytes(text) => Value::Int((*byte).into()),
-        Value::Symbol(name) => phobos::number_of_enum(name.name()).map_or(value, Value::Int),
+        Value::Symbol(name) => phobos::number_of_enum(&name.spelling()).map_or(value, Value::Int),
         _ => value,
     }
 }

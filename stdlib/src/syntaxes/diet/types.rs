@@ -1,6 +1,6 @@
 //! Converts between types, and answers the questions that D asks of them as it compiles.
 
-use plet_vm::{Array, Error, Keys, Result, Symbol, Value, Vm};
+use plet_vm::{Array, Error, ErrorKind, Keys, Result, Symbol, Value, Vm};
 
 use super::dispatch::{any_member, by_name, host_variable, is_function, own_member, spelling};
 use super::operators::as_number;
@@ -103,7 +103,7 @@ natives!(
 );
 
 fn unless_failed<T>(result: Result<T>) -> Result<Option<T>> {
-    result.map(Some).or_else(|error| if error.is_fatal() { Err(error) } else { Ok(None) })
+    result.map(Some).or_else(|error| if error.is_fatal() || error.kind() == ErrorKind::Host { Err(error) } else { Ok(None) })
 }
 
 pub fn class(name: &str) -> Class<'_> {
