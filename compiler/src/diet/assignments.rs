@@ -5,7 +5,7 @@ use super::expressions::{as_pointer, binary, not};
 use super::names::{Declared, NO_FUNCTION, Role, flag_of, redirected};
 use super::parser::{Code, after, int, symbol};
 use super::tokens::outside_subset;
-use super::types::Type;
+use super::types::{Type, narrowed};
 use crate::ir::{Expr, Kind, Name};
 use crate::{Problem, Span};
 
@@ -189,8 +189,9 @@ impl Code<'_, '_, '_> {
                 };
                 Expr::call("diet.append", [old, value], span)
             }
-            (Some(operator), _) => {
-                binary(operator, Expr::call("diet.or_zero", [old, Expr::text(operator, span)], span), value, span)
+            (Some(operator), kind) => {
+                let old = Expr::call("diet.or_zero", [old, Expr::text(operator, span)], span);
+                narrowed(binary(operator, old, value, span), kind.as_ref())
             }
         }
     }

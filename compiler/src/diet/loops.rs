@@ -72,6 +72,7 @@ impl Code<'_, '_, '_> {
         self.expect(")")?;
         let Some(last) = variables.last() else { return Err(Problem::error(span, "`foreach` needs a variable")) };
         let kind = self.lowerer.names.type_of(&first);
+        let letters = (end.is_some() && matches!(first.kind, Kind::String(_))).then(|| Type::named("char"));
         let is_spread =
             variables.len() > 2 || (variables.len() == 2 && kind.as_ref().is_some_and(|kind| kind.is("range")));
         let decodes = last.kind.as_ref().is_some_and(|kind| kind.is("dchar") || kind.is("wchar"));
@@ -114,7 +115,7 @@ impl Code<'_, '_, '_> {
                 // The keys of the host's data are symbols, which D does not have.
                 false => (get(&key).convert(Types::ALL & !Types::SYMBOL, "diet.text"), Declared::default()),
             };
-            let item = converted(item, kind.as_ref());
+            let item = converted(item, kind.as_ref().or(letters.as_ref()));
             let own =
                 self.lowerer.names.declare(name, is_constant, Declared { kind: kind.or(declared.kind), ..declared })?;
             parts.push(Expr::assign(&own, item));

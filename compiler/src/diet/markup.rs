@@ -293,7 +293,11 @@ impl Lowerer<'_> {
             self.pieces(content, if is_verbatim { Encoding::Verbatim } else { Encoding::TagLine }, span, out)?;
             self.nodes(children, out)?;
             self.depth -= 1;
-            if self.depth == 0 { self.names.end(opened) } else { self.names.scopes.close() }
+            if self.depth == 0 {
+                self.names.end(opened)
+            } else {
+                self.names.scopes.close()
+            }
             self.edge(*fits_inside, breaks);
             self.write(format!("</{tag}>"), span, out);
         }

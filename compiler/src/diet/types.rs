@@ -41,10 +41,21 @@ pub fn is_basic(word: &str) -> bool {
 
 /// `value` as a variable of this type holds it.
 pub fn converted(value: Expr, kind: Option<&Type>) -> Expr {
-    if kind.is_some_and(|kind| FLOATS.contains(&&*kind.base)) {
-        value.convert(Types::FLOAT, "diet.double")
-    } else {
-        value
+    match kind {
+        Some(kind) if FLOATS.contains(&&*kind.base) => value.convert(Types::FLOAT, "diet.double"),
+        Some(kind) if kind.is_character() => value.convert(Types::ALL & !Types::INT, "diet.character"),
+        _ => value,
+    }
+}
+
+/// The result of an operator such as `*=`, which keeps the type of its variable.
+pub fn narrowed(value: Expr, kind: Option<&Type>) -> Expr {
+    match kind {
+        Some(kind) if INTEGERS.iter().any(|integer| kind.is(integer)) => {
+            value.convert(Types::ALL & !Types::FLOAT, "diet.whole")
+        }
+        Some(kind) if kind.is_character() => converted(value, Some(kind)),
+        _ => value,
     }
 }
 
@@ -55,6 +66,10 @@ impl Type {
 
     pub fn is(&self, base: &str) -> bool {
         self.base == base && self.layers.is_empty()
+    }
+
+    pub fn is_character(&self) -> bool {
+        ["char", "wchar", "dchar"].iter().any(|letter| self.is(letter))
     }
 
     pub fn element(mut self) -> Option<Type> {
@@ -166,7 +181,7 @@ impl Code<'_, '_, '_> {
                 self.type_within(depth + 1)?;
             }
             self.eat("]").then_some(())?;
-            match layer == Layer::Array && ["char", "wchar", "dchar"].iter().any(|letter| found.is(letter)) {
+            match layer == Layer::Array && found.is_character() {
                 true => found = Type::named("string"),
                 false => found.layers.push(layer),
             }

@@ -73,7 +73,12 @@ natives!(
         }
     }
 
-    fn range(_vm: &mut Vm, start: i64, end: i64) -> Result<Steps> {
+    /// Characters count as their codes, which a `char` variable turns back.
+    fn range(vm: &mut Vm, start: Value, end: Value) -> Result<Steps> {
+        let (Value::Int(start), Value::Int(end)) = (operators::as_number(vm, start), operators::as_number(vm, end))
+        else {
+            return Err(Error::new(format!("`..` takes integers, not {} and {}", start.type_name(), end.type_name())));
+        };
         Ok(Steps { start, step: 1, count: end.saturating_sub(start).max(0) })
     }
 
@@ -88,8 +93,9 @@ natives!(
         Ok(vm.heap.array(characters))
     }
 
-    fn range_down(vm: &mut Vm, start: i64, end: i64) -> Result<Steps> {
-        Ok(Steps { start: end.saturating_sub(1), step: -1, ..range(vm, start, end)? })
+    fn range_down(vm: &mut Vm, start: Value, end: Value) -> Result<Steps> {
+        let Steps { start, count, .. } = range(vm, start, end)?;
+        Ok(Steps { start: start.saturating_add(count - 1), step: -1, count })
     }
 
     /// Each key with its item. With `decodes`, a string gives its characters and not its bytes.

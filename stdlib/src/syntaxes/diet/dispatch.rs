@@ -198,7 +198,12 @@ pub fn by_name(vm: &mut Vm, name: Symbol, templates: &[Value], arguments: &[Valu
     found(vm, name, templates, arguments)?.ok_or_else(|| {
         let error = undefined(format!("undefined function: {name}"));
         let scope = vm.current_scope();
-        let names = vm.visible_names(scope).into_iter().map(spelling).filter(|name| !name.contains('#')).chain(phobos::names().map(String::from));
+        let names = vm
+            .visible_names(scope)
+            .into_iter()
+            .map(spelling)
+            .filter(|name| !name.contains('#'))
+            .chain(phobos::names().map(String::from));
         error.with_hint("the host must supply it").suggesting(name.name(), names)
     })
 }

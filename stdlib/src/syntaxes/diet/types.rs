@@ -47,6 +47,14 @@ natives!(
         }
     }
 
+    fn whole(vm: &mut Vm, float: Value) -> Result<Value> {
+        convert(vm, "long", float)
+    }
+
+    fn character(vm: &mut Vm, code: Value) -> Result<Value> {
+        convert(vm, "dchar", code)
+    }
+
     /// `typeof(value).init`
     fn init(vm: &mut Vm, value: Value) -> Result<Value> {
         Ok(initial(vm, class_of(value)))
@@ -103,7 +111,9 @@ natives!(
 );
 
 fn unless_failed<T>(result: Result<T>) -> Result<Option<T>> {
-    result.map(Some).or_else(|error| if error.is_fatal() || error.kind() == ErrorKind::Host { Err(error) } else { Ok(None) })
+    result
+        .map(Some)
+        .or_else(|error| if error.is_fatal() || error.kind() == ErrorKind::Host { Err(error) } else { Ok(None) })
 }
 
 pub fn class(name: &str) -> Class<'_> {
