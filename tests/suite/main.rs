@@ -10,6 +10,7 @@ mod encodings;
 mod escaping;
 mod formatter;
 mod images;
+mod import;
 mod layers;
 mod library;
 mod limits;
