@@ -91,6 +91,9 @@ fn note_what_is_left(file: &str, config: &Data, old_theme: Option<String>, conve
             conversion.note(file, format!("The plugin `{name}` is not run. What it would add or change is missing."));
         }
     }
+    if config.get("plugins").texts().iter().any(|name| name == "jekyll-redirect-from") {
+        conversion.note(file, "The redirects are made, but not redirects.json, which lists them.");
+    }
     if let Some(name) = old_theme {
         conversion
             .note(file, format!("The theme `{name}` is not used, and neither are its includes, styles and options."));

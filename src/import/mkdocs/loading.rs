@@ -40,9 +40,7 @@ fn without_variable(line: &str, file: &str, conversion: &mut Conversion) -> Stri
         },
         None => after.split_at(after.find([',', '}', '#']).unwrap_or(after.len())),
     };
-    let is_name = |word: &str| {
-        word.trim().trim_matches(['"', '\'']).chars().all(|letter| letter.is_alphanumeric() || letter == '_')
-    };
+    let is_name = |word: &str| word.trim().chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     let (name, mut default) = inside.split_once(',').unwrap_or((inside, "null"));
     while let Some((_, others)) = default.split_once(',').filter(|(word, _)| is_name(word)) {
         default = others;
