@@ -24,7 +24,7 @@ const CODE: &str = "use a;\n// ANCHOR: all\nfn main() {\n    // ANCHOR: one\n   
 const SCALE: &str = "{{#title In the tab}}\n## Salt & vinegar\n\nSee[^a] [it](README.md#top), [that](../intro.html) and [this](../hidden.md).
 
 ```rust\n{{#include ../../code/a.rs:all}}\n```\n```rust,ignore\n{{#rustdoc_include ../../code/a.rs:one}}\n```
-```text\n{{#include ../../code/a.rs::1}}|{{#include ../../code/a.rs:3}}|\\{{#include a}}{{#include none.rs}}\n```
+```text\n{{#include ../../code/a.rs::1}}|{{#include ../../code/a.rs:3}}|\\{{#include a}}\n{{#include none.rs}}\n```
 ```rust\n# hidden();\n#[shown]\n## kept\n```\n```python\n~hidden\n# shown\n```\n\n{{#playground ../../code/a.rs:1:1 editable}}\n\n[^a]: Note.";
 
 #[test]
