@@ -49,12 +49,16 @@ pub fn host_has(name: &str, span: Span) -> Expr {
 
 /// A field is read by an instruction. Only if that finds nothing, or a false value, does a native look further.
 pub fn member(subject: Expr, name: &str, span: Span) -> Expr {
-    let holder = || Expr::variable(SUBJECT, span);
+    let (holder, steps) = match subject.kind {
+        Kind::Variable { name, optional: false } if name.contains(&b'#') => (name, Vec::new()),
+        _ => (SUBJECT.into(), vec![Expr::assign(SUBJECT, subject)]),
+    };
+    let holder = || Expr::variable(&holder, span);
     let field =
         Expr::new(Kind::Field { object: Box::new(holder()), name: name.as_bytes().into(), optional: true }, span);
     let further = Expr::call("diet.member", [symbol(name, span), holder()], span);
     let found = Expr::new(Kind::Or(Box::new(field), Box::new(further)), span);
-    after(vec![Expr::assign(SUBJECT, subject)], found).convert(NO_FUNCTION, "diet.property")
+    after(steps, found).convert(NO_FUNCTION, "diet.property")
 }
 
 impl Code<'_, '_, '_> {

@@ -85,7 +85,7 @@ impl Code<'_, '_, '_> {
         };
         let needs_key = variables.len() > 1 || matches!(role, Role::Item(..));
 
-        let mut before = Vec::new();
+        let (mut before, mut direct) = (Vec::new(), None);
         let source = match end {
             Some(_) if variables.len() > 1 && is_reversed => {
                 return Err(Problem::error(span, "`foreach_reverse` over numbers takes one variable"));
@@ -118,9 +118,14 @@ impl Code<'_, '_, '_> {
             let item = converted(item, kind.as_ref().or(letters.as_ref()));
             let own =
                 self.lowerer.names.declare(name, is_constant, Declared { kind: kind.or(declared.kind), ..declared })?;
-            parts.push(Expr::assign(&own, item));
+            match &item.kind {
+                // The loop can fill this one itself.
+                Kind::Variable { .. } if !is_reversed && !decodes => direct = Some(own),
+                _ => parts.push(Expr::assign(&own, item)),
+            }
         }
         parts.push(self.loop_body()?);
+        let value = direct.unwrap_or(value);
         let each = Loop { key: needs_key.then_some(key), value, source, body: block(parts, span)?, otherwise: None };
         before.push(Expr::new(Kind::For(Box::new(each)), span));
         block(before, span)

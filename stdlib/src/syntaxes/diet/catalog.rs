@@ -38,6 +38,8 @@ impl Entry {
             "msgid" if !has_id => self.id = Some(String::new()),
             "msgid_plural" if has_id && !has_forms => self.plural = Some(String::new()),
             "msgstr" if has_id && !has_forms => self.forms.push(String::new()),
+            // vibe.d has a plain `msgstr` before the numbered ones.
+            "msgstr[0]" if self.plural.is_some() && self.forms.len() == 1 => self.forms[0].clear(),
             _ if has_id && keyword == format!("msgstr[{}]", self.forms.len()) => self.forms.push(String::new()),
             _ => return Err(format!("`{keyword}` cannot stand here")),
         }
