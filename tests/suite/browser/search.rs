@@ -25,11 +25,11 @@ fn the_keyboard_alone_leads_to_the_section_of_a_match() {
         browser.sees(&format!("{CHOSEN} == document.querySelectorAll('[role=option]')[1]"));
         browser.press(ESCAPE);
         browser.sees("!document.querySelector('dialog').open");
-        // The match is in a tab that is not the first.
+        // The match is in a tab that is not the first, and Enter comes before the script of the search.
+        browser.visit(&format!("http://127.0.0.1:{port}/sub/news/"));
         browser.press(&format!("/samov{ENTER}"));
-        browser.sees(
-            "location.pathname == '/sub/everything/' && document.querySelector('#assam:target')?.checkVisibility()",
-        );
+        browser.sees("location.pathname + location.hash == '/sub/everything/#assam'");
+        browser.sees("document.querySelector('[role=tabpanel] #assam')?.checkVisibility()");
     }
 }
 

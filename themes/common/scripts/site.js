@@ -8,15 +8,25 @@ import { setUpTabs } from "./tabs.js";
 function setUpSearchButton() {
   const dialog = /** @type {HTMLDialogElement | null} */ (document.querySelector("dialog.search"));
   if (!dialog) return;
+  const field = /** @type {HTMLInputElement} */ (dialog.querySelector("input"));
+  const load = () => import(dialog.dataset.script ?? "");
   const open = () => {
     dialog.showModal();
-    dialog.querySelector("input")?.select();
-    import(dialog.dataset.script ?? "");
+    field.select();
+    load();
   };
+  // An Enter that comes before that script is given to it once it is there.
+  dialog.addEventListener("keydown", event => {
+    if (event.key !== "Enter" || event.target !== field || event.defaultPrevented || event.isComposing) return;
+    event.preventDefault();
+    load().then(() => field.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" })));
+  });
   document.querySelector(".search-button")?.addEventListener("click", open);
   dialog.addEventListener("click", event => event.target === dialog && dialog.close());
   addEventListener("keydown", event => {
-    const isTyping = event.target instanceof HTMLElement && event.target.closest("input, textarea, select, [contenteditable]");
+    // The field of a dialog that has just closed keeps the focus until the next frame is drawn.
+    const target = event.target instanceof HTMLElement && event.target !== field ? event.target : null;
+    const isTyping = target?.closest("input, textarea, select, [contenteditable]");
     const isShortcut = event.ctrlKey || event.metaKey ? event.key === "k" : event.key === "/" && !isTyping;
     if (isShortcut && !dialog.open) {
       event.preventDefault();
