@@ -65,7 +65,7 @@ impl Conversion {
             None => {
                 self.note(
                     file,
-                    "The site's address is not given. Set ROOT_URL in index.plet: feeds and the sitemap need it.",
+                    "The site's address is not given. Set ROOT_URL in index.plet, and ROOT_PATH if it is in a folder.",
                 );
                 format!("https://example.com{path}")
             }

@@ -1,5 +1,6 @@
 //! Reads the site that is being imported. Names are from its top, and nothing outside it is read.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -81,6 +82,22 @@ impl Folder {
         files.sort();
         files
     }
+}
+
+/// Ruby and Python let YAML have a key twice, and take the last. This empties the lines of the others, at the top level.
+pub fn without_repeated_keys(text: &str) -> String {
+    let is_key =
+        |word: &&str| !word.is_empty() && word.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter));
+    let keys: Vec<Option<&str>> =
+        text.lines().map(|line| line.split_once(':').map(|(key, _)| key).filter(is_key)).collect();
+    let last_lines: HashMap<&str, usize> =
+        keys.iter().enumerate().filter_map(|(at, key)| Some(((*key)?, at))).collect();
+    let mut is_kept = true;
+    let lines = text.lines().zip(&keys).enumerate().flat_map(|(at, (line, key))| {
+        is_kept = key.map_or(is_kept, |key| last_lines.get(key) == Some(&at));
+        [if is_kept { line } else { "" }, "\n"]
+    });
+    lines.collect()
 }
 
 /// The keys and values in `text`, which is in the format that `name` says.

@@ -7,7 +7,7 @@ use plet_stdlib::data::{Data, Format};
 
 use super::config::Config;
 use super::conversion::Conversion;
-use super::folder::Folder;
+use super::folder::{Folder, parse_config, without_repeated_keys};
 use super::layout::Layout;
 use super::shortcodes::OwnShortcode;
 use super::{Generator, Result};
@@ -31,7 +31,8 @@ pub const GENERATOR: Generator = Generator {
 
 fn convert(folder: &Folder) -> Result<Conversion> {
     let found = folder.first_file(CONFIGS);
-    let config = found.as_ref().map_or(Ok(Data::Nil), |file| folder.config(file))?;
+    let config =
+        found.as_ref().map_or(Ok(Data::Nil), |file| parse_config(file, &without_repeated_keys(&folder.text(file)?)))?;
     let (file, text) = (found.as_deref().unwrap_or(CONFIGS[0]), |key: &str| config.get(key).text());
     let source = folder.content_folder(file, text("source").as_deref().unwrap_or("."))?;
     let inside = |name: &str| paths::within_top(&format!("{source}/{name}")).unwrap_or_default();

@@ -43,7 +43,8 @@ pub struct Generator {
     convert: fn(&Folder) -> Result<Conversion>,
 }
 
-pub const GENERATORS: &[Generator] = &[hugo::GENERATOR, jekyll::GENERATOR, mdbook::GENERATOR, mkdocs::GENERATOR, zola::GENERATOR];
+pub const GENERATORS: &[Generator] =
+    &[hugo::GENERATOR, jekyll::GENERATOR, mdbook::GENERATOR, mkdocs::GENERATOR, zola::GENERATOR];
 
 /// What the user has chosen. The rest is found out.
 pub struct Choices {

@@ -6,7 +6,7 @@ use plet_compiler::{Diagnostic, Syntax};
 use plet_vm::{Completion, Error, Marking, Module, Object, Outcome, Result, Setup, Str, Value, Vm, symbol};
 
 use crate::base::native::{Parameter, field, natives, setting};
-use crate::base::{AbsPath, files, host, paths};
+use crate::base::{AbsPath, files, host, paths, text};
 
 natives!(
     /// Runs a template and gives its text. It sees the caller's variables and those in `data`, but what it assigns
@@ -40,6 +40,21 @@ natives!(
         let bytes = files::read(vm, &path)?;
         vm.reserve(bytes.len())?;
         Ok(vm.heap.adopt(bytes))
+    }
+
+    /// The text of a file, [decoded](data.md#how-files-may-be-saved) as content is. Its lines end in LF.
+    ///
+    ///     {read_text('notes.txt') | trim}
+    ///     => Plain text
+    fn read_text(vm: &mut Vm, file: String) -> Result<Value> {
+        let path = files::resolve(vm, &file);
+        let bytes = files::read(vm, &path)?;
+        vm.reserve(3 * bytes.len())?;
+        let decoded = text::decode(&bytes);
+        if decoded.is_legacy {
+            vm.report(text::legacy_warning(&files::name_of(vm, &path)));
+        }
+        Ok(vm.heap.string(&*decoded.text))
     }
 );
 

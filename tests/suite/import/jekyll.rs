@@ -42,6 +42,12 @@ a < b
 
 c
 {% endhighlight %}
+
+<aside markdown="1">
+  <p markdown="1">One *and*
+    two</p>
+  {{ "**3** <i>4</i>" | markdownify | append: "<i>5</i>" }}
+</aside>
 "#;
 
 #[test]
@@ -79,10 +85,24 @@ fn a_site_keeps_its_addresses_and_its_liquid() {
         "2024 9000 people notes a.log Gemfile theme index.plet plet-import.txt shortcodes css/theme.css feed.xml",
     );
     let tea = "/leaves/t/green-tea/";
-    let links = [tea, "/leaves/farm/life/2024/03/02/rain.html", "/leaves/about.html", &format!("{tea}#top"), "https://example.org/elsewhere/"];
+    let links = [
+        tea,
+        "/leaves/farm/life/2024/03/02/rain.html",
+        "/leaves/about.html",
+        &format!("{tea}#top"),
+        "https://example.org/elsewhere/",
+    ];
     assert_eq!(blog.links("about.html"), links);
-    let items = ["GREEN 80", "ASSAM 95!", "ann.md 4 4", "About: a \"b\" /about", "02 Mar 2024 1 Dry at Leaves.", "{{ kept }} body 1"];
+    let items = [
+        "GREEN 80",
+        "ASSAM 95!",
+        "ann.md 4 4",
+        "About: a \"b\" /about",
+        "02 Mar 2024 1 Dry at Leaves.",
+        "{{ kept }} body 1",
+    ];
     assert_eq!(blog.texts("about.html", ".prose li"), items);
+    assert_eq!(blog.texts("about.html", ".prose aside :is(em, strong, i)"), ["and", "3", "4", "5"]);
     assert_eq!(blog.texts("about.html", ".prose pre"), ["a < b\n\nc"]);
     assert_eq!(blog.values("t/green-tea/index.html", ".prose h2", "id"), ["1-salt--heat"]);
     assert_eq!(blog.site.read("dist/bare.html"), "<p>Leaves</p>");
@@ -108,7 +128,7 @@ fn a_site_keeps_its_addresses_and_its_liquid() {
 #[test]
 fn github_pages_needs_no_front_matter() {
     let docs = Imported::from(&[
-        ("_config.yml", "permalink: pretty"),
+        ("_config.yml", "permalink: none\ntitle: Tea\npermalink: pretty"),
         ("README.md", "# Home\n\n[Guide](guide/first.md)"),
         ("LICENSE.md", "Free"),
         ("guide/first.md", "# First"),
@@ -126,7 +146,8 @@ fn the_navigation_comes_from_data_or_front_matter() {
         ("c.md", "---\ntitle: C\nparent: B\n---\n"),
     ];
     assert_eq!(Imported::from(&pages).values("c.html", "a[rel=prev], a[rel=next]", "href"), ["/b.html", "/a.html"]);
-    let data = ("_data/navigation.yml", "docs:\n- title: All\n  children: [{url: /a.html}, {url: /c.html}, {url: b.md}]");
+    let data =
+        ("_data/navigation.yml", "docs:\n- title: All\n  children: [{url: /a.html}, {url: /c.html}, {url: b.md}]");
     let docs = Imported::from(&[&pages[..], &[data]].concat());
     assert_eq!(docs.values("c.html", "a[rel=prev], a[rel=next]", "href"), ["/a.html", "/b.html"]);
 }

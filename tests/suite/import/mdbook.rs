@@ -16,7 +16,8 @@ code.hidelines.python = "~"
 "/intro.html#spout" = "care/scale.html"
 "##;
 
-const SUMMARY: &str = "# Summary\n\n[Intro](intro.md)\n\n# Use\n\n- [Care](care/README.md)\n  - [`Scale`](./care/scale.md)
+const SUMMARY: &str =
+    "# Summary\n\n[Intro](intro.md)\n\n# Use\n\n- [Care](care/README.md)\n  - [`Scale`](./care/scale.md)
 <!-- - [Hidden](hidden.md) -->\n- [To come]()\n\n---\n\n[Last words](<last words.md>)\n";
 
 const CODE: &str = "use a;\n// ANCHOR: all\nfn main() {\n    // ANCHOR: one\n    boil();\n    // ANCHOR_END: one\n}\n// ANCHOR_END: all\n";
@@ -51,7 +52,14 @@ fn a_book_keeps_its_addresses_and_helpers() {
     assert_eq!(book.texts("print.html", "h1"), ["Welcome", "Care", "Scale", "Last words"]);
 
     let page = "care/scale.html";
-    let code = ["fn main() {\n    boil();\n}", "boil();", "use a;|fn main() {|{{#include a}}", "#[shown]\n# kept", "# shown", "use a;"];
+    let code = [
+        "fn main() {\n    boil();\n}",
+        "boil();",
+        "use a;|fn main() {|{{#include a}}",
+        "#[shown]\n# kept",
+        "# shown",
+        "use a;",
+    ];
     assert_eq!(book.texts(page, ".prose pre"), code);
     assert_eq!(book.links(page)[1..4], ["/kettles/care/#top", "/kettles/intro.html", "/kettles/hidden.html"]);
     assert_eq!(book.texts(page, "#salt--vinegar, #footnote-a").len(), 2);

@@ -76,8 +76,14 @@ fn a_site_keeps_its_addresses_and_extensions() {
     let page = "kinds/green/index.html";
     assert_eq!(docs.texts("index.html", "head title"), ["Teas, all"]);
     assert_eq!(docs.values(page, ".prose h2", "id"), ["creme-heat"]);
-    assert_eq!(docs.links(page), ["/teas/kinds/", "/teas/", "/teas/kinds/", "https://example.org/other/", "/teas/kinds/leaf.txt"]);
-    assert_eq!(docs.texts(page, ".prose :is(kbd, code, .tip strong, td, em)"), ["Ctrl", "C", "++a++", "cool", "Cell", "Inside"]);
+    assert_eq!(
+        docs.links(page),
+        ["/teas/kinds/", "/teas/", "/teas/kinds/", "https://example.org/other/", "/teas/kinds/leaf.txt"]
+    );
+    assert_eq!(
+        docs.texts(page, ".prose :is(kbd, code, .tip strong, td, em)"),
+        ["Ctrl", "C", "++a++", "cool", "Cell", "Inside"]
+    );
     assert_eq!(docs.values(page, "a.edit", "href"), ["https://github.com/a/b/edit/master/docs/kinds/green.md"]);
     let html = docs.site.read(&format!("dist/{page}"));
     assert!(["Green tea", "https://example.net/", "/teas/extra.css", "{{ x }}"].iter().all(|text| html.contains(text)));
@@ -102,7 +108,8 @@ fn without_nav_the_folders_give_the_order() {
 
 #[test]
 fn the_blog_and_translations_keep_their_addresses() {
-    let config = "site_name: Tea\nplugins:\n- blog\n- i18n:\n    languages: [{locale: de}, {locale: en, default: true}]";
+    let config =
+        "site_name: Tea\nplugins:\n- blog\n- i18n:\n    languages: [{locale: de}, {locale: en, default: true}]";
     let docs = Imported::from(&[
         ("mkdocs.yml", config),
         ("docs/index.md", "[p](pot.md)"),

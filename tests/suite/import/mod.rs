@@ -81,7 +81,8 @@ fn a_refusal_adds_nothing() {
 
 #[test]
 fn the_generator_and_the_theme_can_be_chosen() {
-    let site = Folder::with(&[("a/mkdocs.yml", "site_name: Tea"), ("a/_config.yml", ""), ("a/docs/index.md", "# Pots")]);
+    let site =
+        Folder::with(&[("a/mkdocs.yml", "site_name: Tea"), ("a/_config.yml", ""), ("a/docs/index.md", "# Pots")]);
     let report = site.plet(&["import", "a", "--from", "mkdocs", "--theme", "blog"]).ok().stdout;
     assert!(report.contains("MkDocs") && report.contains("blog theme"), "{report}");
     assert!(site.has("a/theme/from/mkdocs") && !site.has("a/theme/from/jekyll"));
