@@ -35,7 +35,9 @@ impl Page {
             let shape: String = text.chars().map(|own| if own.is_ascii_digit() { '0' } else { own }).collect();
             shape.contains("0000-00-00") || shape.contains("0000/00/00")
         };
-        self.has_key("date") || has_date(&self.file) || self.head().any(|line| line.starts_with("path") && has_date(line))
+        self.has_key("date")
+            || has_date(&self.file)
+            || self.head().any(|line| line.starts_with("path") && has_date(line))
     }
 
     /// The name after each `opening`, with the text that follows the name.
@@ -44,7 +46,8 @@ impl Page {
             let rest = self.text[at + opening.len()..].trim_start_matches('-').trim_start();
             let length = rest.find(|own: char| !own.is_alphanumeric() && !"_-/.".contains(own)).unwrap_or(rest.len());
             let (name, rest) = rest.split_at(length);
-            name.starts_with(|first: char| first.is_alphanumeric() || first == '_').then(|| (name.trim_end_matches('/'), rest))
+            name.starts_with(|first: char| first.is_alphanumeric() || first == '_')
+                .then(|| (name.trim_end_matches('/'), rest))
         })
     }
 }
@@ -59,7 +62,8 @@ pub fn suitable_theme(pages: &[Page]) -> Theme {
 /// The shortcodes that the templates in `inside` define. `media/clip.de.html` is `media/clip`.
 pub fn defined_shortcodes(folder: &Folder, inside: &str) -> Vec<OwnShortcode> {
     let shortcode = |file: String| {
-        let name = paths::below(inside, &file)?.split('.').next().filter(|name| !name.is_empty() && !name.ends_with('/'))?;
+        let name =
+            paths::below(inside, &file)?.split('.').next().filter(|name| !name.is_empty() && !name.ends_with('/'))?;
         Some(OwnShortcode { name: name.into(), file: file.clone() })
     };
     folder.files(inside).into_iter().filter_map(shortcode).collect()
@@ -67,7 +71,8 @@ pub fn defined_shortcodes(folder: &Folder, inside: &str) -> Vec<OwnShortcode> {
 
 pub fn note_templates(conversion: &mut Conversion, folder: &Folder, inside: &str) {
     if !folder.files(inside).is_empty() {
-        let text = "These templates are not converted. Text, links and data that only they show are not in the new site.";
+        let text =
+            "These templates are not converted. Text, links and data that only they show are not in the new site.";
         conversion.note(inside, text);
     }
 }

@@ -2,12 +2,12 @@
 
 use plet_stdlib::data::Data;
 
-use super::{Generator, Result};
 use super::config::{Config, Settings};
 use super::conversion::Conversion;
 use super::folder::Folder;
 use super::shortcodes::OwnShortcode;
 use super::survey::{self, Page};
+use super::{Generator, Result};
 
 const FILES: [&str; 2] = ["zola.toml", "config.toml"];
 
@@ -48,7 +48,9 @@ impl Zola<'_> {
         let Some(name) = self.config.get("theme").text() else { return };
         let top = format!("themes/{name}");
         match self.folder.files(&top).is_empty() {
-            true => self.conversion.note(&self.file, format!("The theme is not in {top}, so its static files are left out.")),
+            true => self
+                .conversion
+                .note(&self.file, format!("The theme is not in {top}, so its static files are left out.")),
             false => self.tops.push(format!("{top}/")),
         }
     }
@@ -76,11 +78,18 @@ impl Zola<'_> {
             language.0.retain(|setting| !settings.0.contains(setting));
             languages.push(language);
         }
-        if languages.len() > 1 { settings.set("languages", languages) } else { settings.set("language", code) }
+        if languages.len() > 1 {
+            settings.set("languages", languages)
+        } else {
+            settings.set("language", code)
+        }
 
         let switched_on = |key: &str| config.at(key).flag().filter(|&is_on| is_on);
         let markdown = Settings::default()
-            .with("ids", matches!(config.at("slugify.anchors").text().as_deref(), Some("safe" | "off")).then_some("zola-safe"))
+            .with(
+                "ids",
+                matches!(config.at("slugify.anchors").text().as_deref(), Some("safe" | "off")).then_some("zola-safe"),
+            )
             .with("smart_punctuation", switched_on("markdown.smart_punctuation"))
             .with("emoji", switched_on("markdown.render_emoji"))
             .with("definition_lists", switched_on("markdown.definition_list"));
@@ -88,7 +97,10 @@ impl Zola<'_> {
         // A theme's is always compiled.
         sass.retain(|folder| folder != "sass" || switched_on("compile_sass").is_some());
         settings
-            .with("menu", menu(config.get("extra"), config.get("base_url").text().unwrap_or_default().trim_end_matches('/')))
+            .with(
+                "menu",
+                menu(config.get("extra"), config.get("base_url").text().unwrap_or_default().trim_end_matches('/')),
+            )
             .with("static", Some(self.folders("static")).filter(|folders| *folders != ["static"]))
             .with("sass", sass)
             .with("ignored", config.get("ignored_content").texts())
@@ -105,9 +117,13 @@ impl Zola<'_> {
         let taxonomy = |given: &Data| {
             let keys = ["name", "paginate_by", "paginate_path", "render"];
             let taxonomy = keys.into_iter().fold(Settings::default(), |so_far, key| so_far.with(key, given.get(key)));
-            given.get("name").text().map(|_| taxonomy.with("feed", given.get("feed").flag().or(given.get("rss").flag())))
+            given
+                .get("name")
+                .text()
+                .map(|_| taxonomy.with("feed", given.get("feed").flag().or(given.get("rss").flag())))
         };
-        let has_feed = ["generate_feeds", "generate_feed", "generate_rss"].iter().any(|key| own.get(key).flag() == Some(true));
+        let has_feed =
+            ["generate_feeds", "generate_feed", "generate_rss"].iter().any(|key| own.get(key).flag() == Some(true));
         let mut names = [own.get("feed_filenames").texts(), own.get("feed_filename").texts()].concat();
         names.extend(own.get("generate_rss").flag().filter(|&is_on| is_on).map(|_| "rss.xml".to_owned()));
         let feeds: Vec<Settings> = names.iter().filter_map(|name| self.feed(name, own.get("feed_limit"))).collect();
@@ -140,7 +156,9 @@ impl Zola<'_> {
         for page in pages {
             let calls = page.names_after("{{").chain(page.names_after("{%"));
             let calls = calls.filter(|(name, rest)| rest.starts_with('(') && !name.contains(['.', '/']));
-            self.conversion.shortcodes.extend(calls.map(|(name, _)| OwnShortcode { name: name.into(), file: page.file.clone() }));
+            self.conversion
+                .shortcodes
+                .extend(calls.map(|(name, _)| OwnShortcode { name: name.into(), file: page.file.clone() }));
         }
     }
 
@@ -152,7 +170,8 @@ impl Zola<'_> {
             self.conversion.note(&page.file, "It has a template of its own. Only its text is shown now.");
         }
         if !self.config.get("extra").entries().is_empty() {
-            self.conversion.note(&self.file, "[extra] is for the old templates. Only a menu is taken from it, if it has one.");
+            self.conversion
+                .note(&self.file, "[extra] is for the old templates. Only a menu is taken from it, if it has one.");
         }
     }
 }
@@ -169,7 +188,10 @@ fn menu(extra: &Data, base_url: &str) -> Vec<Settings> {
             None => entry.with("link", if link.is_empty() { "/" } else { link }),
         })
     };
-    let lists = extra.entries().iter().filter(|(key, _)| (key.contains("menu") || key.contains("nav")) && !key.contains("foot"));
+    let lists = extra
+        .entries()
+        .iter()
+        .filter(|(key, _)| (key.contains("menu") || key.contains("nav")) && !key.contains("foot"));
     let mut menus = lists.map(|(_, list)| list.items().iter().filter_map(entry).collect::<Vec<_>>());
     menus.find(|menu| !menu.is_empty()).unwrap_or_default()
 }

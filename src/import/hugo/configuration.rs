@@ -11,20 +11,25 @@ const EXTENSIONS: [&str; 4] = ["toml", "yaml", "yml", "json"];
 
 /// The one at the top of a site or a theme. `top` is empty or ends in a slash.
 pub fn top_file(folder: &Folder, top: &str) -> Option<String> {
-    let names = ["hugo", "config"].into_iter().flat_map(|stem| EXTENSIONS.map(|extension| format!("{top}{stem}.{extension}")));
+    let names =
+        ["hugo", "config"].into_iter().flat_map(|stem| EXTENSIONS.map(|extension| format!("{top}{stem}.{extension}")));
     names.into_iter().find_map(|name| folder.first_file(&[&name]))
 }
 
 /// All of them. A later one wins.
 pub fn files(folder: &Folder, top: &str) -> Vec<String> {
     let split = ["_default", "production"].into_iter().flat_map(|name| folder.files(&format!("{top}config/{name}")));
-    top_file(folder, top).into_iter().chain(split.filter(|file| EXTENSIONS.contains(&&*paths::extension(file)))).collect()
+    top_file(folder, top)
+        .into_iter()
+        .chain(split.filter(|file| EXTENSIONS.contains(&&*paths::extension(file))))
+        .collect()
 }
 
 pub fn read(folder: &Folder, top: &str) -> Result<Data> {
     let mut whole = Data::Object(Vec::new());
     for file in files(folder, top) {
-        let (stem, data) = (paths::split_extension(paths::file_name(&file)).0.to_lowercase(), normalised(folder.config(&file)?));
+        let (stem, data) =
+            (paths::split_extension(paths::file_name(&file)).0.to_lowercase(), normalised(folder.config(&file)?));
         // `menus.de.toml` holds `languages.de.menus`.
         let keys = match stem.split_once('.') {
             _ if stem == "hugo" || stem == "config" => Vec::new(),
@@ -37,7 +42,9 @@ pub fn read(folder: &Folder, top: &str) -> Result<Data> {
             ([(only, inner)], Some(key)) if only == key || (only == "menus" && *key == "menu") => inner.clone(),
             _ => data,
         };
-        whole = whole.merged(&normalised(keys.iter().rev().fold(inner, |inner, key| Data::Object(vec![(key.to_string(), inner)]))));
+        whole = whole.merged(&normalised(
+            keys.iter().rev().fold(inner, |inner, key| Data::Object(vec![(key.to_string(), inner)])),
+        ));
     }
     Ok(whole)
 }
@@ -46,7 +53,9 @@ pub fn read(folder: &Folder, top: &str) -> Result<Data> {
 fn normalised(data: Data) -> Data {
     let key = |name: String| Some(name.to_lowercase()).filter(|name| name != "menu").unwrap_or_else(|| "menus".into());
     match data {
-        Data::Object(entries) => Data::Object(entries.into_iter().map(|(name, value)| (key(name), normalised(value))).collect()),
+        Data::Object(entries) => {
+            Data::Object(entries.into_iter().map(|(name, value)| (key(name), normalised(value))).collect())
+        }
         Data::Array(items) => Data::Array(items.into_iter().map(normalised).collect()),
         other => other,
     }

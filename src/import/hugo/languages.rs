@@ -33,9 +33,12 @@ pub fn of(config: &Data) -> Vec<Language> {
     for (key, own) in &given {
         let (own, is_alone) = (Data::Object(own.entries().to_vec()), given.len() == 1);
         let whole = config.merged(&own);
-        let code = first(if is_alone { &whole } else { &own }, &["locale", "languagecode"]).text().map(|code| code.replace('_', "-"));
+        let code = first(if is_alone { &whole } else { &own }, &["locale", "languagecode"])
+            .text()
+            .map(|code| code.replace('_', "-"));
         let is_free = |code: &String| {
-            languages.iter().all(|other| other.code != *code) && given.iter().all(|(other, _)| other == key || other != code)
+            languages.iter().all(|other| other.code != *code)
+                && given.iter().all(|(other, _)| other == key || other != code)
         };
         // Hugo's starter says `en-us`, and many sites in other languages never change that.
         let is_left_over = |code: &String| is_alone && key != "en" && code.to_lowercase().starts_with("en");
@@ -47,11 +50,18 @@ pub fn of(config: &Data) -> Vec<Language> {
 
 fn default_key(config: &Data) -> String {
     let languages = config.get("languages").entries();
-    let only_ones = languages.first().filter(|_| languages.iter().all(|(key, _)| key != "en")).map(|(key, _)| key.clone());
+    let only_ones =
+        languages.first().filter(|_| languages.iter().all(|(key, _)| key != "en")).map(|(key, _)| key.clone());
     config.get("defaultcontentlanguage").text().or(only_ones).map_or("en".into(), |key| key.to_lowercase())
 }
 
 pub fn disabled(config: &Data) -> Vec<String> {
     let marked = config.get("languages").entries().iter().filter(|(_, own)| own.get("disabled").flag() == Some(true));
-    config.get("disablelanguages").texts().iter().chain(marked.map(|(key, _)| key)).map(|key| key.to_lowercase()).collect()
+    config
+        .get("disablelanguages")
+        .texts()
+        .iter()
+        .chain(marked.map(|(key, _)| key))
+        .map(|key| key.to_lowercase())
+        .collect()
 }

@@ -8,18 +8,19 @@ mod usage;
 
 use plet_stdlib::data::Data;
 
-use super::{Generator, Result};
 use super::config::Config;
 use super::conversion::Conversion;
 use super::folder::Folder;
 use super::survey;
+use super::{Generator, Result};
 use crate::themes::Theme;
 use languages::Language;
 
 pub const GENERATOR: Generator = Generator { name: "hugo", title: "Hugo", recognise, convert };
 
 fn recognise(folder: &Folder) -> Option<String> {
-    let file = configuration::files(folder, "").into_iter().next().filter(|_| super::zola::recognise(folder).is_none())?;
+    let file =
+        configuration::files(folder, "").into_iter().next().filter(|_| super::zola::recognise(folder).is_none())?;
     // Many programs have a `config.toml`.
     let has_address = folder.text(&file).is_ok_and(|text| text.to_lowercase().contains("baseurl"));
     let has_folders = folder.has("content") && ["layouts", "themes", "archetypes"].iter().any(|name| folder.has(name));
@@ -55,7 +56,8 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     files.dedup();
     let pages = survey::pages(folder, &files);
     hugo.conversion.theme = survey::suitable_theme(&pages);
-    let settings = hugo.settings().with("content", hugo.roots(&content, "content")).with("static", hugo.roots(&statics, "static"));
+    let settings =
+        hugo.settings().with("content", hugo.roots(&content, "content")).with("static", hugo.roots(&statics, "static"));
     hugo.conversion.settings = settings;
     hugo.find_shortcodes(&pages);
     hugo.note_content(&files, &pages);
@@ -67,21 +69,36 @@ impl Hugo<'_> {
     /// Finds those that are in the site, and the ones that they use in turn. Nothing is downloaded.
     fn find_themes(&mut self) -> Result<()> {
         let named_in = |config: &Data| {
-            let imports = config.at("module.imports").items().iter().filter(|import| import.get("disable").flag() != Some(true));
-            config.get("theme").texts().into_iter().chain(imports.filter_map(|import| import.get("path").text())).rev().collect()
+            let imports =
+                config.at("module.imports").items().iter().filter(|import| import.get("disable").flag() != Some(true));
+            config
+                .get("theme")
+                .texts()
+                .into_iter()
+                .chain(imports.filter_map(|import| import.get("path").text()))
+                .rev()
+                .collect()
         };
         let folder = self.config.get("themesdir").text().unwrap_or_else(|| "themes".into());
         let mut waiting: Vec<String> = named_in(&self.config);
         while let Some(name) = waiting.pop() {
-            let places = [format!("_vendor/{name}"), format!("{folder}/{name}")].map(|place| plet_stdlib::base::paths::within_top(&place));
-            match places.into_iter().flatten().find(|place| !self.folder.files(place).is_empty()).map(|place| format!("{place}/")) {
+            let places = [format!("_vendor/{name}"), format!("{folder}/{name}")]
+                .map(|place| plet_stdlib::base::paths::within_top(&place));
+            match places
+                .into_iter()
+                .flatten()
+                .find(|place| !self.folder.files(place).is_empty())
+                .map(|place| format!("{place}/"))
+            {
                 Some(top) if self.themes.contains(&top) => {}
                 Some(top) => {
                     waiting.extend::<Vec<String>>(named_in(&configuration::read(self.folder, &top)?));
                     self.themes.push(top);
                 }
                 None => {
-                    let text = format!("The theme or module {name} is not in the site, so any pages and static files of its own are left out.");
+                    let text = format!(
+                        "The theme or module {name} is not in the site, so any pages and static files of its own are left out."
+                    );
                     self.conversion.note(&self.file, text);
                 }
             }

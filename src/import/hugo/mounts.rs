@@ -52,10 +52,15 @@ impl Hugo<'_> {
             mounts = self.by_settings(component);
         }
         for top in &self.themes {
-            let is_its_import = |import: &&Data| import.get("path").text().is_some_and(|path| top.ends_with(&format!("/{path}/")));
+            let is_its_import =
+                |import: &&Data| import.get("path").text().is_some_and(|path| top.ends_with(&format!("/{path}/")));
             let import = self.config.at("module.imports").items().iter().find(is_its_import);
             let config = configuration::read(self.folder, top).unwrap_or(Data::Nil);
-            match import.map(|import| import.get("mounts")).filter(|list| list.is_set()).unwrap_or(config.at("module.mounts")) {
+            match import
+                .map(|import| import.get("mounts"))
+                .filter(|list| list.is_set())
+                .unwrap_or(config.at("module.mounts"))
+            {
                 Data::Nil => mounts.push(Mount { source: format!("{top}{component}"), ..Mount::default() }),
                 list => mounts.extend(declared(list, top, component)),
             }
@@ -66,7 +71,8 @@ impl Hugo<'_> {
             if self.folder.has(&source) {
                 found.push(Mount { source, ..mount });
             } else if paths::file_name(&source) != component {
-                self.conversion.note(&self.file, format!("{source} does not exist, so nothing of it is in {component}."));
+                self.conversion
+                    .note(&self.file, format!("{source} does not exist, so nothing of it is in {component}."));
             }
         }
         found
@@ -75,7 +81,8 @@ impl Hugo<'_> {
     /// The mount once for each built language that it names, perhaps by a pattern such as `{de,fr}`.
     fn for_each_language(&self, mount: &Mount) -> Vec<Mount> {
         let Some(pattern) = &mount.language else { return vec![mount.clone()] };
-        let is_named = |key: &str| pattern.split(['{', ',', '}']).any(|name| name.trim() == key || name.starts_with('*'));
+        let is_named =
+            |key: &str| pattern.split(['{', ',', '}']).any(|name| name.trim() == key || name.starts_with('*'));
         let named = self.languages.iter().filter(|language| is_named(&language.key));
         named.map(|language| Mount { language: Some(language.key.clone()), ..mount.clone() }).collect()
     }
@@ -84,7 +91,10 @@ impl Hugo<'_> {
     fn by_settings(&self, component: &str) -> Vec<Mount> {
         let key = format!("{}dir", component.trim_end_matches('s'));
         let folders_in = |config: &Data| -> Vec<String> {
-            let given = config.entries().iter().filter(|(name, _)| name.trim_end_matches(|last: char| last.is_ascii_digit()) == key);
+            let given = config
+                .entries()
+                .iter()
+                .filter(|(name, _)| name.trim_end_matches(|last: char| last.is_ascii_digit()) == key);
             // Of several static folders, the last wins.
             given.flat_map(|(_, folders)| folders.texts()).rev().collect()
         };
@@ -109,11 +119,18 @@ impl Hugo<'_> {
         let root = |mount: &Mount| {
             let language = self.languages.iter().find(|language| Some(&language.key) == mount.language.as_ref());
             let root = Settings::default()
-                .with(if self.folder.first_file(&[&mount.source]).is_some() { "file" } else { "folder" }, &*mount.source)
+                .with(
+                    if self.folder.first_file(&[&mount.source]).is_some() { "file" } else { "folder" },
+                    &*mount.source,
+                )
                 .with("at", Some(&*mount.at).filter(|at| !at.is_empty()))
                 .with("language", language.filter(|_| self.languages.len() > 1).map(|language| &*language.code))
                 .with("patterns", mount.patterns.clone());
-            if root.0.len() == 1 && root.0[0].0 == "folder" { mount.source.clone().into_data() } else { root.into_data() }
+            if root.0.len() == 1 && root.0[0].0 == "folder" {
+                mount.source.clone().into_data()
+            } else {
+                root.into_data()
+            }
         };
         match &mounts.iter().map(root).collect::<Vec<_>>()[..] {
             [Data::Text(only)] if only == component => Data::Nil,

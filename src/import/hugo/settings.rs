@@ -15,10 +15,13 @@ impl Hugo<'_> {
         let mut settings = self.languages.first().map(|language| of_language(&language.config)).unwrap_or_default();
         let is_in_folder = config.get("defaultcontentlanguageinsubdir").flag() == Some(true);
         let languages = self.languages.iter().enumerate();
-        let languages: Vec<Settings> =
-            languages.map(|(index, language)| entry(language, &settings, (index > 0 || is_in_folder).then_some(&*language.key))).collect();
+        let languages: Vec<Settings> = languages
+            .map(|(index, language)| entry(language, &settings, (index > 0 || is_in_folder).then_some(&*language.key)))
+            .collect();
         match &self.languages[..] {
-            [only] if !is_in_folder && only.code.to_lowercase().starts_with(&only.key) => settings.set("language", &*only.code),
+            [only] if !is_in_folder && only.code.to_lowercase().starts_with(&only.key) => {
+                settings.set("language", &*only.code)
+            }
             _ => settings.set("languages", languages),
         }
         let switched_on = |key: &str| config.get(key).flag().filter(|&is_on| is_on);
@@ -78,12 +81,18 @@ fn of_language(config: &Data) -> Settings {
         .with("ugly", Some(config.get("uglyurls")).filter(|ugly| ugly.flag() != Some(false)))
         .with("keep_case", switched_on("disablepathtolower"))
         .with("remove_accents", switched_on("removepathaccents"))
-        .with("per_page", Some(first(config, &["pagination.pagersize", "paginate"])).filter(|size| matches!(size, Data::Int(_))))
+        .with(
+            "per_page",
+            Some(first(config, &["pagination.pagersize", "paginate"])).filter(|size| matches!(size, Data::Int(_))),
+        )
         .with("pager_path", first(config, &["pagination.path", "paginatepath"]).text())
         .with("first_pager", switched_on("pagination.disablealiases").map(|_| false))
         .with("feed_file", feed_file)
         .with("feed_folder", rss.get("path").text())
-        .with("feed_limit", Some(first(config, &["services.rss.limit", "rsslimit"])).filter(|limit| matches!(limit, Data::Int(1..))))
+        .with(
+            "feed_limit",
+            Some(first(config, &["services.rss.limit", "rsslimit"])).filter(|limit| matches!(limit, Data::Int(1..))),
+        )
         .with("disabled_kinds", disabled.clone())
         .with("dates", config.get("frontmatter"))
         .with("cascade", config.get("cascade"));

@@ -13,8 +13,23 @@ use crate::import::survey::{self, Page};
 
 /// Those in `themes/common/from/hugo/shortcodes.plet`.
 const BUILT_IN: [&str; 17] = [
-    "comment", "details", "figure", "gist", "highlight", "instagram", "instagram_simple", "param", "qr", "ref", "relref", "tweet",
-    "twitter", "vimeo", "vimeo_simple", "x", "youtube",
+    "comment",
+    "details",
+    "figure",
+    "gist",
+    "highlight",
+    "instagram",
+    "instagram_simple",
+    "param",
+    "qr",
+    "ref",
+    "relref",
+    "tweet",
+    "twitter",
+    "vimeo",
+    "vimeo_simple",
+    "x",
+    "youtube",
 ];
 /// Hugo makes these from the network or as pictures.
 const ONLY_LINKED: [&str; 7] = ["gist", "instagram", "instagram_simple", "qr", "tweet", "twitter", "x"];
@@ -29,7 +44,8 @@ impl Hugo<'_> {
                 defined.extend(survey::defined_shortcodes(self.folder, &inside));
             }
             for hook in mount.files(self.folder).iter().filter(|file| file.contains("_markup/render-")) {
-                self.conversion.note(hook, "This render hook is not converted. What it changed is shown as plain Markdown.");
+                self.conversion
+                    .note(hook, "This render hook is not converted. What it changed is shown as plain Markdown.");
             }
         }
         for OwnShortcode { name, file } in defined.extract_if(.., |own| BUILT_IN.contains(&&*own.name)) {
@@ -41,11 +57,18 @@ impl Hugo<'_> {
             for (name, rest) in page.names_after("{{<").chain(page.names_after("{{%")) {
                 if name.ends_with(".inline") {
                     inline.insert(name);
-                    self.conversion.note(&page.file, format!("`{name}` is a Go template, so what it gave is left out."));
+                    self.conversion
+                        .note(&page.file, format!("`{name}` is a Go template, so what it gave is left out."));
                 } else if ONLY_LINKED.contains(&name) {
                     self.conversion.note(&page.file, format!("`{name}` gives a link now, and embeds nothing."));
                 } else if name == "param" {
-                    let key = rest.split(['>', '%']).next().unwrap_or_default().trim().trim_matches(['"', '`']).to_lowercase();
+                    let key = rest
+                        .split(['>', '%'])
+                        .next()
+                        .unwrap_or_default()
+                        .trim()
+                        .trim_matches(['"', '`'])
+                        .to_lowercase();
                     params.insert(key.clone(), self.config.get("params").at(&key).clone());
                 } else if !BUILT_IN.contains(&name) {
                     defined.push(OwnShortcode { name: name.into(), file: page.file.clone() });
@@ -54,7 +77,9 @@ impl Hugo<'_> {
         }
         self.conversion.shortcodes = defined;
         self.conversion.settings.set("inline_shortcodes", Vec::from_iter(inline));
-        self.conversion.settings.set("params", params.iter().fold(Settings::default(), |all, (key, value)| all.with(key, value)));
+        self.conversion
+            .settings
+            .set("params", params.iter().fold(Settings::default(), |all, (key, value)| all.with(key, value)));
     }
 
     pub(super) fn note_content(&mut self, files: &[String], pages: &[Page]) {
@@ -62,7 +87,8 @@ impl Hugo<'_> {
             match &*paths::extension(file) {
                 "gotmpl" => self.conversion.note(file, "The pages that this content adapter makes are left out."),
                 "ad" | "adoc" | "asciidoc" | "org" | "pandoc" | "pdc" | "rst" => {
-                    self.conversion.note(file, "Plet does not read this format, so the page is left out. Convert it to Markdown.");
+                    self.conversion
+                        .note(file, "Plet does not read this format, so the page is left out. Convert it to Markdown.");
                 }
                 _ => {}
             }
@@ -82,7 +108,8 @@ impl Hugo<'_> {
         let mut notes = BTreeSet::new();
         for language in &self.languages {
             let config = &language.config;
-            let formats = KINDS.iter().flat_map(|kind| config.get("outputs").get(kind).texts()).map(|name| name.to_lowercase());
+            let formats =
+                KINDS.iter().flat_map(|kind| config.get("outputs").get(kind).texts()).map(|name| name.to_lowercase());
             let others = formats.filter(|name| name != "html" && name != "rss");
             notes.extend(others.map(|name| format!("The output format `{name}` is not made.")));
             let menus = config.get("menus").entries().iter().filter(|(name, _)| Some(&**name) != main_menu(config));
