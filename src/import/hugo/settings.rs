@@ -145,7 +145,9 @@ fn markdown(config: &Data) -> Settings {
         _ => None,
     };
     let typographer = goldmark.at("extensions.typographer");
-    let is_plain = typographer.flag() == Some(false) || typographer.get("disable").flag() == Some(true);
+    // A site that keeps `--` has options of commands in its text, and in its anchors.
+    let keeps_dashes = typographer.get("endash").text().is_some_and(|dash| dash == "--");
+    let is_plain = typographer.flag() == Some(false) || typographer.get("disable").flag() == Some(true) || keeps_dashes;
     Settings::default()
         .with("ids", ids)
         .with("smart_punctuation", is_plain.then_some(false))
