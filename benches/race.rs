@@ -1,11 +1,15 @@
 //! Races the `plet` command against its peers, in turns, and prints medians and the medians of their ratios.
 //!
-//!     cargo build --release && cargo bench --bench race -- [sites] [full] [growth] [scale] [scripts] [garbage] [linear] [serve] [tea]
+//!     cargo build --release && cargo bench --bench race -- [sites] [full] [growth] [scale] [scripts] [garbage] [linear] [serve] [lsp] [tea]
 //!
 //! `HUGO` and `LUA` name the peers (`hugo`, `lua5.4`). Sites are built under `TMPDIR`.
 
 #[path = "../tests/suite/support/blog.rs"]
 mod blog;
+mod editing;
+#[allow(dead_code)]
+#[path = "../tests/suite/support/editor.rs"]
+mod editor;
 mod full;
 #[allow(dead_code)]
 #[path = "../tests/suite/support/http.rs"]
@@ -128,6 +132,7 @@ fn main() {
         ("garbage", garbage),
         ("linear", linear),
         ("serve", serving::race),
+        ("lsp", editing::race),
         ("tea", tea),
     ];
     for (name, race) in races {

@@ -132,6 +132,12 @@ pub enum Command {
     },
     /// Format scripts, and the code in templates
     Fmt(FmtFlags),
+    /// Run the language server, for an editor
+    Lsp {
+        /// Some editors pass this. The server always uses standard input and output
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Try Plet at a prompt
     Repl {
         /// Start with the variables of index.plet

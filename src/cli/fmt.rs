@@ -95,5 +95,9 @@ fn replace(path: &Path, text: &[u8]) -> std::io::Result<()> {
     if original.permissions().readonly() || !original.is_file() {
         return Err(std::io::Error::other("it is read-only, or not a plain file"));
     }
-    super::tea::replace(path.to_str().ok_or_else(|| std::io::Error::other("its name is not UTF-8"))?, text, &original)
+    super::rewriting::replace(
+        path.to_str().ok_or_else(|| std::io::Error::other("its name is not UTF-8"))?,
+        text,
+        &original,
+    )
 }

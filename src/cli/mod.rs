@@ -12,6 +12,7 @@ mod lipsum;
 mod live;
 mod new;
 mod repl;
+mod rewriting;
 mod tea;
 mod terminal;
 
@@ -90,6 +91,7 @@ fn run(Arguments { command, shared, .. }: Arguments) -> Outcome {
         Command::Serve(flags) => live::serve(&shared, &flags),
         Command::Check { ignore, output } => build::check(shared.site(&output)?, ignore),
         Command::Fmt(flags) => fmt::fmt(&shared, &flags),
+        Command::Lsp { .. } => crate::lsp::serve(shared.options()).map_err(Failure::from),
         Command::Repl { site } => repl::repl(&shared, site),
         Command::Doc { words } => help::doc(&words),
         Command::Completions { shell } => help::completions(shell),

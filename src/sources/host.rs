@@ -66,6 +66,7 @@ pub fn new_vm(frozen: Option<Arc<Frozen>>, host: Rc<JobHost>, reporter: impl FnM
     let options = &host.sources.options;
     let mut vm = plet_stdlib::new_extended_vm(frozen, host.clone(), host.clone() as Rc<dyn SiteHost>, reporter);
     (vm.is_lenient, vm.limits) = (options.is_lenient, options.limits.clone());
+    vm.set_onlooker(host.sources.onlooker.clone());
     vm
 }
 

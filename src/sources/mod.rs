@@ -53,6 +53,8 @@ pub struct Sources {
     pub busy_helpers: AtomicUsize,
     /// Present while the site is being watched.
     pub witness: Option<Arc<dyn Witness>>,
+    /// Is shown the variables of all code that runs, for the language server.
+    pub onlooker: Option<Arc<dyn plet_vm::Onlooker>>,
     /// The build's lock, which the commands that it runs hold too.
     pub turn: Option<File>,
     /// Some code was told that an old output is not there.
@@ -90,6 +92,7 @@ impl Sources {
             cache,
             outputs,
             options,
+            onlooker: None,
             turn: None,
             has_hidden: false.into(),
             compiled: 0.into(),

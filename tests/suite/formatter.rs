@@ -31,9 +31,10 @@ fn it_sets_the_spaces_between_tokens() {
             ("f=(a,b)=>not(a)or- b\nreturn.name", "f = (a, b) => not (a) or -b\nreturn .name\n"),
             ("for k :v in[1]\nbreak  1\nend   for", "for k: v in [1]\n  break 1\nend for\n"),
             ("x = \"a  {b+1}\n  c\"+'  '", "x = \"a  {b+1}\n  c\" + '  '\n"),
+            ("if a\n#  b\n# c\nend if", "if a\n#  b\n  # c\nend if\n"),
             ("", ""),
-            ("\u{feff}\n\na\r\n", "\u{feff}a\n"),
-            ("if a\r\nb  \n\n\n\nc\r\nend if\r\n\r\n", "if a\r\n  b\r\n\r\n  c\r\nend if\r\n"),
+            ("\u{feff}\n\na\r\n", "\u{feff}a\r\n"),
+            ("if a\r\nb  \r\n\n\n\nc\r\nend if\r\n\r\n", "if a\r\n  b\r\n\r\n  c\r\nend if\r\n"),
         ],
     );
 }
@@ -89,8 +90,8 @@ fn it_formats_only_the_code_of_a_template() {
             ("<p>\n\t<b>{\nx=[\n1,\n]\n}</b>", "<p>\n\t<b>{\n\t  x = [\n\t    1,\n\t  ]\n\t}</b>"),
             ("  {f(a,\nb)}", "  {f(a,\n    b)}"),
             (
+                "{\n f = x => do}\n      <i>{x}</i>{end do\n  g = 1\n}",
                 "{\nf = x => do}\n      <i>{x}</i>{end do\ng = 1\n}",
-                "{\n  f = x => do}\n      <i>{x}</i>{end do\n  g = 1\n}",
             ),
         ],
     );

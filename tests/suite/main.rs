@@ -14,6 +14,7 @@ mod import;
 mod layers;
 mod library;
 mod limits;
+mod lsp;
 mod manual;
 mod mutations;
 mod optimiser;

@@ -23,7 +23,7 @@ pub use digest::Digest;
 pub use error::{Error, ErrorKind, Result, closest_name};
 pub use heap::{Deferred, Frozen, Heap, Keys, Restore, ScopeId, Shared};
 pub use library::{Arguments, Filter, Hooks, Library, Native, Outcome, Shortcut, Steps};
-pub use machine::{Completion, Drain, Finished, Limits, Sample, Setup, Vm};
+pub use machine::{Completion, Drain, Finished, Limits, Occasion, Onlooker, Sample, Setup, Sighting, Vm};
 pub use marking::Marking;
 pub use module::Module;
 pub use symbol::{Spelling, Symbol};

@@ -5,19 +5,18 @@ mod console;
 mod options;
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use plet_compiler::tea::{DEFAULT_MARKERS, Markers};
 use plet_compiler::{Diagnostic, Program};
-use plet_stdlib::base::{AbsPath, Name, Sealed, files, paths};
+use plet_stdlib::base::{AbsPath, Name, Sealed, files};
 use plet_stdlib::syntaxes::tea::{Arguments, Console, Environment, Stream, VERSION, message};
 use plet_vm::{Limits, Module, Vm};
 
+use super::rewriting::replace;
 use super::{Failure, Outcome, terminal};
-use crate::system::disk::{self, Root};
-use crate::system::platform::ownership;
 use console::{Destination, Terminal};
 
 /// Where a warning is said to be that belongs to no file.
@@ -140,17 +139,6 @@ fn render(
         }
         _ => Ok(()),
     }
-}
-
-/// Replaces a file in one step, behind any symbolic link.
-pub(super) fn replace(name: &str, text: &[u8], original: &fs::Metadata) -> io::Result<()> {
-    let path = disk::real_path(AbsPath::new(&std::path::absolute(name)?.to_string_lossy()));
-    let fill = |file: &mut File| {
-        ownership::copy_owner(original, file);
-        file.set_permissions(original.permissions())?;
-        file.write_all(text).and_then(|()| file.sync_all())
-    };
-    Root::open(path.parent())?.replace(Name::new(paths::file_name(&path)), fill).map(drop)
 }
 
 fn repl(vm: &mut Vm, environment: Environment, terminal: &Terminal) -> Result<(), Stop> {

@@ -31,7 +31,6 @@ impl Site {
     /// Checks the output of the last build, and tells `listener` of each broken link. It warns of repeated ids.
     pub fn check_links(&self, listener: &dyn Listener) -> Checked {
         let Some(plan) = &self.leftovers else { return Checked::default() };
-        let is_css = |dest: &Dest| paths::extension(dest) == "css";
         let mut assets = plan.sources.outputs.finished_assets();
         assets.sort();
         let assets =
@@ -45,23 +44,45 @@ impl Site {
         let scanned = parallel::map(&names, threads, || (), |(), dest| read(dest));
         let files: Vec<(&Dest, Page)> =
             names.into_iter().zip(scanned).filter_map(|(dest, page)| Some((dest, page?))).collect();
-        let pages = files.iter().filter(|(dest, _)| !is_css(dest)).map(|(dest, page)| (*dest, page)).collect();
-        let ignored = plan.ignored_links.iter().chain(&self.options.ignored_links).map(String::as_str).collect();
-        let checker = Checker { plan, pages, ignored };
-        let faults = parallel::map(&files, threads, || (), |(), (dest, page)| checker.faults(dest, page));
-
-        let (mut origins, mut broken) = (Origins::new(plan), 0);
-        for ((dest, page), faults) in files.iter().zip(&faults) {
-            for (link, Fault(severity, fault)) in faults {
-                broken += usize::from(*severity == Severity::Error);
-                listener.diagnostic(&Diagnostic { severity: *severity, ..origins.describe(dest, link, fault) });
-            }
-            for id in page.repeated_ids.iter().filter(|id| !checker.is_ignored(&format!("#{id}"))) {
-                listener.diagnostic(&origins.describe_repeated_id(dest, id));
-            }
-        }
-        Checked { pages: checker.pages.len(), links: files.iter().map(|(_, page)| page.links.len()).sum(), broken }
+        let has_file = |dest: &Dest| {
+            plan.sources.root.status(&plan.output_name(dest)).is_ok_and(|status| status.kind == Some(FileKind::File))
+        };
+        check(plan, &files, &has_file, &self.options.ignored_links, listener)
     }
+}
+
+/// Tells whether the output has a file.
+pub type HasFile<'a> = &'a (dyn Fn(&Dest) -> bool + Sync);
+
+fn is_css(dest: &Dest) -> bool {
+    paths::extension(dest) == "css"
+}
+
+/// Checks the links of `files`, which are pages and stylesheets, but for those like `ignored`.
+pub fn check(
+    plan: &Build,
+    files: &[(&Dest, Page)],
+    has_file: HasFile<'_>,
+    ignored: &[String],
+    listener: &dyn Listener,
+) -> Checked {
+    let pages = files.iter().filter(|(dest, _)| !is_css(dest)).map(|(dest, page)| (*dest, page)).collect();
+    let ignored = plan.ignored_links.iter().chain(ignored).map(String::as_str).collect();
+    let checker = Checker { plan, pages, has_file, ignored };
+    let faults =
+        parallel::map(files, plan.sources.options.threads, || (), |(), (dest, page)| checker.faults(dest, page));
+
+    let (mut origins, mut broken) = (Origins::new(plan), 0);
+    for ((dest, page), faults) in files.iter().zip(&faults) {
+        for (link, Fault(severity, fault)) in faults {
+            broken += usize::from(*severity == Severity::Error);
+            listener.diagnostic(&Diagnostic { severity: *severity, ..origins.describe(dest, link, fault) });
+        }
+        for id in page.repeated_ids.iter().filter(|id| !checker.is_ignored(&format!("#{id}"))) {
+            listener.diagnostic(&origins.describe_repeated_id(dest, id));
+        }
+    }
+    Checked { pages: checker.pages.len(), links: files.iter().map(|(_, page)| page.links.len()).sum(), broken }
 }
 
 /// What is wrong with a link, in words that follow "which".
@@ -70,6 +91,7 @@ struct Fault(Severity, String);
 struct Checker<'a> {
     plan: &'a Build,
     pages: HashMap<&'a Dest, &'a Page>,
+    has_file: HasFile<'a>,
     ignored: Vec<&'a str>,
 }
 
@@ -118,10 +140,7 @@ impl Checker<'_> {
         let Some(dest) = urls::within_root(root, &path) else {
             return broken(format!("is outside ROOT_PATH ({root})"));
         };
-        let exists = |(dest, _): &(DestBuf, Way)| {
-            let status = || self.plan.sources.root.status(&self.plan.output_name(dest));
-            self.pages.contains_key(&**dest) || status().is_ok_and(|status| status.kind == Some(FileKind::File))
-        };
+        let exists = |(dest, _): &(DestBuf, Way)| self.pages.contains_key(&**dest) || (self.has_file)(dest);
         let Some((target, way)) = addresses::candidates(&dest, &path).into_iter().find(exists) else {
             return broken("does not exist".into());
         };

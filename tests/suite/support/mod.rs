@@ -2,6 +2,7 @@
 
 pub mod blog;
 pub mod corpus;
+pub mod editor;
 pub mod exercise;
 pub mod http;
 pub mod running;

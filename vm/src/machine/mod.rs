@@ -12,6 +12,7 @@ mod lending;
 mod limits;
 mod mistakes;
 mod names;
+mod onlooker;
 mod operators;
 mod profile;
 mod report;
@@ -33,6 +34,7 @@ use crate::quick::Use;
 use crate::{Digest, Library, Marking, Module, Result, Str, Value};
 pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
+pub use onlooker::{Occasion, Onlooker, Sighting};
 pub use profile::Sample;
 
 #[derive(Clone, Copy)]

@@ -95,7 +95,12 @@ impl Facts {
     }
 
     /// Adds the number of each fact to `numbers`. Only a new one is answered. `None` if a question does not fit its cell.
-    pub(super) fn number(&mut self, frozen: &Frozen, learned: &[(Subject, KeptQuery)], numbers: &mut Vec<u32>) -> Option<()> {
+    pub(super) fn number(
+        &mut self,
+        frozen: &Frozen,
+        learned: &[(Subject, KeptQuery)],
+        numbers: &mut Vec<u32>,
+    ) -> Option<()> {
         let mut index = self.take_index();
         for (subject, query) in learned {
             let question = match query.get() {

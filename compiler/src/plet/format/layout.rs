@@ -32,6 +32,7 @@ struct Level {
 struct Layout<'a> {
     source: &'a [u8],
     tokens: &'a [Token],
+    /// The kind that the code last had, so that a file keeps its own.
     line_break: &'static [u8],
     nesting: Nesting,
     file: Level,
@@ -47,11 +48,10 @@ struct Layout<'a> {
 
 /// `tokens` must be those of `source`, which must parse.
 pub fn lay_out(source: &[u8], tokens: &[Token]) -> Vec<u8> {
-    let has_crlf = memchr::memchr(b'\n', source).is_some_and(|first| source[..first].ends_with(b"\r"));
     let mut layout = Layout {
         source,
         tokens,
-        line_break: if has_crlf { b"\r\n" } else { b"\n" },
+        line_break: line_break_in(source),
         nesting: Nesting::default(),
         file: Level::default(),
         levels: Vec::new(),
@@ -79,6 +79,9 @@ impl Layout<'_> {
         let to = if token.tag == Tag::End { source.len() } else { token.span.start as usize };
         let (between, previous) = (&source[from..to], previous.map(|previous| previous.tag));
         let gap = gaps::read(between, previous);
+        if gap.breaks_line() {
+            self.line_break = line_break_in(&between[gap.opening.len()..]);
+        }
         let lines_count = !matches!(self.nesting.innermost(), Some(Construct::Bracket(_) | Construct::InlineIf));
         let follows_operand = at > 0 && ends_operand(self.tokens, at - 1) && !(token.starts_line && lines_count);
 
@@ -121,7 +124,10 @@ impl Layout<'_> {
         let opens_command = !gap.opening.is_empty() && !is_first;
         if opens_command && self.line_starts_in_text {
             let margin = self.indent.clone();
-            self.level().inner = if gap.breaks_line() { deeper(&margin) } else { margin.clone() };
+            // Code under a `{` that is alone at the left edge, as at the top of a template, reads like a script.
+            let is_at_edge =
+                self.out.iter().rev().find(|byte| !b"{~".contains(byte)).is_none_or(|last| b"\n\r".contains(last));
+            self.level().inner = if gap.breaks_line() && !is_at_edge { deeper(&margin) } else { margin.clone() };
             self.level().brace = Some(margin);
         }
         let token_indent = self.indent_of(at, effect, gap.breaks_line());
@@ -157,6 +163,9 @@ impl Layout<'_> {
             let space = gap.space_before(index);
             if at == 0 && !has_any {
                 // Nothing comes before the first comment of a script.
+            } else if breaks > 0 && space.is_empty() && (comment.starts_with(b"#  ") || comment.starts_with(b"#\t")) {
+                // Code that has been commented out has its indent after the `#`.
+                self.start_line(breaks, b"");
             } else if breaks > 0 {
                 // Before `else` or `case`, a comment may belong to either branch. Its author's indent tells which.
                 let is_with_token = match effect {
@@ -226,6 +235,10 @@ impl Layout<'_> {
             _ => !self.is_after_sign,
         }
     }
+}
+
+fn line_break_in(text: &[u8]) -> &'static [u8] {
+    if memchr::memchr(b'\n', text).is_some_and(|first| text[..first].ends_with(b"\r")) { b"\r\n" } else { b"\n" }
 }
 
 /// The token that ends the string in double quotes which starts at the token `start`.

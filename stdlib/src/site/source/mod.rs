@@ -2,6 +2,7 @@
 //!
 //! The head is what every build needs of every file. The body is large, and is loaded only for pages that show it.
 
+pub mod editor;
 mod file;
 mod front_matter;
 pub(crate) mod headings;
