@@ -62,6 +62,7 @@ fn a_site_keeps_its_addresses_and_its_liquid() {
         ("teas.json", "---\n---\n{{ site.teas | map: 'slug' | jsonify }}"),
         ("css/main.scss", "---\n---\n@import 'base';"),
         ("css/theme.scss", "---\n---\n@import 'minima';"),
+        ("css/inline.css", "---\n---\n{{ '@import \"base\";' | scssify }}"),
         ("_sass/_base.scss", "a { b { top: 0 } }"),
         ("_posts/2024-03-01-rain.md", "---\ndate: 2024-03-01 20:00:00 +0000\ncategories: Farm life\n---\nWet"),
         ("news/_posts/2024-4-1-Sun.markdown", "---\nlayout: post\n---\nDry at {{ site.title }}.\n\nMore"),
@@ -108,6 +109,7 @@ fn a_site_keeps_its_addresses_and_its_liquid() {
     assert_eq!(blog.site.read("dist/bare.html"), "<p>Leaves</p>");
     assert_eq!(blog.site.read("dist/teas.json"), r#"["Green_Tea","assam"]"#);
     assert!(blog.site.read("dist/css/main.css").contains("a b {"));
+    assert!(blog.site.read("dist/css/inline.css").contains("a b {"));
     assert!(blog.site.read("dist/page2/index.html").contains("rain.html"));
     blog.assert_reports("_config.yml", "jekyll-unheard-of");
     blog.assert_reports("_plugins/shout.rb", "not run");
