@@ -88,6 +88,7 @@ fn it_formats_only_the_code_of_a_template() {
             ("{#  c  #}{ }{ # d\n}{ {# e #}x}", "{#  c  #}{ }{ # d\n}{ {# e #} x}"),
             ("{a=1\n   if a\nb=2\n end if\n }x", "{a = 1\nif a\n  b = 2\nend if\n}x"),
             ("<p>\n\t<b>{\nx=[\n1,\n]\n}</b>", "<p>\n\t<b>{\n\t  x = [\n\t    1,\n\t  ]\n\t}</b>"),
+            ("{# Why. #}{\n  a = 1\n}", "{# Why. #}{\na = 1\n}"),
             ("  {f(a,\nb)}", "  {f(a,\n    b)}"),
             (
                 "{\n f = x => do}\n      <i>{x}</i>{end do\n  g = 1\n}",

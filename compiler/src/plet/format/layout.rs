@@ -124,9 +124,9 @@ impl Layout<'_> {
         let opens_command = !gap.opening.is_empty() && !is_first;
         if opens_command && self.line_starts_in_text {
             let margin = self.indent.clone();
-            // Code under a `{` that is alone at the left edge, as at the top of a template, reads like a script.
-            let is_at_edge =
-                self.out.iter().rev().find(|byte| !b"{~".contains(byte)).is_none_or(|last| b"\n\r".contains(last));
+            // Code under a `{` with no text before it, as at the top of a template, reads like a script.
+            let before = self.out.iter().rev().find(|byte| !b"{~".contains(byte));
+            let is_at_edge = margin.is_empty() && before.is_none_or(|last| b"\n\r}".contains(last));
             self.level().inner = if gap.breaks_line() && !is_at_edge { deeper(&margin) } else { margin.clone() };
             self.level().brace = Some(margin);
         }
