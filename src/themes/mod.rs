@@ -72,14 +72,14 @@ fn moved(from: &str, to: &str) -> Vec<NewFile> {
 }
 
 /// Writes all of the files below `root`, or none if one is there already.
-pub fn create(root: &Path, files: &[NewFile]) -> Result<(), Diagnostic> {
+pub fn create(root: &Path, files: &[NewFile]) -> Result<(), Box<Diagnostic>> {
     for file in files {
         let path = root.join(&file.name);
         if path.symlink_metadata().is_ok() {
-            return Err(Diagnostic::error(format!("{} already exists", path.display())));
+            return Err(Diagnostic::error(format!("{} already exists", path.display())).into());
         }
         if let Some(obstacle) = path.ancestors().find(|folder| folder.symlink_metadata().is_ok() && !folder.is_dir()) {
-            return Err(Diagnostic::error(format!("{} already exists, and is not a folder", obstacle.display())));
+            return Err(Diagnostic::error(format!("{} already exists, and is not a folder", obstacle.display())).into());
         }
     }
     for file in files {
