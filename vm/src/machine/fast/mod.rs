@@ -9,24 +9,22 @@
 
 mod calls;
 mod operands;
+mod registers;
 mod values;
 
 use std::hint::cold_path;
 
-use plet_compiler::bytecode::{LOOP_STATE, Opcode};
+use plet_compiler::bytecode::Opcode;
 
 use super::access::loop_key;
 use super::{Frame, Vm};
 use crate::heap::Code;
 use crate::library::Shortcut;
-use crate::quick::{Fallback, NO_OP, Op, REGISTERS, Register, Use};
+use crate::quick::{Fallback, NO_OP, Op, Use};
 use crate::{Result, Value};
 use calls::Then;
 use operands::Nearest;
-
-/// The part of the stack that a frame's ops can reach with no check of bounds.
-type Window = [Value; WINDOW];
-const WINDOW: usize = REGISTERS + LOOP_STATE;
+use registers::{WINDOW, loop_state, window};
 
 impl Vm {
     /// Runs the innermost frame from the op `entry`, until an instruction needs `step`, until only `floor` frames are
@@ -57,6 +55,17 @@ impl Vm {
                 macro_rules! need { ($option:expr) => { match $option { Some(found) => found, None => leave!() } } }
                 macro_rules! with_vm { ($work:expr) => {{ let result = $work; refresh!(); result }} }
                 macro_rules! jump { ($target:expr) => {{ rest = need!(ops.get(*$target as usize..)); continue 'run }} }
+                /// Carries on with `$ops`. Text nearly always follows a value, and is written here to save a dispatch.
+                macro_rules! after_value {
+                    ($ops:expr) => {{
+                        rest = need!($ops);
+                        if let [Op::ShortText { len, bytes }, after @ ..] = rest {
+                            values::write_short(&mut self.out, bytes, len);
+                            rest = after;
+                        }
+                        continue 'run;
+                    }};
+                }
                 macro_rules! branch {
                     ($test:expr, $when:expr, $target:expr) => { if need!($test) == *$when { jump!($target) } };
                 }
@@ -349,10 +358,13 @@ impl Vm {
 
                     Op::Text { index } => need!(loaded.write_text(&mut self.out, *index)),
                     Op::ShortText { len, bytes } => values::write_short(&mut self.out, bytes, len),
-                    Op::Write { a, is_checked } => need!(values::write(&mut self.out, &self.heap, at!(a), is_checked)),
+                    Op::Write { a, is_checked } => {
+                        need!(values::write(&mut self.out, &self.heap, at!(a), is_checked));
+                        after_value!(rest.get(1..))
+                    }
                     Op::WriteIfInt { a, target } => if let Value::Int(int) = at!(a) {
                         values::write_int(&mut self.out, int);
-                        jump!(target);
+                        after_value!(ops.get(*target as usize..))
                     },
                     Op::WriteFiltered { native, a, target } => if let Value::String(text) = at!(a)
                         && with_vm!(self.write_filtered(*native, text))
@@ -365,7 +377,7 @@ impl Vm {
                             && values::write_escaped(&mut self.out, &self.heap, at!(a))
                         {
                             self.meter.allowance -= 1;
-                            jump!(target);
+                            after_value!(ops.get(*target as usize..))
                         }
                         let value = at!(a);
                         if with_vm!(self.write_escaped(*native, value)) { jump!(target) }
@@ -386,18 +398,4 @@ impl Vm {
         }
         Ok(())
     }
-}
-
-/// The stack below a frame, and the frame's registers.
-#[inline(always)]
-fn window(stack: &mut [Value], base: usize) -> (&[Value], &mut Window) {
-    // The cast shows the compiler that the sum cannot overflow, which saves a test.
-    let end = base as u32 as usize + WINDOW;
-    let (below, registers) = stack[..end].split_last_chunk_mut().expect("the slice is at least a window long");
-    (below, registers)
-}
-
-#[inline(always)]
-fn loop_state(registers: &mut Window, first: Register) -> &mut [Value; LOOP_STATE] {
-    registers[first.index()..].first_chunk_mut().expect("a window is longer than its registers")
 }
