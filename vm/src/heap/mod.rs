@@ -114,7 +114,7 @@ pub(crate) struct Strings<'a> {
 impl<'a> Strings<'a> {
     #[inline(always)]
     pub fn get(self, text: Str) -> &'a [u8] {
-        let elsewhere = || self.guests.string(text.buffer()).unwrap_or_else(|| self.frozen.at(text.buffer()));
+        let elsewhere = || self.frozen.get(text.buffer()).unwrap_or_else(|| self.guests.string(text.buffer()));
         &self.local.get(text.buffer()).unwrap_or_else(elsewhere).as_slice()[..text.len()]
     }
 }

@@ -96,9 +96,11 @@ impl Guests {
         Some(&self.others[place])
     }
 
-    #[inline(always)]
-    pub fn string(&self, number: u32) -> Option<&Buffer> {
-        self.cell(number, |cells| &cells.strings)
+    /// For a string that is neither local nor frozen. It is a call, so that it adds little to every read of a string.
+    #[cold]
+    #[inline(never)]
+    pub fn string(&self, number: u32) -> &Buffer {
+        self.cell(number, |cells| &cells.strings).expect("a handle is used only in a heap that has admitted its data")
     }
 
     #[inline(always)]

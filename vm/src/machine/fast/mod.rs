@@ -55,14 +55,13 @@ impl Vm {
                 macro_rules! need { ($option:expr) => { match $option { Some(found) => found, None => leave!() } } }
                 macro_rules! with_vm { ($work:expr) => {{ let result = $work; refresh!(); result }} }
                 macro_rules! jump { ($target:expr) => {{ rest = need!(ops.get(*$target as usize..)); continue 'run }} }
-                /// Carries on with `$ops`. Text nearly always follows a value, and is written here to save a dispatch.
+                /// Text nearly always follows a value, and is written here to save a dispatch.
                 macro_rules! after_value {
                     ($ops:expr) => {{
                         rest = need!($ops);
-                        if let [Op::ShortText { len, bytes }, after @ ..] = rest {
-                            values::write_short(&mut self.out, bytes, len);
-                            rest = after;
-                        }
+                        let [Op::ShortText { len, bytes }, after @ ..] = rest else { continue 'run };
+                        values::write_short(&mut self.out, bytes, len);
+                        rest = after;
                         continue 'run;
                     }};
                 }
