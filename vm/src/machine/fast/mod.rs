@@ -376,7 +376,7 @@ impl Vm {
                             && values::write_escaped(&mut self.out, &self.heap, at!(a))
                         {
                             self.meter.allowance -= 1;
-                            after_value!(ops.get(*target as usize..))
+                            jump!(target);
                         }
                         let value = at!(a);
                         if with_vm!(self.write_escaped(*native, value)) { jump!(target) }
