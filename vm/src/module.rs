@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use crate::library::NativeSet;
 use crate::quick::{self, Quick};
 use crate::symbol::Lease;
-use crate::{Library, Symbol};
+use crate::{Heap, Library, Symbol};
 
 /// Up to here, searching a function's slots one by one beats hashing.
 const FEW_SLOTS: usize = 16;
@@ -54,6 +54,12 @@ impl Module {
         let mut lease = Lease::default();
         let symbols = (0..program.name_count()).map(|index| lease.symbol_in_code(program.name(index))).collect();
         Module { _symbols: lease, ..Module::new(program, symbols, path, name, library) }.quickened(library)
+    }
+
+    /// Like [`Module::link`], for code that `heap`'s own VM has come upon as it runs. Its symbols are that heap's.
+    pub fn link_for(heap: &mut Heap, program: Program, path: String, name: String) -> Module {
+        let symbols = (0..program.name_count()).map(|index| heap.symbol(program.name(index))).collect();
+        Module::new(program, symbols, path, name, heap.frozen.library).quickened(heap.frozen.library)
     }
 
     fn quickened(mut self, library: &Library) -> Module {

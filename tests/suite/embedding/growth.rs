@@ -63,8 +63,13 @@ fn distinct_keys_leave_no_symbols() {
         ),
         ("t", "{({a: 1})[key]}{o = {}}{o[symbol(key)] = 1}{o[key]}{captures('a', \"(?<{key}>a)\") | json}"),
         ("t", "{parse_html(\"<{key} {key}=1></{key}>\") | html}"),
+        (
+            "t",
+            "{liquid('{% assign ' + key + ' = 1 %}{% for x' + key + ' in (1..2) %}{{ map.' + key + ' }}{% endfor %}')}",
+        ),
         ("t.wl", "for k in $map: <p>\\k</p>\nlet r = $record\nr[$key] = 1\nfor k in r: <p>\\k</p>"),
         ("t.dt", "- record[key] = 1;\n- foreach (k, v; record)\n  p= k\np= key in record\np= map\np= record"),
+        ("t.tea.txt", "$$ nextline a = get(s, s.key, 0)\n$$ : b = exists(s, s.absent)\n{a} {b} {s.map}\n"),
     ];
     let failures = ["{record[key] = 1}{record.missing}", "{missing}"];
     alone(|| {
@@ -89,13 +94,14 @@ fn reloads_leave_no_symbols() {
         let source = match name {
             "t" => "{vN = {fN: N}}{gN = pN => pN.fN}{gN(vN)}{mN?}{vN.oN?}",
             "t.wl" => "let vN = {fN: N}\nvN.fN",
-            _ => "- auto vN = [\"fN\": N];\n| #{vN.fN}",
+            "t.dt" => "- auto vN = [\"fN\": N];\n| #{vN.fN}",
+            _ => "$$ nextline vN = N\n$$ : wN = vN\n{wN}",
         };
         Ok(source.replace('N', &latest.load(Ordering::Relaxed).to_string()))
     });
     alone(|| {
         use_up_lasting_names();
-        for name in ["t", "t.wl", "t.dt"] {
+        for name in ["t", "t.wl", "t.dt", "t.tea.txt"] {
             leaves_no_symbols(name, |n| {
                 version.store(n, Ordering::Relaxed);
                 assert_eq!(engine.render_named(name, &()).unwrap().trim(), n.to_string());

@@ -147,7 +147,7 @@ natives!(
 
     /// `sequence` after `popFront` or `popBack`.
     fn popped(vm: &mut Vm, name: Symbol, sequence: Value) -> Result<Value> {
-        let is_front = name.name() == b"popFront";
+        let is_front = name.is_spelt(b"popFront");
         let taken = match sequence {
             Value::String(text) => {
                 let characters = phobos::characters(vm, text)?;

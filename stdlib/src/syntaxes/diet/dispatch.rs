@@ -44,7 +44,7 @@ natives!(
     /// Whether `subject.name` is no call of a free function.
     fn has_member(vm: &mut Vm, name: Symbol, subject: Value) -> Result<bool> {
         let subject = boxes::followed(vm, subject)?;
-        Ok(name.name() == b"length"
+        Ok(name.is_spelt(b"length")
             || own_member(vm, subject, name)?.is_some()
             || phobos::is_of_date(vm, subject, name)?)
     }
@@ -124,12 +124,12 @@ pub fn any_member(vm: &mut Vm, name: Symbol, subject: Value) -> Result<Option<Va
     if let Some(own) = own_member(vm, subject, name)? {
         return Ok(Some(own));
     }
-    if name.name() == b"length" {
+    if name.is_spelt(b"length") {
         return collections::length(vm, subject).map(|length| Some(length.into()));
     }
     let is_record =
         matches!(subject, Value::Object(_) | Value::Nil | Value::False) && boxes::date(vm, subject).is_none();
-    if is_record && !OF_OBJECTS.split_ascii_whitespace().any(|known| known.as_bytes() == name.name()) {
+    if is_record && !OF_OBJECTS.split_ascii_whitespace().any(|known| name.is_spelt(known.as_bytes())) {
         let function = host_variable(vm, name)?.filter(|&function| is_function(function));
         return function.map(|function| call_host(vm, name, function, &[], &[subject])).transpose();
     }
@@ -148,7 +148,7 @@ fn no_member(vm: &mut Vm, subject: Value, name: Symbol) -> Error {
         ));
     };
     let keys: Vec<Vec<u8>> = vm.heap.keys(object).into_iter().filter_map(|key| printed(vm, key, 0).ok()).collect();
-    undefined(format!("undefined object property: {name}")).suggesting(name.name(), keys)
+    undefined(format!("undefined object property: {name}")).suggesting(&name.spelling(), keys)
 }
 
 /// Template arguments follow the others, and a type is its name. Basic types are left out, as values carry their own.
@@ -163,7 +163,7 @@ pub fn call_host(
     for &template in templates {
         match template {
             Value::Symbol(kind) if types::is_basic(&spelling(kind)) => {}
-            Value::Symbol(kind) => all.push(vm.heap.string(kind.name())),
+            Value::Symbol(kind) => all.push(vm.heap.string(kind.spelling())),
             value => all.push(value),
         }
     }
@@ -204,6 +204,6 @@ pub fn by_name(vm: &mut Vm, name: Symbol, templates: &[Value], arguments: &[Valu
             .map(spelling)
             .filter(|name| !name.contains('#'))
             .chain(phobos::names().map(String::from));
-        error.with_hint("the host must supply it").suggesting(name.name(), names)
+        error.with_hint("the host must supply it").suggesting(&name.spelling(), names)
     })
 }

@@ -1,7 +1,7 @@
 //! Writes values, attributes and filtered text.
 
 use plet_compiler::diet_entity;
-use plet_vm::{Error, Result, Str, Symbol, Value, Vm, symbol};
+use plet_vm::{Error, Result, Str, Value, Vm, symbol};
 
 use super::boxes;
 use super::dispatch::is_function;
@@ -56,7 +56,8 @@ natives!(
     /// As in diet-ng, the host's filter `:shout` is its function `filterShout`.
     fn filter(vm: &mut Vm, name: String, text: Str) -> Result<Written> {
         let function = filter_function(&name);
-        if let Some(own) = vm.setting(Symbol::new(&function))?.filter(|&own| is_function(own)) {
+        let variable = vm.heap.symbol(function.as_bytes());
+        if let Some(own) = vm.setting(variable)?.filter(|&own| is_function(own)) {
             let filtered = vm.call(own, &[text.into()])?;
             return write(vm, filtered, 0).map(|()| Written);
         }

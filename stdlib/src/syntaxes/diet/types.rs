@@ -223,7 +223,7 @@ pub fn convert(vm: &mut Vm, name: &str, value: Value) -> Result<Value> {
 
 /// Only the host can tell whether an object is of one of its types.
 fn by_host(vm: &mut Vm, name: &str, value: Value) -> Result<Value> {
-    let function = Symbol::new(name);
+    let function = vm.heap.symbol(name.as_bytes());
     if host_variable(vm, function)?.is_some_and(is_function) {
         return by_name(vm, function, &[], &[value]);
     }

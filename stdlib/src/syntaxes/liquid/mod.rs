@@ -2,8 +2,10 @@
 
 pub mod rules;
 
+use std::sync::Arc;
+
 use plet_compiler::{Problem, liquid as front_end};
-use plet_vm::{Error, Keys, Object, Result, Setup, Symbol, Value, Vm, symbol};
+use plet_vm::{Error, Keys, Module, Object, Result, Setup, Symbol, Value, Vm, symbol};
 
 use crate::base::native::{Parameter, field, natives};
 use crate::base::options::warn_of_unknown;
@@ -30,7 +32,8 @@ natives!(
         let locate = |problem: &Problem| problem.locate(&name, source.as_bytes());
         let program = front_end::compile(source, source.len() - text.len())
             .map_err(|problems| Error::in_file(problems.iter().map(locate).collect()))?;
-        let module = files::link(program, &host(vm).root().join(&name), &name, vm.library());
+        let path = host(vm).root().join(&name).as_str().into();
+        let module = Arc::new(Module::link_for(&mut vm.heap, program, path, name.as_str().into()));
 
         let scope = outermost_scope(vm, variables, options)?;
         let variables = &[(Symbol::new(front_end::SCOPE), scope.into())];

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use plet_compiler::Diagnostic;
-use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Error, Object, Result, Value, Vm, symbol};
 
 use super::Scope;
 use crate::base::native::{Parameter, Written, display, field, natives};
@@ -22,7 +22,8 @@ natives!(
     /// An assignment outlasts the loop or the include that it is in.
     fn assign(vm: &mut Vm, scope: Object, name: String, value: Value) -> Result<()> {
         if let Some(outermost) = Scope::chain(vm, scope)?.pop() {
-            vm.heap.set_field(outermost, Symbol::new(name), value);
+            let name = vm.heap.symbol(name.as_bytes());
+            vm.heap.set_field(outermost, name, value);
         }
         Ok(())
     }
@@ -76,7 +77,7 @@ natives!(
         }
         vm.reserve(items.len() * 64 * size_of::<Value>())?;
         let (outer_loop, options) = (variable(vm, scope, symbol!("forloop").into())?, Scope::of(vm, scope)?.options);
-        let (name, length) = (Symbol::new(name), items.len() as i64);
+        let (name, length) = (vm.heap.symbol(name.as_bytes()), items.len() as i64);
         let round = |(index, item): (i64, Value)| {
             let counters = vm.heap.object([
                 (symbol!("index"), Value::Int(index + 1)),
@@ -130,7 +131,8 @@ natives!(
         let (mut arguments, options) = (vm.heap.items(arguments), Scope::of(vm, scope)?.options);
         let (input, filters) = (arguments.first().copied(), field(vm, options, symbol!("filters"))?);
         arguments.extend(name.ends_with("_exp").then_some(Value::Object(scope)));
-        let function = field(vm, filters, Symbol::new(&name))?;
+        let key = vm.heap.symbol(name.as_bytes());
+        let function = field(vm, filters, key)?;
         Ok(attempt(vm, function, &arguments, &format!("filter `{name}`"))?.or(input).unwrap_or(Value::Nil))
     }
 

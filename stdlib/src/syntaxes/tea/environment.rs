@@ -213,8 +213,9 @@ impl Environment {
         ];
         let environment = Environment::new(vm, &Arguments::default());
         let mut variables = vm.visible_variables();
-        variables
-            .retain(|(name, _)| !name.name().contains(&b'.') && !OWN.iter().any(|own| own.as_bytes() == name.name()));
+        variables.retain(|(name, _)| {
+            !name.spelling().contains(&b'.') && !OWN.iter().any(|own| name.is_spelt(own.as_bytes()))
+        });
         let server = vm.heap.object(variables);
         environment.set(vm, Slot::Server, server);
         let code_files = match vm.setting(symbol!("TEA_CODE"))?.unwrap_or(Value::Nil) {

@@ -15,7 +15,7 @@ natives!(
     }
 
     fn read(vm: &mut Vm, environment: Environment, name: Symbol, at: usize) -> Result<Value> {
-        environment.read(vm, name.name(), at)
+        environment.read(vm, &name.spelling(), at)
     }
 
     fn list(vm: &mut Vm, items: Rest) -> Result<Value> {
@@ -43,11 +43,13 @@ natives!(
 
     /// What a name stands for in a call; or, for the plain name of a built-in, the number of its first overload.
     fn callee(vm: &mut Vm, environment: Environment, name: Symbol, at: usize) -> Result<Value> {
-        if variables::split(name.name(), at)?.is_none() {
-            return functions::number_of(name.name()).map(Value::from).ok_or_else(|| warning(224, name, at));
+        if variables::split(&name.spelling(), at)?.is_none() {
+            return functions::number_of(&name.spelling()).map(Value::from).ok_or_else(|| warning(224, name, at));
         }
         // A number would pass for a built-in, and nil is no function either.
-        environment.read(vm, name.name(), at).map(|callee| if let Value::Int(_) = callee { Value::Nil } else { callee })
+        environment
+            .read(vm, &name.spelling(), at)
+            .map(|callee| if let Value::Int(_) = callee { Value::Nil } else { callee })
     }
 
     /// `offsets` holds four bytes for each argument.

@@ -1,6 +1,6 @@
 //! StaticTea's JSON: it allows comments and trailing commas, reads null as 0, and keeps a huge integer as a string.
 
-use plet_vm::{Keys, Result, Symbol, Value, Vm};
+use plet_vm::{Keys, Result, Value, Vm};
 
 pub const MAX_DEPTH: usize = 16;
 const MALFORMED: usize = 15;
@@ -59,7 +59,8 @@ impl<'a> Parser<'a, '_> {
             Some(b'{') => {
                 let (_, object) = (self.eat("{"), self.vm.heap.empty_object(Keys::Symbols, 0));
                 self.members("}", |parser| {
-                    let key = Symbol::new(&*parser.string()?);
+                    let key = parser.string()?;
+                    let key = parser.vm.heap.symbol(key.as_bytes());
                     let value = if parser.eat(":") { parser.value(depth + 1)? } else { return Err(MALFORMED) };
                     parser.vm.heap.set_field(object, key, value);
                     Ok(())

@@ -51,19 +51,19 @@ natives!(
         match (target, value) {
             (_, None) => Ok(()),
             (_, Some(value)) if environment.get(vm, Slot::Query) != Value::Nil => leave(vm, environment, value),
-            (Value::Symbol(name), Some(value)) => environment.assign(vm, name.name(), value, appends, at),
+            (Value::Symbol(name), Some(value)) => environment.assign(vm, &name.spelling(), value, appends, at),
             (_, Some(value)) => environment.assign(vm, values::text(vm, target).as_bytes(), value, appends, at),
         }
     }
 
     /// The dot name that `name[key]` stands for as a target.
     fn key(vm: &mut Vm, name: Symbol, key: Str) -> Result<Value> {
-        Ok(vm.heap.string([name.name(), b".", vm.heap.bytes(key)].concat()))
+        Ok(vm.heap.string([&*name.spelling(), b".", vm.heap.bytes(key)].concat()))
     }
 
     /// The key that a variable holds.
     fn key_variable(vm: &mut Vm, environment: Environment, name: Symbol, at: usize) -> Result<Value> {
-        let key = environment.read(vm, name.name(), at).or_else(|error| instead(error, warning(36, name, at)))?;
+        let key = environment.read(vm, &name.spelling(), at).or_else(|error| instead(error, warning(36, name, at)))?;
         checked_key(vm, key, 266, at)
     }
 

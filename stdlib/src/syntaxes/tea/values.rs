@@ -118,7 +118,10 @@ pub fn frozen_dict<'a>(vm: &mut Vm, fields: impl IntoIterator<Item = (&'a str, V
 pub fn member(vm: &mut Vm, dict: Value, key: &[u8]) -> Result<Option<Value>> {
     let Value::Object(dict) = dict else { return Ok(None) };
     let found = match vm.heap.get_under_prefix(dict, key)? {
-        None if vm.heap.key_kind(dict) == Keys::Distinct => vm.heap.field(dict, Symbol::new(key))?,
+        None if vm.heap.key_kind(dict) == Keys::Distinct => {
+            let name = vm.heap.symbol(key);
+            vm.heap.field(dict, name)?
+        }
         found => found,
     };
     found.map(|value| adopted(vm, value)).transpose()

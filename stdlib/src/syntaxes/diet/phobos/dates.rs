@@ -79,7 +79,7 @@ impl Moment {
 }
 
 pub fn is_of_date(vm: &mut Vm, subject: Value, name: Symbol) -> Result<bool> {
-    Ok(PROPERTIES.split_ascii_whitespace().any(|own| own.as_bytes() == name.name())
+    Ok(PROPERTIES.split_ascii_whitespace().any(|own| name.is_spelt(own.as_bytes()))
         && Moment::of(vm, subject)?.is_some())
 }
 

@@ -53,12 +53,12 @@ pub fn constant(vm: &mut Vm, name: Symbol) -> Result<Value> {
         let types = JSON_TYPES.map(|(name, own)| (Symbol::new(name), vm.heap.string(own)));
         Value::from(vm.heap.object(types))
     };
-    Ok(match name.name() {
+    Ok(match &*name.spelling() {
         b"PI" => std::f64::consts::PI.into(),
         b"Month" => members(vm, &MONTHS).into(),
         b"DayOfWeek" => members(vm, &DAYS).into(),
         b"SwapStrategy" => members(vm, &["stable", "unstable"]).into(),
-        b"Yes" | b"No" => vm.heap.object([(symbol!("caseSensitive"), (name.name() == b"Yes").into())]).into(),
+        b"Yes" | b"No" => vm.heap.object([(symbol!("caseSensitive"), (name.is_spelt(b"Yes")).into())]).into(),
         b"JSONType" => json_types(vm),
         b"Json" => {
             let members = [
