@@ -71,6 +71,7 @@ fn rendering_agrees_with_parsing_the_rendered_text() {
         ids: IdStyle::GitHub,
         attributes: true,
         definition_lists: true,
+        term_ids: false,
         smart_punctuation: true,
         emoji: true,
         admonitions: true,
