@@ -1,11 +1,12 @@
 //! The places that an expression can name, and how they are read and assigned.
 
 use super::Parsed;
-use super::expressions::{as_pointer, binary, not};
+use super::calls::dispatched;
+use super::expressions::{as_pointer, assigning_operator, binary, not};
 use super::names::{Declared, NO_FUNCTION, Role, flag_of, redirected};
-use super::parser::{Code, after, int, symbol};
-use super::tokens::outside_subset;
-use super::types::{Type, narrowed};
+use super::parser::{Code, after, int, nil, symbol};
+use super::tokens::{Token, outside_subset};
+use super::types::{Type, converted, narrowed};
 use crate::ir::{Expr, Kind, Name};
 use crate::{Problem, Span};
 
@@ -105,7 +106,9 @@ impl Code<'_, '_, '_> {
         let mut steps = Vec::new();
         let (collection, key, at) = match place {
             Place::Value(_) => return Err(Problem::error(span, "only a variable or an item can be assigned to")),
-            Place::Member(_, name, at) if name == "length" => return Err(outside_subset("setting a length", at)),
+            Place::Member(_, name, at) if name == "length" => {
+                return Err(outside_subset("setting a length in this way", at));
+            }
             Place::Variable(name, at) => {
                 let old = self.variable(&name, at);
                 let (kind, old) = (self.lowerer.names.type_of(&old), self.temporary(old, &mut steps));
@@ -168,22 +171,28 @@ impl Code<'_, '_, '_> {
         &mut self,
         place: Place,
         span: Span,
-        change: impl FnOnce(&Self, Expr, Option<Type>) -> Expr,
+        change: impl FnOnce(&Self, &Name, Option<Type>) -> Expr,
     ) -> Parsed<(Vec<Expr>, [Name; 2])> {
         let Target { mut steps, old, kind, store } = self.target(place, span)?;
-        let value = change(self, Expr::variable(&old, span), kind);
+        let value = change(self, &old, kind);
         let new = self.temporary(value, &mut steps);
         self.store(store, &new, &mut steps)?;
         Ok((steps, [old, new]))
     }
 
-    fn combined(&self, old: Expr, kind: Option<Type>, operator: Option<&str>, value: Expr, span: Span) -> Expr {
+    fn combined(&self, holder: &Name, kind: Option<Type>, operator: Option<&str>, value: Expr, span: Span) -> Expr {
+        let old = Expr::variable(holder, span);
         match (operator, kind) {
             (None, Some(kind)) if matches!(value.kind, Kind::Nil) && !kind.layers.is_empty() => {
                 kind.initial_value(span)
             }
             (None, Some(kind)) if kind.is("bool") => value,
+            (None, Some(kind)) if kind.is_integer() || kind.is("string") => converted(value, Some(&kind)),
             (None, _) => Expr::call("diet.like", [old, as_pointer(value)], span),
+            (Some("~"), Some(kind)) if kind.is("Appender") => after(
+                vec![dispatched("diet.call", "put", Vec::new(), vec![old, value], span)],
+                Expr::variable(holder, span),
+            ),
             (Some("~"), Some(kind)) if kind.rank() > 0 => {
                 let value = match self.lowerer.names.type_of(&value) {
                     Some(own) if own.rank() + 1 == kind.rank() && own.base == kind.base => {
@@ -215,10 +224,33 @@ impl Code<'_, '_, '_> {
         after(steps, Expr::variable(&old, span)).bounded()
     }
 
+    pub fn is_at_change(&self) -> bool {
+        matches!(self.peek(), Token::Mark("++" | "--")) || assigning_operator(self.peek()).is_some()
+    }
+
+    /// What follows `place.length` in `place.length = n` or `place.length--`. Its value is the new length.
+    pub fn set_length(&mut self, place: Place) -> Parsed<Expr> {
+        let (token, span) = (self.peek().clone(), self.advance());
+        let (operator, value) = match assigning_operator(&token) {
+            Some(operator) => (operator, self.expression()?),
+            None => (if token == Token::Mark("++") { "+" } else { "-" }, int(1, span)),
+        };
+        let (steps, [_, new]) = self.update(place, span, |_, old, kind| {
+            let length = match operator {
+                "" => value,
+                _ => binary(operator, Expr::call("diet.length", [Expr::variable(old, span)], span), value, span),
+            };
+            let filler = kind.and_then(Type::element).map_or_else(|| nil(span), |item| item.initial_value(span));
+            Expr::call("diet.resized", [Expr::variable(old, span), length, filler], span)
+        })?;
+        after(steps, Expr::call("diet.length", [Expr::variable(&new, span)], span)).bounded()
+    }
+
     /// `place.popFront()` or `place.popBack()`, which shorten the variable and leave its array alone.
     pub fn pop(&mut self, place: Place, name: &str, span: Span) -> Parsed<Expr> {
-        let (steps, _) =
-            self.update(place, span, |_, old, _| Expr::call("diet.popped", [symbol(name, span), old], span))?;
+        let (steps, _) = self.update(place, span, |_, old, _| {
+            Expr::call("diet.popped", [symbol(name, span), Expr::variable(old, span)], span)
+        })?;
         after(steps, Expr::new(Kind::Nil, span)).bounded()
     }
 }

@@ -94,7 +94,10 @@ impl Code<'_, '_, '_> {
             Ok(vec![first, this.expression()?])
         })?;
         let items: Vec<Expr> = items.into_iter().flatten().collect();
-        Ok(if is_map == Some(true) { Expr::call("diet.map", items, span) } else { Expr::new(Kind::Array(items), span) })
+        Ok(match is_map {
+            Some(true) => Expr::call("diet.map", items, span),
+            _ => Expr::new(Kind::Array(self.lowerer.names.unified(items)), span),
+        })
     }
 
     /// `int.max`, or `double(x)`.

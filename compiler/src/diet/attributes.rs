@@ -31,7 +31,7 @@ impl Lowerer<'_> {
                 [&Attribute::Code(code)] => {
                     let arguments = [
                         Expr::text(name.clone(), code),
-                        self.expression_at(code, Spelling::Plain)?,
+                        self.printed_at(code, Spelling::Plain)?,
                         Expr::text(bare, code),
                     ];
                     out.push(Expr::call("diet.attribute", arguments, code));

@@ -18,6 +18,10 @@ pub fn dispatched(native: &str, name: &str, templates: Vec<Expr>, arguments: Vec
     Expr::call(native, [symbol(name, span), templates].into_iter().chain(arguments).collect::<Vec<_>>(), span)
 }
 
+fn is_each(name: &str, templates: &[Expr], arguments: &[Expr]) -> bool {
+    name == "each" && templates.len() == 1 && arguments.len() == 1
+}
+
 fn variables(names: &[Name], span: Span) -> Vec<Expr> {
     names.iter().map(|name| Expr::variable(name, span)).collect()
 }
@@ -56,6 +60,9 @@ impl Code<'_, '_, '_> {
             self.eat("(").then(|| self.expect(")")).transpose()?;
             return self.pop(place, name, span).map(Place::Value);
         }
+        if name == "length" && !matches!(place, Place::Value(_)) && self.is_at_change() {
+            return self.set_length(place).map(Place::Value);
+        }
         let subject = as_pointer(self.read(place)?);
         let is_json = self.lowerer.names.has_type(&subject, "Json");
         // A key that a `Json` lacks is no error, but a value of the type `undefined`.
@@ -68,7 +75,8 @@ impl Code<'_, '_, '_> {
         let subject = if name == "opt" { lenient(subject) } else { subject };
         let (templates, arguments) = (self.template_arguments(name)?, self.arguments()?);
         let is_called = arguments.is_some() || !templates.is_empty();
-        let arguments: Vec<Expr> = [subject].into_iter().chain(arguments.into_iter().flatten()).collect();
+        let arguments = [subject].into_iter().chain(arguments.into_iter().flatten()).collect();
+        let arguments = self.printed_by(name, &templates, arguments);
         let is_declared = match self.lowerer.names.find(name) {
             Some((_, Declared { role: Role::Function(signature), .. })) => {
                 arguments.len() >= signature.required
@@ -90,10 +98,21 @@ impl Code<'_, '_, '_> {
                 let arguments = arguments.map_or_else(|arguments| arguments, Vec::from);
                 Place::Value(match is_declared {
                     true => self.method_or_declared(name, templates, arguments, span)?,
+                    false if is_each(name, &templates, &arguments) => self.each(templates, arguments, span)?,
                     false => dispatched("diet.method", name, templates, arguments, span),
                 })
             }
         })
+    }
+
+    /// The arguments of a call, made printable if the function prints them.
+    fn printed_by(&self, name: &str, templates: &[Expr], arguments: Vec<Expr>) -> Vec<Expr> {
+        let names = &self.lowerer.names;
+        let prints = match (name, templates) {
+            ("to", [Expr { kind: Kind::Symbol(kind), .. }]) => **kind == *b"string",
+            _ => matches!(name, "text" | "format") && names.find(name).is_none(),
+        };
+        if prints { arguments.into_iter().map(|argument| names.printable(argument)).collect() } else { arguments }
     }
 
     fn temporaries(&mut self, values: Vec<Expr>, steps: &mut Vec<Expr>) -> Vec<Name> {
@@ -120,7 +139,8 @@ impl Code<'_, '_, '_> {
     }
 
     /// `name!(templates)(arguments)`.
-    pub fn call(&mut self, name: &str, templates: Vec<Expr>, mut arguments: Vec<Expr>, span: Span) -> Parsed<Expr> {
+    pub fn call(&mut self, name: &str, templates: Vec<Expr>, arguments: Vec<Expr>, span: Span) -> Parsed<Expr> {
+        let mut arguments = self.printed_by(name, &templates, arguments);
         match self.lowerer.names.find(name) {
             Some((own, Declared { role: Role::Function(signature), .. })) => {
                 Ok(Expr::call(own, signature.complete(name, arguments, templates, span)?, span))
@@ -129,6 +149,7 @@ impl Code<'_, '_, '_> {
                 arguments.extend(templates);
                 Ok(Expr::call(own, arguments, span))
             }
+            None if is_each(name, &templates, &arguments) => self.each(templates, arguments, span),
             None if name == "trWeb" => {
                 arguments.insert(0, self.lowerer.names.once("diet.catalog", span));
                 Ok(Expr::call("diet.tr_web", arguments, span))

@@ -3,7 +3,7 @@
 use super::Parsed;
 use super::expressions::as_pointer;
 use super::names::{Declared, Role, flag_of};
-use super::parser::{Code, after, block};
+use super::parser::{Code, after, block, int};
 use super::tokens::{Token, outside_subset};
 use super::types::{Layer, Type, converted};
 use crate::Span;
@@ -66,6 +66,12 @@ impl Code<'_, '_, '_> {
             (Some(kind), Kind::Nil) if !kind.layers.is_empty() => kind.initial_value(name.1),
             (Some(kind), Kind::Array(items)) if items.is_empty() && kind.layers.last() == Some(&Layer::Map) => {
                 kind.initial_value(name.1)
+            }
+            (Some(kind), Kind::Int(_) | Kind::Float(_) | Kind::Bool(_) | Kind::String(_))
+                if let [Layer::Fixed(length)] = kind.layers[..]
+                    && !Type::named(&kind.base).is_character() =>
+            {
+                converted(Expr::call("diet.filled", [int(length, name.1), value], name.1), Some(kind))
             }
             (kind, _) => converted(as_pointer(value), kind.as_ref()),
         };

@@ -5,6 +5,7 @@ use super::assignments::Place;
 use super::names::redirected;
 use super::parser::{Code, after, int};
 use super::tokens::Token;
+use super::types::as_integer;
 use crate::Span;
 use crate::bytecode::Opcode;
 use crate::ir::{Expr, Kind};
@@ -22,6 +23,12 @@ fn precedence(token: &Token<'_>) -> Option<u8> {
         Token::Mark("*" | "/" | "%") => 9,
         _ => return None,
     })
+}
+
+/// What stands before the `=`, if `token` assigns.
+pub fn assigning_operator(token: &Token<'_>) -> Option<&'static str> {
+    let Token::Mark(mark) = *token else { return None };
+    mark.strip_suffix('=').filter(|start| !matches!(*start, "=" | "!" | "<" | ">"))
 }
 
 /// `value` as a condition. There a missing variable must not pass for the built-in of its name.
@@ -76,9 +83,7 @@ impl Code<'_, '_, '_> {
     pub fn expression(&mut self) -> Parsed<Expr> {
         self.nested(|this| {
             let first = this.unary()?;
-            if let Token::Mark(mark) = *this.peek()
-                && let Some(operator) = mark.strip_suffix('=').filter(|start| !matches!(*start, "=" | "!" | "<" | ">"))
-            {
+            if let Some(operator) = assigning_operator(this.peek()) {
                 let (span, value) = (this.advance(), this.expression()?);
                 return this.assign(first, Some(operator).filter(|operator| !operator.is_empty()), value, span);
             }
@@ -89,7 +94,9 @@ impl Code<'_, '_, '_> {
             }
             let (span, chosen) = (this.advance(), this.expression()?);
             this.expect(":")?;
-            Expr::choice(vec![(tested(condition), chosen)], Some(this.expression()?), span).bounded()
+            let branches = vec![chosen, this.expression()?];
+            let mut branches = this.lowerer.names.unified(branches);
+            Expr::choice(vec![(tested(condition), branches.remove(0))], branches.pop(), span).bounded()
         })
     }
 
@@ -106,7 +113,8 @@ impl Code<'_, '_, '_> {
             let (span, first) = (self.advance(), self.operand()?);
             let right = self.operators(first, level + 1)?;
             let lowered = if matches!(operator, "==" | "!=") { self.equality([&left, &right]) } else { operator };
-            left = binary(lowered, left, right, span);
+            let [first, second] = self.compared(lowered, [left, right]);
+            left = binary(lowered, first, second, span);
             left = if is_negated || operator == "!=" { not(left, span) } else { left }.bounded()?;
         }
     }
@@ -123,6 +131,17 @@ impl Code<'_, '_, '_> {
             _ if has("pointer") => "is",
             true if !has("enum") => "==",
             _ => "equals",
+        }
+    }
+
+    /// The sides of an operator, as its instruction needs them. That takes no bool or month for a number.
+    fn compared(&self, operator: &str, sides: [Expr; 2]) -> [Expr; 2] {
+        let has_enum = sides.iter().any(|side| self.lowerer.names.has_type(side, "enum"));
+        let has_bit = sides.iter().any(|side| matches!(side.kind, Kind::Int(0 | 1)));
+        match operator {
+            "<" | "<=" | ">" | ">=" if has_enum => sides.map(as_integer),
+            "==" if has_bit => sides.map(as_integer),
+            _ => sides,
         }
     }
 

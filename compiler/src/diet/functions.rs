@@ -151,6 +151,8 @@ impl<'a> Code<'_, 'a, '_> {
         match self.peek() {
             Token::Word("delegate" | "function") => true,
             Token::Word(_) => self.is_ahead(1, "=>"),
+            // A brace that stands for indentation has no width.
+            Token::Mark("{") => self.span().start < self.span().end,
             Token::Mark("(") => self.past_brackets(0).is_some_and(starts_body),
             _ => false,
         }
@@ -161,6 +163,8 @@ impl<'a> Code<'_, 'a, '_> {
         let result = (self.eat("delegate") || self.eat("function")).then(|| self.type_if(|_| true)).flatten();
         let mut lambda = if self.is_at("(") {
             self.function(result, span, |this, draft| this.parameters(draft).and_then(|_| this.function_body(draft)))?
+        } else if self.is_at("{") {
+            self.function(result, span, Self::function_body)?
         } else {
             let (name, _) = self.name()?;
             self.expect("=>")?;

@@ -4,7 +4,7 @@ use super::Parsed;
 use super::expressions::tested;
 use super::functions::Parameter;
 use super::names::{Breakable, Declared, Role};
-use super::parser::{Code, block, int, nil};
+use super::parser::{Code, after, block, int, nil};
 use super::types::{Type, converted};
 use crate::bytecode::Types;
 use crate::ir::{Expr, Kind, Loop, Name};
@@ -13,6 +13,11 @@ use crate::{Problem, Span};
 pub fn repeat(condition: Expr, body: Expr, step: Expr, span: Span) -> Parsed<Expr> {
     Expr::new(Kind::While { condition: Box::new(condition), body: Box::new(body), step: Box::new(step) }, span)
         .bounded()
+}
+
+/// The keys of the host's data are symbols, which D does not have.
+fn key_of(key: &Name, span: Span) -> Expr {
+    Expr::variable(key, span).convert(Types::ALL & !Types::SYMBOL, "diet.text")
 }
 
 impl Code<'_, '_, '_> {
@@ -64,6 +69,25 @@ impl Code<'_, '_, '_> {
         block(vec![start, repeat(condition, self.loop_body()?, step, span)?], span)
     }
 
+    /// `range.each!function` is a loop here and no native, so that the function can write markup.
+    pub fn each(&mut self, mut templates: Vec<Expr>, mut arguments: Vec<Expr>, span: Span) -> Parsed<Expr> {
+        let (function, range, mut steps) = (templates.remove(0), arguments.remove(0), Vec::new());
+        let [key, value] = [(); 2].map(|()| self.lowerer.names.scopes.unique(b""));
+        let (get, count) = (|name: &Name| Expr::variable(name, span), self.lowerer.names.parameter_count(&function));
+        let spread = |index| {
+            Expr::call("diet.spread", [key_of(&key, span), get(&value), int(index, span), int(count, span)], span)
+        };
+        let items = if count > 1 { (0..count).map(spread).collect() } else { vec![get(&value)] };
+        let call = match &function.kind {
+            Kind::Symbol(name) => self.call(&String::from_utf8_lossy(name), Vec::new(), items, span)?,
+            _ => Expr::call(self.temporary(function, &mut steps), items, span),
+        };
+        let source = range.convert(Types::ARRAY | Types::OBJECT, "diet.items");
+        let each = Loop { key: Some(key), value, source, body: call.silenced(), otherwise: None };
+        steps.push(Expr::new(Kind::For(Box::new(each)), span));
+        after(steps, nil(span)).bounded()
+    }
+
     pub fn foreach(&mut self) -> Parsed<Expr> {
         let (is_reversed, span) = (self.is_at("foreach_reverse"), self.advance());
         self.expect("(")?;
@@ -112,8 +136,7 @@ impl Code<'_, '_, '_> {
                     (Expr::call("diet.spread", arguments, span), Declared::default())
                 }
                 true => (get(&value), Declared { kind: element.clone(), role: role.clone() }),
-                // The keys of the host's data are symbols, which D does not have.
-                false => (get(&key).convert(Types::ALL & !Types::SYMBOL, "diet.text"), Declared::default()),
+                false => (key_of(&key, span), Declared::default()),
             };
             let item = converted(item, kind.as_ref().or(letters.as_ref()));
             let own =

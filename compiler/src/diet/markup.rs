@@ -254,7 +254,7 @@ impl Lowerer<'_> {
                 Piece::Message(message) => out.push(self.message(message, encoding)?),
                 Piece::Code { span, is_escaped, spelling } => {
                     self.write("", *span, out);
-                    let value = self.expression_at(*span, *spelling)?;
+                    let value = self.printed_at(*span, *spelling)?;
                     out.push(match (is_escaped, encoding) {
                         (false, _) => value.convert(Types::INT | Types::STRING, "diet.text"),
                         (true, Encoding::Attribute) => value.convert(Types::INT, "diet.escape_attribute"),

@@ -5,7 +5,7 @@
 use foldhash::HashMap;
 
 use super::Parsed;
-use super::types::{Layer, Type};
+use super::types::{Layer, Type, converted};
 use crate::Span;
 use crate::bytecode::Types;
 use crate::ir::{Expr, Kind, Name};
@@ -14,7 +14,7 @@ use crate::scopes::{Scopes, Variable};
 pub const NO_FUNCTION: u32 = Types::ALL & !Types::CLOSURE & !Types::NATIVE;
 
 /// Functions that give a range and not an array. `foreach` spreads its tuples, where an array gives an index.
-const RANGES: [&str; 12] = [
+const RANGES: [&str; 13] = [
     "byKeyValue",
     "byPair",
     "byValue",
@@ -25,11 +25,13 @@ const RANGES: [&str; 12] = [
     "group",
     "lockstep",
     "map",
+    "only",
     "sort",
     "zip",
 ];
 /// Functions that give a range if they are given one.
-const ADAPTERS: [&str; 6] = ["drop", "retro", "tail", "take", "uniq", "until"];
+const ADAPTERS: &str =
+    "drop dropBack dropBackOne dropExactly dropOne find retro stride tail take takeExactly takeOne uniq until";
 
 #[derive(Clone, Copy)]
 pub struct Signature {
@@ -178,6 +180,7 @@ impl Names {
         match &expr.kind {
             Kind::Variable { name, .. } => return self.declared.get(name)?.kind.clone(),
             Kind::Convert { value: last, .. } | Kind::Or(_, last) => return self.type_of(last),
+            Kind::Float(_) => return Some(Type::named("double")),
             Kind::Function { .. } => return Some(Type::named("delegate")),
             Kind::Choice { branches, .. } => return self.type_of(&branches.first()?.1),
             Kind::Sequence(parts) => return self.type_of(parts.last()?),
@@ -196,15 +199,46 @@ impl Names {
         let Kind::Symbol(name) = &name.kind else { return None };
         let base = match str::from_utf8(name).ok()? {
             "Json" | "JSONValue" | "parseJSON" | "parseJsonString" | "serializeToJson" => "Json",
+            "emptyArray" | "emptyObject" => "Json",
+            "appender" => "Appender",
             "month" | "dayOfWeek" => "enum",
             name if RANGES.contains(&name) => "range",
-            name if ADAPTERS.contains(&name) => match subject.and_then(|subject| self.type_of(subject)) {
-                Some(Type { layers, .. }) if layers.last() == Some(&Layer::Array) => return None,
-                _ => "range",
-            },
+            name if ADAPTERS.split(' ').any(|adapter| adapter == name) => {
+                match subject.and_then(|subject| self.type_of(subject)) {
+                    Some(Type { layers, .. }) if layers.last() == Some(&Layer::Array) => return None,
+                    _ => "range",
+                }
+            }
             _ => return None,
         };
         Some(Type::named(base))
+    }
+
+    /// How many arguments a function needs; 1 if only the host knows.
+    pub fn parameter_count(&self, function: &Expr) -> usize {
+        match &function.kind {
+            Kind::Function { parameters, .. } => parameters.len(),
+            Kind::Variable { name, .. }
+                if let Some(Declared { role: Role::Function(signature), .. }) = self.declared.get(name) =>
+            {
+                signature.required
+            }
+            _ => 1,
+        }
+    }
+
+    /// `value` as D prints it, where that depends on more than the value tells.
+    pub fn printable(&self, value: Expr) -> Expr {
+        match self.has_type(&value, "Json") {
+            true => value.convert(Types::ALL & !Types::ARRAY & !Types::OBJECT, "diet.json"),
+            false => value,
+        }
+    }
+
+    /// The branches of a `?` or the items of an array, which are all doubles if one is.
+    pub fn unified(&self, values: Vec<Expr>) -> Vec<Expr> {
+        let double = values.iter().find_map(|value| self.type_of(value).filter(Type::is_float));
+        values.into_iter().map(|value| converted(value, double.as_ref())).collect()
     }
 
     pub fn is_map(&self, expr: &Expr) -> bool {

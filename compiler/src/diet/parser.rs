@@ -121,6 +121,10 @@ impl<'a> Lowerer<'a> {
         if code.peek() == &Token::End { Ok(value) } else { Err(code.unexpected("the end of the expression")) }
     }
 
+    pub fn printed_at(&mut self, span: Span, spelling: Spelling) -> Parsed<Expr> {
+        self.expression_at(span, spelling).map(|value| self.names.printable(value))
+    }
+
     /// Lowers lines, some of which are code.
     pub fn code(&mut self, nodes: &[Node], out: &mut Vec<Expr>) -> Parsed<()> {
         let mut code = self.parser();
@@ -162,6 +166,9 @@ impl<'a, 'n> Code<'_, 'a, 'n> {
 
     pub fn markup(&mut self, number: usize) -> Parsed<Expr> {
         let (span, mut out) = (self.advance(), Vec::new());
+        if !self.lowerer.names.functions.is_empty() {
+            out.push(Expr::call("diet.may_write", [], span).silenced());
+        }
         self.lowerer.nodes(self.markup[number], &mut out)?;
         block(out, span)
     }

@@ -18,7 +18,7 @@ const MAX_LAYERS: usize = 32;
 
 /// Functions whose template argument may be code in a string, as in `sort!"a > b"`.
 const HIGHER_ORDER: &str = "all any canFind chunkBy count countUntil filter find fold group map maxElement minElement \
-    reduce remove schwartzSort sort splitter uniq until";
+    multiSort reduce remove schwartzSort sort split splitter uniq until";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layer {
@@ -44,16 +44,26 @@ pub fn converted(value: Expr, kind: Option<&Type>) -> Expr {
     match kind {
         Some(kind) if FLOATS.contains(&&*kind.base) => value.convert(Types::FLOAT, "diet.double"),
         Some(kind) if kind.is_character() => value.convert(Types::ALL & !Types::INT, "diet.character"),
+        Some(kind) if kind.is_integer() => as_integer(value),
+        Some(kind) if kind.is("string") && !matches!(value.kind, Kind::String(_)) => {
+            value.convert(Types::ALL & !Types::ARRAY, "diet.string")
+        }
         _ => value,
+    }
+}
+
+/// `value`, where a bool, a month or a whole double counts as an integer.
+pub fn as_integer(value: Expr) -> Expr {
+    match value.kind {
+        Kind::Int(_) => value,
+        _ => value.convert(Types::ALL & !Types::BOOL & !Types::SYMBOL & !Types::FLOAT, "diet.integer"),
     }
 }
 
 /// The result of an operator such as `*=`, which keeps the type of its variable.
 pub fn narrowed(value: Expr, kind: Option<&Type>) -> Expr {
     match kind {
-        Some(kind) if INTEGERS.iter().any(|integer| kind.is(integer)) => {
-            value.convert(Types::ALL & !Types::FLOAT, "diet.whole")
-        }
+        Some(kind) if kind.is_integer() => value.convert(Types::ALL & !Types::FLOAT, "diet.whole"),
         Some(kind) if kind.is_character() => converted(value, Some(kind)),
         _ => value,
     }
@@ -66,6 +76,14 @@ impl Type {
 
     pub fn is(&self, base: &str) -> bool {
         self.base == base && self.layers.is_empty()
+    }
+
+    pub fn is_integer(&self) -> bool {
+        INTEGERS.iter().any(|integer| self.is(integer))
+    }
+
+    pub fn is_float(&self) -> bool {
+        FLOATS.iter().any(|float| self.is(float))
     }
 
     pub fn is_character(&self) -> bool {

@@ -37,6 +37,8 @@ const DRAINED_BYTES: usize = 32 << 10;
 
 pub(super) struct RunningFile {
     pub frame: usize,
+    /// The VM's nesting while the file's own code runs.
+    nesting: u32,
     pub entered_by: &'static str,
     pub wraps: Vec<Arc<Module>>,
     pub exports: Vec<Symbol>,
@@ -57,6 +59,16 @@ pub struct Finished {
 }
 
 impl Vm {
+    /// Whether a native or another file's function lies between the running file and the running call. Either may drop
+    /// the text that the call leaves in the output.
+    pub fn is_called_back(&self) -> bool {
+        self.files.last().is_none_or(|file| {
+            let mut modules = self.frames.iter().skip(file.frame).map(|frame| frame.code.module);
+            let own = modules.next();
+            self.nesting > file.nesting || modules.any(|module| Some(module) != own)
+        })
+    }
+
     pub fn run(&mut self, module: &Arc<Module>, setup: Setup<'_>) -> Result<Finished> {
         let number = *self.module_numbers.entry(Arc::as_ptr(module).addr()).or_insert_with(|| {
             self.modules.push(Loaded::new(module.clone()));
@@ -108,7 +120,7 @@ impl Vm {
         setup.variables.iter().for_each(|&(name, value)| self.define(scope, name, value));
 
         let (entered_by, wraps) = (setup.entered_by, setup.wraps.to_vec());
-        self.files.push(RunningFile { frame, entered_by, wraps, exports: Vec::new() });
+        self.files.push(RunningFile { frame, nesting: self.nesting + 1, entered_by, wraps, exports: Vec::new() });
         let mut drainable = None;
         let stride = if setup.drain.is_some() { DRAINED_BYTES } else { usize::MAX };
         let result = self.execute(stride, |vm| match (setup.drain, &vm.frames[..]) {

@@ -2,7 +2,7 @@
 
 use plet_vm::{Array, Error, Keys, Object, Result, Steps, Str, Symbol, Value, Vm};
 
-use super::{boxes, operators, phobos};
+use super::{boxes, operators, phobos, types};
 use crate::base::native::{Parameter, Rest, Sequence, natives};
 use crate::syntaxes::{descend, item, lookup, map_of, out_of_range, set_item};
 
@@ -12,6 +12,7 @@ natives!(
     }
 
     pub fn index(vm: &mut Vm, collection: Value, key: Value) -> Result<Value> {
+        let key = position(vm, collection, key);
         match (collection, key) {
             (Value::String(text), Value::Int(index)) => {
                 let byte = *vm.heap.bytes(text).get(index as usize).ok_or_else(|| out_of_range(index, text.len()))?;
@@ -21,8 +22,8 @@ natives!(
         }
     }
 
-    pub fn slice(vm: &mut Vm, sequence: Value, start: i64, end: i64) -> Result<Value> {
-        let length = length(vm, sequence)?;
+    pub fn slice(vm: &mut Vm, sequence: Value, start: Value, end: Value) -> Result<Value> {
+        let ((start, end), length) = (bounds(vm, start, end)?, length(vm, sequence)?);
         if start < 0 || start > end || end as usize > length {
             return Err(Error::new(format!("the slice {start} .. {end} is out of range for a length of {length}")));
         }
@@ -41,7 +42,7 @@ natives!(
 
     /// What an item is before it is assigned; nil for a new key.
     fn old_item(vm: &mut Vm, collection: Value, key: Value) -> Result<Option<Value>> {
-        lookup(vm, collection, key)
+        lookup(vm, collection, position(vm, collection, key))
     }
 
     /// The left side of a compound assignment, where a new key starts from nothing.
@@ -55,7 +56,7 @@ natives!(
     }
 
     fn set(vm: &mut Vm, collection: Value, key: Value, value: Value) -> Result<Value> {
-        set_item(vm, collection, key, value)
+        set_item(vm, collection, position(vm, collection, key), value)
     }
 
     fn double(vm: &mut Vm, value: Value) -> Result<Value> {
@@ -75,10 +76,7 @@ natives!(
 
     /// Characters count as their codes, which a `char` variable turns back.
     fn range(vm: &mut Vm, start: Value, end: Value) -> Result<Steps> {
-        let (Value::Int(start), Value::Int(end)) = (operators::as_number(vm, start), operators::as_number(vm, end))
-        else {
-            return Err(Error::new(format!("`..` takes integers, not {} and {}", start.type_name(), end.type_name())));
-        };
+        let (start, end) = bounds(vm, operators::as_number(vm, start), operators::as_number(vm, end))?;
         Ok(Steps { start, step: 1, count: end.saturating_sub(start).max(0) })
     }
 
@@ -135,7 +133,7 @@ natives!(
 
     /// An array of `count` copies of `item`.
     fn filled(vm: &mut Vm, count: usize, item: Value) -> Result<Array> {
-        vm.reserve(count * size_of::<Value>())?;
+        vm.reserve(count.saturating_mul(size_of::<Value>()))?;
         let copies = (0..count).map(|_| copied(vm, item, 0)).collect::<Result<Vec<Value>>>()?;
         Ok(vm.heap.array(copies))
     }
@@ -156,7 +154,19 @@ natives!(
             _ => 1,
         } as i64;
         let length = length(vm, sequence)? as i64;
-        if is_front { slice(vm, sequence, taken, length) } else { slice(vm, sequence, 0, length - taken) }
+        let (start, end) = if is_front { (taken, length) } else { (0, length - taken) };
+        slice(vm, sequence, start.into(), end.into())
+    }
+
+    /// `sequence` after its length is set. The `filler` is nil unless the type of the items is declared.
+    fn resized(vm: &mut Vm, sequence: Value, wanted: usize, filler: Value) -> Result<Value> {
+        match wanted.saturating_sub(length(vm, sequence)?) {
+            0 => slice(vm, sequence, Value::Int(0), wanted.into()),
+            _ if filler == Value::Nil => {
+                Err(Error::new("only an array that is declared with a basic type can grow so"))
+            }
+            missing => filled(vm, missing, filler).and_then(|more| operators::append(vm, sequence, more.into())),
+        }
     }
 
     /// The associative array under `key`, which is made if there is none.
@@ -192,6 +202,20 @@ natives!(
         Ok(if part == 0 { map } else { key })
     }
 );
+
+/// `key` as an integer, if it is one into an array or a string.
+fn position(vm: &Vm, collection: Value, key: Value) -> Value {
+    match collection {
+        Value::Array(_) | Value::String(_) => types::as_integer(vm, key).map_or(key, Value::Int),
+        _ => key,
+    }
+}
+
+fn bounds(vm: &Vm, start: Value, end: Value) -> Result<(i64, i64)> {
+    types::as_integer(vm, start)
+        .zip(types::as_integer(vm, end))
+        .ok_or_else(|| Error::new(format!("`..` takes integers, not {} and {}", start.type_name(), end.type_name())))
+}
 
 fn copied(vm: &mut Vm, value: Value, depth: usize) -> Result<Value> {
     vm.reserve(64)?;

@@ -63,7 +63,7 @@ natives!(
         Ok(if is_empty || array_depth(vm, value) >= rank { value } else { vm.heap.array([value]).into() })
     }
 
-    fn append(vm: &mut Vm, old: Value, items: Value) -> Result<Value> {
+    pub fn append(vm: &mut Vm, old: Value, items: Value) -> Result<Value> {
         if old == Value::Nil { Ok(items) } else { vm.arithmetic(Opcode::Add, old, items) }
     }
 

@@ -8,7 +8,23 @@ use super::dispatch::is_function;
 use super::print::write;
 use crate::base::native::{Rest, Written, natives, setting, written};
 
+pub const MARKUP_IN_CALLBACK: &str = "a function that the host or the library calls cannot write markup";
+
 natives!(
+    /// Comes before the markup in a function.
+    fn may_write(vm: &mut Vm) -> Result<()> {
+        match vm.is_called_back() {
+            true => {
+                Err(Error::new(MARKUP_IN_CALLBACK).with_hint("call it from the template, as `foreach` or `each` does"))
+            }
+            false => Ok(()),
+        }
+    }
+
+    fn json(vm: &mut Vm, value: Value) -> Result<Written> {
+        crate::language::json::write_json(vm, value).map(|()| Written)
+    }
+
     fn is_pretty(vm: &mut Vm) -> Result<bool> {
         Ok(setting(vm, symbol!("DIET_COMPACT"))? != Some(true))
     }

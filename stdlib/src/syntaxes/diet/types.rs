@@ -4,6 +4,7 @@ use plet_vm::{Array, Error, ErrorKind, Keys, Result, Symbol, Value, Vm};
 
 use super::dispatch::{any_member, by_name, host_variable, is_function, own_member, spelling};
 use super::operators::as_number;
+use super::output::MARKUP_IN_CALLBACK;
 use super::print::printed;
 use super::{boxes, phobos};
 use crate::base::native::{Rest, natives};
@@ -51,6 +52,19 @@ natives!(
         convert(vm, "long", float)
     }
 
+    fn integer(vm: &mut Vm, value: Value) -> Result<Value> {
+        Ok(as_integer(vm, value).map_or(value, Value::Int))
+    }
+
+    /// An array of characters, as a `string` holds it.
+    fn string(vm: &mut Vm, array: Array) -> Result<Value> {
+        let items = vm.heap.items(array);
+        match items.iter().all(|&item| fits(vm, Class::Character, item)) {
+            true => phobos::run(vm, "join", &[array.into()]),
+            false => Ok(array.into()),
+        }
+    }
+
     fn character(vm: &mut Vm, code: Value) -> Result<Value> {
         convert(vm, "dchar", code)
     }
@@ -93,7 +107,11 @@ natives!(
     }
 
     fn attempt(vm: &mut Vm, expression: Value) -> Result<Array> {
-        let found = unless_failed(vm.call(expression, &[]))?;
+        // Markup could be written outside this trial.
+        let found = unless_failed(vm.call(expression, &[]).or_else(|mut error| {
+            let is_markup = error.diagnostics_mut().iter().any(|fault| fault.message == MARKUP_IN_CALLBACK);
+            if is_markup { Ok(Value::Nil) } else { Err(error) }
+        }))?;
         Ok(vm.heap.array(found))
     }
 
@@ -175,6 +193,15 @@ fn cannot(vm: &mut Vm, value: Value, name: &str) -> Error {
     let shown = shown
         .map_or_else(|| format!("a value of type {}", value.type_name()), |text| String::from_utf8_lossy(&text).into());
     Error::new(format!("cannot convert {shown} to `{name}`"))
+}
+
+/// What may stand for an integer without a cast. Unlike in D a whole double may, so that `ceil` can give a count.
+pub fn as_integer(vm: &Vm, value: Value) -> Option<i64> {
+    match value {
+        Value::String(_) => None,
+        Value::Float(float) if float.get().fract() != 0.0 => None,
+        _ => whole_number(vm, value),
+    }
 }
 
 /// A number without its fraction, or the code of a character.

@@ -91,6 +91,10 @@ natives!(
         environment.set(vm, Slot::Done, done);
         let block = template.text(end, block_end);
         if template.is_updating {
+            // The end of the file closes a block too, and the update would then replace all that follows the command.
+            if done == closer && !block.is_empty() {
+                environment.warn(vm, line, message(303, ""), None)?;
+            }
             let head = template.text(start, end);
             let content = content(vm).map(|content| with_line_ending(content, head));
             emit(

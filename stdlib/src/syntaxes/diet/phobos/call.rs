@@ -3,7 +3,7 @@
 use plet_vm::{Error, Result, Str, Value, Vm};
 
 use crate::syntaxes::diet::dispatch::{by_name, is_function, spelling};
-use crate::syntaxes::diet::{boxes, operators};
+use crate::syntaxes::diet::{boxes, operators, types};
 use crate::syntaxes::without_symbol;
 
 pub struct Call<'a> {
@@ -56,11 +56,7 @@ impl Call<'_> {
     }
 
     pub fn int(&self, index: usize) -> Result<i64> {
-        if let Value::Int(int) = self.value(index) {
-            Ok(int)
-        } else {
-            Err(self.expected("an integer", self.value(index)))
-        }
+        types::as_integer(self.vm, self.value(index)).ok_or_else(|| self.expected("an integer", self.value(index)))
     }
 
     pub fn count(&self, index: usize) -> Result<usize> {
@@ -131,15 +127,11 @@ impl Call<'_> {
     }
 
     pub fn apply(&mut self, function: Value, arguments: &[Value]) -> Result<Value> {
-        let start = self.vm.out.len();
         let result = match function {
             Value::Symbol(name) => by_name(self.vm, name, &[], arguments)?,
             _ if is_function(function) => self.vm.call(function, arguments)?,
             _ => return Err(self.expected("a function", function)),
         };
-        if self.vm.out.len() > start {
-            return Err(self.error("a function that is passed to it cannot write markup").with_hint("use `foreach`"));
-        }
         Ok(self.vm.keep(result))
     }
 

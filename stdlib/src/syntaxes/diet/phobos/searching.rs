@@ -10,10 +10,12 @@ pub static FUNCTIONS: &[Function] = &[
     plain("any", 1..=1, |call| Ok(first_that(call, true)?.is_some().into())),
     template("all", 0..=1, 1..=1, |call| Ok(first_that(call, false)?.is_none().into())),
     template("canFind startsWith endsWith", 0..=1, 2..=ANY, has_needle),
+    template("startsWith endsWith", 1..=1, 1..=1, end_holds),
     template("find until countUntil", 0..=1, 1..=2, find),
     template("count", 0..=1, 1..=2, count),
     plain("indexOf lastIndexOf", 2..=3, index_of),
     template("among", 0..=ANY, 1..=ANY, among),
+    plain("predSwitch", 3..=ANY, pred_switch),
     template("equal", 0..=1, 2..=2, equal),
 ];
 
@@ -24,6 +26,12 @@ fn first_that(call: &mut Call<'_>, wanted: bool) -> Result<Option<usize>> {
         }
     }
     Ok(None)
+}
+
+fn end_holds(call: &mut Call<'_>) -> Result<Value> {
+    let items = call.items(0)?;
+    let end = if call.name == "startsWith" { items.first() } else { items.last() };
+    end.map_or(Ok(false), |&item| call.holds(item)).map(Value::from)
 }
 
 /// The items to look for in a row. A needle is one item, unless it is a range of the haystack's kind.
@@ -134,6 +142,17 @@ fn among(call: &mut Call<'_>) -> Result<Value> {
         }
     }
     Ok(Value::Int(0))
+}
+
+/// After the subject come pairs of a case and its result, and perhaps a default.
+fn pred_switch(call: &mut Call<'_>) -> Result<Value> {
+    let (cases, default) = call.arguments[1..].as_chunks::<2>();
+    for &[case, result] in cases {
+        if operators::equal(call.vm, call.arguments[0], case)? {
+            return Ok(result);
+        }
+    }
+    default.first().copied().ok_or_else(|| call.error("no case matches"))
 }
 
 fn equal(call: &mut Call<'_>) -> Result<Value> {

@@ -10,6 +10,7 @@ use crate::syntaxes::diet::{collections, operators};
 pub static FUNCTIONS: &[Function] = &[
     template("sort", 0..=2, 1..=1, |call| sort(call, None, call.templates.first().copied())),
     template("schwartzSort", 1..=3, 1..=1, |call| sort(call, Some(call.templates[0]), call.templates.get(1).copied())),
+    template("multiSort", 1..=ANY, 1..=1, multi_sort),
     plain("reverse", 1..=1, |call| call.items(0).and_then(|items| in_place(call, items.into_iter().rev().collect()))),
     plain("min max", 2..=ANY, extreme),
     template("minElement maxElement", 0..=1, 1..=2, extreme_element),
@@ -30,6 +31,14 @@ fn sort(call: &mut Call<'_>, key: Option<Value>, less: Option<Value>) -> Result<
         None => Ok(operators::order(call.vm, a, b, 0)? == Some(Ordering::Less)),
     })?;
     in_place(call, sorted.into_iter().map(|(_, item)| item).collect())
+}
+
+/// Each sort is stable, so the first order, which is applied last, counts most.
+fn multi_sort(call: &mut Call<'_>) -> Result<Value> {
+    let is_strategy =
+        |order: &Value| matches!(order, Value::Symbol(name) if matches!(name.name(), b"stable" | b"unstable"));
+    let mut orders = call.templates.iter().rev().filter(|order| !is_strategy(order));
+    orders.try_fold(call.value(0), |_, &less| sort(call, None, Some(less)))
 }
 
 /// A merge sort, since the standard one may panic if the template's order is not consistent.

@@ -17,6 +17,7 @@ pub static FUNCTIONS: &[Function] = &[
     plain("chomp chompPrefix", 1..=2, chomp),
     plain("chop", 1..=1, |call| changed(call, chopped)),
     plain("split splitter", 1..=2, split),
+    template("split splitter", 1..=1, 1..=1, split_where),
     plain("splitLines lineSplitter", 1..=1, split_lines),
     plain("join joiner", 1..=2, join),
     plain("replace replaceFirst replaceLast replaceAll", 3..=3, replace),
@@ -79,6 +80,18 @@ fn split(call: &mut Call<'_>) -> Result<Value> {
         separator if separator.is_empty() => call.strings(text.split_inclusive(|_| true)),
         separator => call.strings(text.split(&separator)),
     }
+}
+
+fn split_where(call: &mut Call<'_>) -> Result<Value> {
+    let (items, mut parts, mut start) = (call.items(0)?, Vec::new(), 0);
+    for end in (0..=items.len()).filter(|_| !items.is_empty()) {
+        if items.get(end).map_or(Ok(true), |&item| call.holds(item))? {
+            let part = call.range(items[start..end].to_vec())?;
+            parts.push(call.vm.keep(part));
+            start = end + 1;
+        }
+    }
+    call.array(parts)
 }
 
 fn split_lines(call: &mut Call<'_>) -> Result<Value> {
