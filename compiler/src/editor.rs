@@ -3,6 +3,7 @@
 use crate::ir::{Expr, Kind};
 pub use crate::plet::cursor::{Cursor, Mode, OpenCall, cursor};
 use crate::source::Files;
+pub use crate::tea::begun_statement as begun_tea_statement;
 use crate::{Loader, MAX_SOURCE_BYTES, Span, Syntax, diet, plet, tea, wl};
 
 /// The tree of the file `name`, before any optimising. That of faulty Plet lacks only the faulty statements, but faulty

@@ -76,8 +76,10 @@ pub fn converted(diagnostic: &Diagnostic, range: lsp::Range) -> lsp::Diagnostic 
 fn moved(document: &Document, fault: &Fault) -> Option<lsp::Diagnostic> {
     let mut diagnostic = fault.diagnostic.clone();
     let old = diagnostic.range.start.line as usize;
-    let same = (0..document.line_count()).filter(|&line| document.line(line) == fault.line);
-    let line = same.min_by_key(|line| line.abs_diff(old))? as u32;
+    let same: Vec<usize> = document.lines_like(&fault.line).collect();
+    // Of several equal lines, the one that has gone may be the fault's own.
+    let may_be_own = |&&line: &&usize| same.len() >= fault.twins || line == old;
+    let line = *same.iter().filter(may_be_own).min_by_key(|line| line.abs_diff(old))? as u32;
     (diagnostic.range.start.line, diagnostic.range.end.line) = (line, line);
     Some(diagnostic)
 }

@@ -72,6 +72,11 @@ impl Document {
         &self.text[self.line_span(line)]
     }
 
+    /// The numbers of the lines that have just this text.
+    pub fn lines_like(&self, text: &str) -> impl Iterator<Item = usize> {
+        (0..self.line_count()).filter(move |&line| self.line(line) == text)
+    }
+
     pub fn line_at(&self, offset: usize) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1
     }

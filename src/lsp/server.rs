@@ -134,9 +134,9 @@ impl Server {
         self.can_watch_files =
             params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
         let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-        for uri in folders.chain([&params["rootUri"]]).filter_map(Value::as_str) {
-            path_of(&uri.into()).into_iter().for_each(|folder| self.workspace.open_site(&folder));
-        }
+        let uris = folders.chain([&params["rootUri"]]).filter_map(Value::as_str);
+        self.workspace.folders = uris.filter_map(|uri| path_of(&uri.into())).collect();
+        self.workspace.folders.clone().iter().for_each(|folder| self.workspace.open_site(folder));
         json!({
             "serverInfo": {"name": "plet", "version": env!("CARGO_PKG_VERSION")},
             "capabilities": {

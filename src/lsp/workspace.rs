@@ -11,7 +11,7 @@ use plet_stdlib::site::source::Markup;
 
 use super::documents::Document;
 use super::listings::Listings;
-use super::preview::{Faults, Findings, Knowledge, Previewer, Update};
+use super::preview::{Faults, Findings, Knowledge, Outside, Previewer, Update};
 use super::{Event, code_files};
 use crate::site::{Options, Site};
 use crate::system::disk;
@@ -25,6 +25,7 @@ pub enum Kind {
 
 struct OpenSite {
     previewer: Previewer,
+    outside: Arc<Outside>,
     code_files: Vec<AbsPathBuf>,
     knowledge: Arc<Knowledge>,
     faults: Faults,
@@ -34,6 +35,8 @@ pub struct Workspace {
     /// By URI.
     pub documents: BTreeMap<String, Rc<Document>>,
     pub listings: Listings,
+    /// Those that the editor has open.
+    pub folders: Vec<AbsPathBuf>,
     /// By source root.
     sites: BTreeMap<AbsPathBuf, OpenSite>,
     /// For a file that is in no site.
@@ -44,8 +47,8 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(options: Options, events: mpsc::Sender<Event>) -> Workspace {
-        let (documents, listings, sites, no_knowledge) = Default::default();
-        Workspace { documents, listings, sites, no_knowledge, options, events }
+        let (documents, listings, folders, sites, no_knowledge) = Default::default();
+        Workspace { documents, listings, folders, sites, no_knowledge, options, events }
     }
 
     /// Starts to preview the site that `folder` is in, if there is one and it is new.
@@ -53,10 +56,16 @@ impl Workspace {
         let Some(folder) = folder.as_std().ancestors().find(|folder| folder.is_dir()) else { return };
         let Ok(site) = Site::find(folder, self.options.clone()) else { return };
         self.sites.entry(AbsPathBuf::new(site.root())).or_insert_with_key(|root| {
-            let events = self.events.clone();
-            let previewer =
-                Previewer::start(root, site.options, move |update| _ = events.send(Event::Previewed(update)));
-            OpenSite { previewer, code_files: Vec::new(), knowledge: Arc::default(), faults: Faults::default() }
+            let (events, outside) = (self.events.clone(), Arc::new(Outside::new(self.folders.clone())));
+            let send = move |update| _ = events.send(Event::Previewed(update));
+            let previewer = Previewer::start(root, site.options, outside.clone(), send);
+            OpenSite {
+                previewer,
+                outside,
+                code_files: Vec::new(),
+                knowledge: Arc::default(),
+                faults: Faults::default(),
+            }
         });
     }
 
@@ -66,7 +75,10 @@ impl Workspace {
             let is_hidden =
                 |name: &str| name.split('/').any(|part| crate::sources::is_scratch(part) || part == "node_modules");
             let is_output = site.knowledge.output_folder.as_ref().is_some_and(|folder| folder.holds(path));
-            if root.name_inside(path).is_some_and(|name| !is_hidden(name)) && !is_output {
+            let name = root
+                .name_inside(path)
+                .or_else(|| path.parent().name_inside(path).filter(|_| site.outside.includes(path)));
+            if name.is_some_and(|name| !is_hidden(name)) && !is_output {
                 site.previewer.restart();
             }
         }
@@ -81,7 +93,11 @@ impl Workspace {
             Findings::Knowledge(knowledge) => site.knowledge = knowledge,
             Findings::Faults(faults) => {
                 let old = std::mem::replace(&mut site.faults, faults);
-                let open = self.documents.values().map(|document| &document.path).filter(|path| root.holds(path));
+                let open = self
+                    .documents
+                    .values()
+                    .map(|document| &document.path)
+                    .filter(|path| root.holds(path) || site.outside.includes(path));
                 let mut paths: Vec<AbsPathBuf> = old.keys().chain(site.faults.keys()).chain(open).cloned().collect();
                 paths.sort();
                 paths.dedup();
@@ -91,9 +107,10 @@ impl Workspace {
         Vec::new()
     }
 
-    /// The innermost that holds `path`.
+    /// The innermost that holds `path`, or else one that shares it.
     fn site(&self, path: &AbsPath) -> Option<(&AbsPathBuf, &OpenSite)> {
-        self.sites.iter().rfind(|(root, _)| root.holds(path))
+        let sharer = || self.sites.iter().find(|(_, site)| site.outside.includes(path));
+        self.sites.iter().rfind(|(root, _)| root.holds(path)).or_else(sharer)
     }
 
     pub fn root(&self, path: &AbsPath) -> Option<&AbsPath> {

@@ -55,6 +55,8 @@ pub struct Sources {
     pub witness: Option<Arc<dyn Witness>>,
     /// Is shown the variables of all code that runs, for the language server.
     pub onlooker: Option<Arc<dyn plet_vm::Onlooker>>,
+    /// Lets a confined build read some paths outside the source root, for the language server.
+    pub exemption: Option<Arc<dyn Exemption>>,
     /// The build's lock, which the commands that it runs hold too.
     pub turn: Option<File>,
     /// Some code was told that an old output is not there.
@@ -65,6 +67,10 @@ pub struct Sources {
     real_root: std::sync::OnceLock<AbsPathBuf>,
     /// Counts the times that files may have been changed by the build itself.
     disturbances: AtomicU64,
+}
+
+pub trait Exemption: Send + Sync {
+    fn allows(&self, path: &AbsPath) -> bool;
 }
 
 /// The digest of a file, and its bytes if they had to be read for that.
@@ -93,6 +99,7 @@ impl Sources {
             outputs,
             options,
             onlooker: None,
+            exemption: None,
             turn: None,
             has_hidden: false.into(),
             compiled: 0.into(),
@@ -161,7 +168,8 @@ impl Sources {
     }
 
     fn unhidden_status(&self, path: &AbsPath) -> io::Result<Status> {
-        if self.options.is_confined && !self.is_inside_root(path) {
+        let is_exempt = || self.exemption.as_ref().is_some_and(|exemption| exemption.allows(path));
+        if self.options.is_confined && !self.is_inside_root(path) && !is_exempt() {
             return Err(io::Error::new(
                 io::ErrorKind::PermissionDenied,
                 "it is outside the source root, and --no-exec is set",

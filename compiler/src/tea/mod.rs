@@ -13,7 +13,7 @@ mod statement;
 mod template;
 
 pub use scan::{is_name, is_name_byte};
-pub use template::{Command, DEFAULT_MARKERS, Markers};
+pub use template::{Command, DEFAULT_MARKERS, Markers, begun_statement};
 
 use crate::Span;
 use crate::ir::{Expr, Kind};

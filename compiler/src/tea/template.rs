@@ -63,6 +63,12 @@ fn command<'a>(line: &'a [u8], (prefix, postfix): Markers<'_>) -> Option<(Comman
     }
 }
 
+/// The code in the start of a line, if that begins a command which takes a statement.
+pub fn begun_statement(line: &[u8]) -> Option<&[u8]> {
+    let (command, code, _) = DEFAULT_MARKERS.iter().find_map(|&(prefix, _)| command(line, (prefix, "")))?;
+    (!matches!(command, Command::Endblock | Command::Comment)).then_some(code)
+}
+
 pub fn lower(source: &[u8], markers: &[Markers<'_>]) -> Vec<Expr> {
     let (mut lines, mut end) = (Vec::new(), 0);
     for (text, number) in source.split_inclusive(|&byte| byte == b'\n').zip(1..) {

@@ -7,12 +7,17 @@ use crate::lsp::analysis::guesses::{Guess, Guesser};
 use crate::lsp::analysis::outline::Outline;
 use crate::lsp::documents::is_name_part;
 
-/// The names that are joined by dots to the one that follows `before`. For StaticTea's `s.`, there are none: the page's
-/// variables are the keys of `s`.
-pub fn chain(before: &str, syntax: Syntax) -> Vec<&str> {
+/// The names that are joined by dots to the one that follows `before`.
+pub fn names_before(before: &str) -> Vec<&str> {
     let start = before.trim_end_matches(|letter| is_name_part(letter) || letter == '.' || letter == '?').len();
     let mut names: Vec<&str> = before[start..].split('.').map(|name| name.trim_end_matches('?')).collect();
     names.pop();
+    names
+}
+
+/// The same, less StaticTea's `s`: the page's variables are its keys.
+pub fn chain(before: &str, syntax: Syntax) -> Vec<&str> {
+    let mut names = names_before(before);
     let is_page = matches!(syntax, Syntax::Tea | Syntax::TeaCode) && names.first() == Some(&"s");
     names.split_off(usize::from(is_page))
 }

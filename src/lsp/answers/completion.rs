@@ -4,15 +4,15 @@
 //! that it takes to close the open brackets and blocks. That parses, and its tree tells what the name belongs to.
 
 use foldhash::HashSet;
-use gen_lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionList};
+use gen_lsp_types::{CompletionItem, CompletionItemKind as ItemKind, CompletionList, TextEdit};
 use plet_compiler::Syntax;
 use plet_compiler::editor::{self, Mode};
 
 use super::library::{TOPICS, Topic};
-use super::{Asked, chains, content, markdown, paths};
+use super::{Asked, chains, content, markdown, paths, tea};
 use crate::lsp::analysis::guesses::{Field, Guess, Guesser, describe};
 use crate::lsp::analysis::outline::{FILE, Outline, Role};
-use crate::lsp::documents::is_name;
+use crate::lsp::documents::{is_name, is_name_part};
 use crate::lsp::preview::{Owner, written};
 use crate::lsp::workspace::Kind;
 
@@ -43,6 +43,9 @@ pub fn completion(asked: &Asked<'_>) -> Option<CompletionList> {
     if is_number || (start == asked.offset && before.ends_with(['\'', '"', '/', '#'])) {
         return None;
     }
+    if matches!(syntax, Syntax::Tea | Syntax::TeaCode) && !tea::is_in_data(before) {
+        return tea::completion(asked, start);
+    }
     let tree = asked.tree(&completed, syntax);
     let outline = Outline::new(&tree, &completed);
     let (guesser, chain) = (asked.guesser(&outline), chains::chain(before, syntax));
@@ -52,7 +55,11 @@ pub fn completion(asked: &Asked<'_>) -> Option<CompletionList> {
     });
     let object = object.or_else(|| (!chain.is_empty()).then(|| chains::follow(&guesser, &outline, &chain, start)));
     let mut items = match object {
-        Some(object) => guesser.fields(&object, None).iter().map(|(name, field)| field_item(name, field)).collect(),
+        Some(object) => guesser
+            .fields(&object, None)
+            .iter()
+            .filter_map(|(name, field)| field_item(asked, start, name, field))
+            .collect(),
         None => names(asked, &outline, syntax, start),
     };
     let mut labels = HashSet::default();
@@ -77,11 +84,20 @@ pub fn rarity(field: &Field<'_>) -> Option<String> {
     (holders > 0 && holders < members).then(|| format!("Only {holders} of {members} have it."))
 }
 
-fn field_item(name: &str, field: &Field<'_>) -> CompletionItem {
-    CompletionItem {
-        documentation: rarity(field).map(Into::into),
-        ..item(name, ItemKind::Field, describe(&field.guesses))
+/// `start` is where the name of the field is being typed.
+fn field_item(asked: &Asked<'_>, start: usize, name: &str, field: &Field<'_>) -> Option<CompletionItem> {
+    let mut item = item(name, ItemKind::Field, describe(&field.guesses));
+    item.documentation = rarity(field).map(Into::into);
+    if !is_name(name) {
+        // A subscript takes the place of the dot. The short function `.name` has no such form.
+        let ends_operand = |last| is_name_part(last) || ")]?".contains(last);
+        let object = asked.document.text[..start].strip_suffix('.').filter(|object| object.ends_with(ends_operand))?;
+        asked.syntax().filter(|syntax| syntax.is_plet())?;
+        let range = asked.document.range(&(object.len()..asked.offset));
+        item.text_edit = Some(TextEdit { range, new_text: format!("['{}']", paths::string_text(name, "'")) }.into());
+        item.filter_text = Some(format!(".{name}"));
     }
+    Some(item)
 }
 
 fn variable_item(name: &str, guesses: &[Guess<'_>]) -> CompletionItem {
@@ -89,7 +105,7 @@ fn variable_item(name: &str, guesses: &[Guess<'_>]) -> CompletionItem {
     item(name, if detail == "function" { ItemKind::Function } else { ItemKind::Variable }, detail)
 }
 
-fn topic_item(topic: &Topic) -> CompletionItem {
+pub fn topic_item(topic: &Topic) -> CompletionItem {
     let kind = if topic.signature.is_some() { ItemKind::Function } else { ItemKind::Constant };
     let documentation = Some(markdown(topic.description.clone()).into());
     CompletionItem { documentation, ..item(topic.name, kind, topic.signature.clone().unwrap_or_default()) }
@@ -122,6 +138,7 @@ fn names(asked: &Asked<'_>, outline: &Outline<'_>, syntax: Syntax, offset: usize
             .map(|(name, shape)| variable_item(name, &[Guess::Seen(shape)])),
     );
 
+    // The keys of StaticTea's `s` are only the page's variables.
     if !matches!(syntax, Syntax::Tea | Syntax::TeaCode) {
         items.extend(TOPICS.iter().map(topic_item));
     }

@@ -20,9 +20,17 @@ const OPENERS: [&str; 8] = ["](", "](<", "]: ", "href=\"", "href='", "src=\"", "
 /// The target that the cursor is in, if it names a source.
 fn target(asked: &Asked<'_>) -> Option<Range<usize>> {
     let (text, line) = (&asked.document.text, asked.document.line_span(asked.document.line_at(asked.offset)));
-    let ends_target = |letter: char| letter.is_whitespace() || ")>\"'".contains(letter);
     let before = text.get(line.start..asked.offset)?;
     let start = line.start + OPENERS.iter().filter_map(|opener| Some(before.rfind(opener)? + opener.len())).max()?;
+    // Between angle brackets or quotes, a target may have spaces.
+    let closer = match text[..start].chars().next_back() {
+        Some('<') => Some('>'),
+        opener => opener.filter(|opener| "\"'".contains(*opener)),
+    };
+    let ends_target = |letter: char| match closer {
+        Some(closer) => letter == closer,
+        None => letter.is_whitespace() || ")>\"".contains(letter),
+    };
     let end = text[start..line.end].find(ends_target).map_or(line.end, |length| start + length);
     let is_relative = !text[start..end].starts_with('/') && !has_scheme(&text.as_bytes()[start..end]);
     (is_relative && asked.offset <= end).then_some(start..end)

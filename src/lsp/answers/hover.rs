@@ -6,7 +6,7 @@ use gen_lsp_types::{
 use plet_compiler::Syntax;
 use plet_compiler::editor::{self, Mode};
 
-use super::{Asked, chains, completion, fenced, library, markdown};
+use super::{Asked, chains, completion, fenced, library, markdown, tea};
 use crate::lsp::analysis::guesses::describe;
 use crate::lsp::analysis::outline::Outline;
 use crate::lsp::analysis::ties::{Ties, Use};
@@ -17,6 +17,13 @@ struct Explanation {
     heading: String,
     /// In Markdown.
     text: String,
+}
+
+impl Explanation {
+    fn of(topic: &library::Topic) -> Explanation {
+        let heading = topic.signature.clone().unwrap_or_else(|| topic.name.into());
+        Explanation { heading, text: topic.description.clone() }
+    }
 }
 
 /// The site's own function of this name, or else the built-in. `start` is where the name is written.
@@ -31,11 +38,7 @@ fn explain(asked: &Asked<'_>, name: &str, start: usize) -> (Option<Explanation>,
     // A key that some page is given is less likely to be meant than a built-in of that name.
     let is_shadowed = definitions.iter().any(|definition| definition.document.path == asked.document.path);
     let topic = library::topic(name).filter(|topic| topic.signature.is_none() || !is_shadowed);
-    let builtin = topic.map(|topic| Explanation {
-        heading: topic.signature.clone().unwrap_or_else(|| name.into()),
-        text: topic.description.clone(),
-    });
-    (definitions.iter().find_map(own).or(builtin), plain(&comment))
+    (definitions.iter().find_map(own).or(topic.map(Explanation::of)), plain(&comment))
 }
 
 /// An author's comment as Markdown. Code in backticks works, but it can hold no link, picture or HTML.
@@ -67,7 +70,9 @@ pub fn hover(asked: &Asked<'_>) -> Option<Hover> {
     let object = object.or_else(|| (!chain.is_empty()).then(|| chains::follow(&guesser, &outline, &chain, word.start)));
     let typed = |description: String| Some(format!("{name}: {description}")).filter(|_| !description.is_empty());
 
-    let Explanation { heading, text } = if let Some(object) = object {
+    let Explanation { heading, text } = if let Some(builtin) = tea::called(asked, name, word.start) {
+        Explanation::of(builtin)
+    } else if let Some(object) = object {
         let field = guesser.fields(&object, Some(name)).swap_remove(name)?;
         Explanation { heading: typed(describe(&field.guesses))?, text: completion::rarity(&field).unwrap_or_default() }
     } else {

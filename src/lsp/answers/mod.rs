@@ -8,6 +8,7 @@ mod library;
 mod navigation;
 mod paths;
 mod symbols;
+mod tea;
 
 use std::rc::Rc;
 

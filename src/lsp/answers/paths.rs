@@ -81,7 +81,7 @@ pub fn link_text(name: &str) -> String {
 }
 
 /// `before` ends with the quote that opens the string.
-fn string_text(name: &str, before: &str) -> String {
+pub fn string_text(name: &str, before: &str) -> String {
     let special: &[char] = if before.ends_with('"') { &['\\', '"', '{', '}'] } else { &['\\', '\''] };
     name.chars().flat_map(|letter| special.contains(&letter).then_some('\\').into_iter().chain([letter])).collect()
 }

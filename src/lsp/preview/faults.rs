@@ -25,6 +25,8 @@ pub struct Fault {
     pub diagnostic: lsp::Diagnostic,
     /// The text of its line when it was found.
     pub line: String,
+    /// How many lines had that text.
+    pub twins: usize,
     /// It shows in the text alone. So in an open document, it is found again at each change.
     pub is_of_text: bool,
 }
@@ -67,8 +69,12 @@ impl Gathered {
         }
         if diagnostic.message.contains("--no-exec") {
             diagnostic.severity = Severity::Info;
-            diagnostic.hint =
-                Some("an editor previews a site as under --no-exec, so it may know less of its data".into());
+            let hint = if diagnostic.message.starts_with("cannot read") {
+                "an editor's preview reads only the site and the folders that were open when the server started"
+            } else {
+                "an editor previews a site as under --no-exec, so it may know less of its data"
+            };
+            diagnostic.hint = Some(hint.into());
         }
         // Faults with no place are told apart by their messages.
         let place = diagnostic
@@ -88,6 +94,10 @@ impl Gathered {
     pub fn failure(&self) -> Script {
         let has_error = lock(&self.0).keys().any(|(_, severity)| *severity == Severity::Error);
         if has_error { Script::Faulty } else { Script::Confined }
+    }
+
+    pub fn has_reached_limit(&self) -> bool {
+        lock(&self.0).values().any(|fault| fault.severity == Severity::Error && super::is_at_limit(fault))
     }
 
     pub fn links(&self) -> impl Listener {
@@ -125,9 +135,11 @@ fn place_in(document: &Document, found: &[(Location, Diagnostic)], knowledge: &K
             is_on_line && (own.message == diagnostic.message || own.severity == Severity::Error)
         };
         let span = document.span_of(at);
+        let line = document.line(document.line_at(span.start));
         Fault {
             diagnostic: diagnostics::converted(diagnostic, document.range(&span)),
-            line: document.line(document.line_at(span.start)).into(),
+            line: line.into(),
+            twins: document.lines_like(line).count(),
             is_of_text: of_text.iter().any(is_same),
         }
     };

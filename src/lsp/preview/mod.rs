@@ -4,6 +4,7 @@
 
 mod faults;
 mod knowledge;
+mod outside;
 mod pages;
 mod shapes;
 
@@ -28,6 +29,7 @@ use faults::Gathered;
 pub use faults::{Fault, Faults};
 use knowledge::Learner;
 pub use knowledge::{Knowledge, Owner, written};
+pub use outside::Outside;
 pub use shapes::{Class, Shape};
 
 /// For the script and for each page, unless `--max-steps` is given.
@@ -55,7 +57,12 @@ pub struct Previewer {
 }
 
 impl Previewer {
-    pub fn start(root: &AbsPath, mut options: Options, send: impl Fn(Update) + Send + 'static) -> Previewer {
+    pub fn start(
+        root: &AbsPath,
+        mut options: Options,
+        outside: Arc<Outside>,
+        send: impl Fn(Update) + Send + 'static,
+    ) -> Previewer {
         (options.is_confined, options.uses_cache, options.is_lenient) = (true, false, false);
         // One core is left to the editor and to our answers.
         options.threads = options.threads.saturating_sub(1).max(1);
@@ -63,8 +70,14 @@ impl Previewer {
         let (root, (requests, received)) = (root.to_owned(), mpsc::channel());
         let work = move || {
             let send = |findings| send(Update { root: root.clone(), findings });
-            let mut preview =
-                Preview { root: &root, options, cache: Arc::default(), knowledge: Arc::default(), send: &send };
+            let mut preview = Preview {
+                root: &root,
+                options,
+                outside,
+                cache: Arc::default(),
+                knowledge: Arc::default(),
+                send: &send,
+            };
             while let Ok(first) = received.recv() {
                 let latest = std::iter::from_fn(|| received.recv_timeout(QUIET_TIME).ok()).last();
                 preview.options.limits.cancelled = Some(latest.unwrap_or(first));
@@ -98,6 +111,7 @@ enum Script {
 struct Preview<'a> {
     root: &'a AbsPath,
     options: Options,
+    outside: Arc<Outside>,
     /// Spares the next preview the parsing of all the content.
     cache: Arc<Cache>,
     /// The last that was sent.
@@ -113,11 +127,12 @@ impl Preview<'_> {
         let (gathered, learner) = (Gathered::default(), Arc::new(Learner::default()));
         let strict = self.plan(self.options.clone(), &learner, &gathered);
         let script = if strict.is_some() { Script::Whole } else { gathered.failure() };
-        // A script that has failed may still show most of its data.
+        // A script that has failed may still show most of its data, but one that ran into a limit would do so again.
         let plan = strict.or_else(|| {
             let mut lenient = self.options.clone();
             (lenient.is_lenient, lenient.output) = (true, Some("dist".into()));
-            (!lenient.is_cancelled()).then(|| self.plan(lenient, &learner, &Gathered::default()))?
+            (!lenient.is_cancelled() && !gathered.has_reached_limit())
+                .then(|| self.plan(lenient, &learner, &Gathered::default()))?
         });
         if let Some(plan) = &plan {
             learner.finish_script(plan);
@@ -169,9 +184,15 @@ impl Preview<'_> {
     fn plan(&self, options: Options, learner: &Arc<Learner>, gathered: &Gathered) -> Option<Build> {
         let root = Arc::new(Root::open(self.root).ok()?);
         let outputs = Outputs::unrecorded(root.clone()).into();
-        let sources = learner.watch(Sources::new(root, self.cache.clone(), outputs, options, None));
+        let mut sources = Sources::new(root, self.cache.clone(), outputs, options, None);
+        sources.exemption = Some(self.outside.clone());
+        let sources = learner.watch(sources);
         script::plan(&sources, None, &mut Reporter::new(gathered)).map(|planned| planned.build)
     }
+}
+
+fn is_at_limit(fault: &Diagnostic) -> bool {
+    fault.message.contains("limit of")
 }
 
 fn is_in_content(fault: &Diagnostic) -> bool {

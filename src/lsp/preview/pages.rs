@@ -56,7 +56,7 @@ impl<'a> Endless<'a> {
         let (Action::Page { web_path, data }, false) = (&entry.action, is_skipped) else { return Default::default() };
         let (has_file, mut log) = worker.render(None, &entry.source, web_path, *data);
         let has_file = has_file.map_err(|error| log.diagnostics.extend(error.into_diagnostics())).unwrap_or(false);
-        if log.diagnostics.last().is_some_and(|fault| fault.message.contains("limit of")) {
+        if log.diagnostics.last().is_some_and(super::is_at_limit) {
             lock(&self.0).insert(&entry.source);
         }
         (has_file, log)

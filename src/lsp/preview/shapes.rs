@@ -160,7 +160,7 @@ impl<'a> Survey<'a> {
         let likeness =
             content_folder(self.vm, object).map(|folder| Likeness::Content { folder }).unwrap_or_else(|| {
                 let keys = self.vm.heap.keys(object).into_iter().take(MOST_FIELDS);
-                let names = keys.filter_map(|key| field_name(self.vm, object, key));
+                let names = keys.filter_map(|key| field_name(self.vm, object, key)).filter(|name| is_name(name));
                 Likeness::Keys(names.fold(Digest::NONE, Digest::and))
             });
         let entry = self.classes.0.entry(likeness);
@@ -183,10 +183,14 @@ impl<'a> Survey<'a> {
             visited += 1;
             let mut class = std::mem::take(&mut self.classes.0[number]);
             class.members += counted;
+            // Front matter has keys like `og-image`. Elsewhere, such keys are most likely paths or ids.
+            let is_content = matches!(self.classes.0.get_index(number), Some((Likeness::Content { .. }, _)));
             for (key, value) in self.vm.heap.raw_entries(object).into_iter().take(MOST_FIELDS.max(self.effort.reach()))
             {
                 let has_room = |name: &String| class.fields.len() < MOST_FIELDS || class.fields.contains_key(name);
-                let Some(name) = field_name(self.vm, object, key).filter(has_room) else {
+                let Some(name) =
+                    field_name(self.vm, object, key).filter(|name| (is_content || is_name(name)) && has_room(name))
+                else {
                     self.note(&mut class.others, value);
                     continue;
                 };
@@ -199,16 +203,15 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The name by which `.` reaches `key`.
+/// The text of a key that a symbol reaches.
 fn field_name(vm: &Vm, object: Object, key: Value) -> Option<String> {
-    let name = match key {
+    Some(match key {
         Value::Symbol(name) => name.to_string(),
         Value::String(name) if vm.heap.key_kind(object) != Keys::Distinct => {
             String::from_utf8_lossy(vm.heap.bytes(name)).into()
         }
         _ => return None,
-    };
-    is_name(&name).then_some(name)
+    })
 }
 
 /// The folder that a content object was listed from.

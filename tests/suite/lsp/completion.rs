@@ -173,3 +173,43 @@ fn the_starters_have_no_faults_and_their_themes_know_their_pages() {
         item(&mut editor, "theme/templates/head.plet.html", "{page.language.‸", "code");
     }
 }
+
+#[test]
+fn a_key_that_is_no_name_is_completed_as_a_subscript() {
+    let (_site, mut editor) = blog(&[("posts/odd.md", "---\nog-image: a.png\n---\n")]);
+    let template = "templates/post.plet.html";
+    let key = item(&mut editor, template, "🍵 {post.og‸}", "og-image");
+    assert_eq!((text(&key["textEdit"]["newText"]), &*span(&key["textEdit"]["range"])), ("['og-image']", "0:8-0:11"));
+    assert_eq!(key["detail"], "string = 'a.png'");
+    for (name, marked) in [(template, "{[post] | map(.‸"), ("templates/a.wl", "<p>\\$post.‸</p>")] {
+        assert!(!labels(&mut editor, name, marked).contains(&"og-image".into()), "{marked}");
+    }
+}
+
+#[test]
+fn a_link_may_have_spaces_in_angle_brackets_and_an_apostrophe_anywhere() {
+    let (_site, mut editor) = blog(&[("posts/it's.md", "## One"), ("posts/a (b).md", "## Two")]);
+    assert_eq!(labels(&mut editor, "posts/green.md", "[a](it's.md#‸)"), ["one"]);
+    assert_eq!(labels(&mut editor, "posts/green.md", "[a](<a (b).md#‸>)"), ["two"]);
+    assert!(labels(&mut editor, "posts/green.md", "[a](<a (b).md>) ‸").is_empty());
+}
+
+#[test]
+fn statictea_has_its_own_built_ins_in_its_statements() {
+    let (_site, mut editor) = blog(&[]);
+    let name = "templates/c.tea.html";
+    let compare = item(&mut editor, name, "<!--$ nextline a = c‸ -->", "cmp");
+    assert_eq!(compare["detail"], "cmp(float, float) int");
+    assert!(text(&compare["documentation"]["value"]).contains("cmp(string, string, optional bool) int"));
+    item(&mut editor, name, "#$ block\n#$ : a = [\"#\\\"\", f.‸", "len");
+    item(&mut editor, "shared.tea", "o.a = ‸", "s");
+    // The page's variables are reached only through `s`.
+    let names = labels(&mut editor, name, "<!--$ nextline a = p‸");
+    assert!(!names.contains(&"post".into()) && !names.contains(&"embed".into()), "{names:?}");
+    for prose in ["<p>le‸", "#$ nextline a = \"le‸", "#$ # le‸", "#$ nextline a = 1 # le‸", "#$ nextline a = g.‸"]
+    {
+        assert_eq!(editor.ask("completion", name, prose), Value::Null, "{prose}");
+    }
+    let hover = editor.ask("hover", name, "<!--$ nextline a = du‸p(\"a\", 2) -->\n");
+    assert!(text(&hover["contents"]["value"]).contains("dup(string, int) string"), "{hover}");
+}

@@ -113,3 +113,39 @@ fn endless_code_is_stopped() {
     let faults = editor.diagnostics_when("templates/post.plet.html", |_| true);
     assert!(text(&faults[0]["message"]).contains("steps was reached"), "{faults:?}");
 }
+
+#[test]
+fn an_endless_script_is_stopped() {
+    let site = Folder::with(&[("index.plet", "a = 1\nfor i in range(9000000000000)\nend for\n")]);
+    let mut editor = Editor::connect(PLET, site.path(), &["--max-steps", "1000"]);
+    editor.request("initialize", json!({"rootUri": editor.uri("")}));
+    let faults = editor.diagnostics_when("index.plet", |_| true);
+    assert!(text(&faults[0]["message"]).contains("steps was reached"), "{faults:?}");
+}
+
+#[test]
+fn a_mended_fault_does_not_move_to_an_equal_line() {
+    let (name, row) = ("templates/row.plet.html", "{if false}\n{shown.x}\n{end if}\n{shown.x}\n");
+    let (_site, mut editor) = blog(&[(name, row)]);
+    assert_starts(&editor.write(name, &row.replacen("x}", "x?}", 1)), &["3:7-3:8 1 undefined"]);
+    assert_starts(&editor.write(name, "{if false}\n{shown.x}\n{end if}\n{shown.x?}\n"), &[]);
+}
+
+#[test]
+fn a_shared_theme_is_read_only_from_a_folder_that_the_editor_has_open() {
+    let (script, page) = ("import('../theme/theme.plet')\npublish({size: 1})\n", "theme/page.plet.html");
+    let theme = "export publish = cup => add_page('a.html', 'page.plet.html', {cup: cup})\n";
+    let both = Folder::with(&[("site/index.plet", script), ("theme/theme.plet", theme), (page, "{cup.sise}")]);
+    let mut editor = Editor::start(PLET, both.path());
+    editor.write("site/index.plet", script);
+    assert_starts(&editor.diagnostics_when(page, |_| true), &["0:5-0:9 1 undefined object property: sise"]);
+    assert_eq!(editor.ask("completion", page, "{cup.‸}")["items"][0]["detail"], "int = 1");
+
+    both.write(page, "{cup.width}");
+    editor.write(page, "{cup.width}");
+    editor.notify("textDocument/didSave", json!({"textDocument": {"uri": editor.uri(page)}}));
+    assert_starts(&editor.diagnostics_when(page, |faults| !faults.is_empty()), &["0:5-0:10 1 undefined"]);
+
+    let mut editor = Editor::start(PLET, &both.path().join("site"));
+    assert_starts(&editor.diagnostics_when("index.plet", |_| true), &["0:0-0:6 3 cannot read ../theme/theme.plet"]);
+}

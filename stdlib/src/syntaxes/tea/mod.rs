@@ -18,6 +18,7 @@ mod warnings;
 use std::rc::Rc;
 
 pub use environment::{Arguments, Environment};
+pub use functions::{Overload, builtin_overloads};
 pub use warnings::message;
 
 /// The version of StaticTea that is followed.

@@ -183,6 +183,26 @@ pub fn number_of(name: &[u8]) -> Option<usize> {
     BUILTINS.get(number).filter(|builtin| builtin.name.as_bytes() == name).map(|_| number)
 }
 
+/// One form of a built-in, as an editor shows it.
+pub struct Overload {
+    pub name: &'static str,
+    pub signature: String,
+    pub doc: &'static str,
+}
+
+/// Sorted by name.
+pub fn builtin_overloads() -> Vec<Overload> {
+    let describe = |builtin: &table::Builtin| {
+        let Signature { parameters, is_optional, result } = &builtin.signature;
+        let optional = |count| if *is_optional && count == parameters.len() { "optional " } else { "" };
+        let types: Vec<String> =
+            parameters.iter().zip(1..).map(|(kind, count)| [optional(count), kind.name()].concat()).collect();
+        let signature = format!("{}({}) {}", builtin.name, types.join(", "), result.name());
+        Overload { name: builtin.name, signature, doc: builtin.doc }
+    };
+    BUILTINS.iter().map(describe).collect()
+}
+
 /// `f`.
 pub fn dictionary(vm: &mut Vm) -> Value {
     let (mut numbers, mut fields) = (0usize.., Vec::new());
