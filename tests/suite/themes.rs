@@ -128,6 +128,34 @@ fn a_new_page_renders_only_those_near_it_in_a_long_sidebar() {
 }
 
 #[test]
+fn a_new_page_at_the_top_of_a_huge_site_renders_only_the_pages_of_that_list() {
+    let site = numbered_pages("docs", 0, |_| String::new());
+    site.write("index.plet", site.read("index.plet").replace("publish({", "publish({sidebar_limit: 50,"));
+    for number in 0..90 {
+        site.write(
+            &format!("content/part-{}/page-{number}.md", number % 3),
+            format!("---\ntags: [{}]\n---\n", number % 20),
+        );
+    }
+    site.build();
+    site.write("content/part-1b.md", "# Newcomer");
+    let rendered = site.build().count("rendered");
+    assert!(rendered < 15, "{rendered} were rendered");
+    // The way to the list that is left out.
+    assert!(site.read("dist/part-0/page-3/index.html").contains("<li class=\"gap\"><a href=\"/part-0/\""));
+    assert!(site.read("dist/part-0/index.html").contains("Newcomer"));
+}
+
+#[test]
+fn the_index_of_many_tags_is_in_pages() {
+    let site = numbered_pages("blog", 0, |_| String::new());
+    site.write("posts/a.md", format!("---\ntags: {:?}\n---\n", Vec::from_iter(1..=210)));
+    site.plet(&["check", "--strict"]).ok();
+    assert_eq!(site.read("dist/tags/index.html").matches("<small>").count(), 200);
+    assert!(site.read("dist/tags/page/2/index.html").contains("/tags/210/"));
+}
+
+#[test]
 fn sites_share_a_theme_that_lies_outside_them() {
     for theme in THEMES {
         let (site, both) = (teahouse(theme), Folder::new());
@@ -173,10 +201,12 @@ fn a_bad_image_or_formula_is_only_a_warning_until_it_is_mended() {
 
 #[test]
 fn a_site_that_is_moved_renders_nothing_again() {
-    let folder = Folder::new();
-    folder.plet(&["init", "here", "--starter", "docs"]).ok();
-    folder.plet(&["-C", "here", "build"]).ok();
-    fs::rename(folder.join("here"), folder.join("there")).unwrap();
-    let moved = folder.plet(&["-C", "there", "build", "--json"]).ok();
-    assert_eq!([moved.count("rendered"), moved.count("written")], [0, 0]);
+    for theme in THEMES {
+        let folder = Folder::new();
+        folder.plet(&["init", "here", "--starter", theme]).ok();
+        folder.plet(&["-C", "here", "build"]).ok();
+        fs::rename(folder.join("here"), folder.join("there")).unwrap();
+        let moved = folder.plet(&["-C", "there", "build", "--json"]).ok();
+        assert_eq!([moved.count("rendered"), moved.count("written")], [0, 0], "{theme}");
+    }
 }

@@ -47,9 +47,10 @@ fn every_kind_of_page_is_accessible_and_fits_the_screen() {
             browser.click(".language-button");
             assert_eq!(browser.violations(), json!([]), "{theme}, the languages, {scheme}");
             browser.press("\u{e00c}/leaves");
-            browser.sees("document.querySelector('dialog mark') != null");
+            browser.sees_results("document.querySelector('dialog mark') != null");
             assert_eq!(browser.violations(), json!([]), "{theme}, the search, {scheme}");
             browser.press("\u{e00c}");
+            browser.sees("!document.querySelector('dialog').open");
         }
     }
 }

@@ -4,6 +4,7 @@
 //! as long.
 
 mod followed;
+mod starters;
 mod world;
 
 use std::collections::BTreeMap;

@@ -15,11 +15,15 @@ function setUpSearchButton() {
     field.select();
     load();
   };
-  // An Enter that comes before that script is given to it once it is there.
+  // Keys that come before that script are given to it, in order, once it is there.
+  let handedOver = Promise.resolve(true);
   dialog.addEventListener("keydown", event => {
-    if (event.key !== "Enter" || event.target !== field || event.defaultPrevented || event.isComposing) return;
+    const { key } = event;
+    if (event.target !== field || event.defaultPrevented || event.isComposing) return;
+    if (!["ArrowDown", "ArrowUp", "Enter", "Escape"].includes(key)) return;
     event.preventDefault();
-    load().then(() => field.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" })));
+    if (key === "Escape") return dialog.close();
+    handedOver = handedOver.then(load, load).then(() => field.dispatchEvent(new KeyboardEvent("keydown", { key })));
   });
   document.querySelector(".search-button")?.addEventListener("click", open);
   dialog.addEventListener("click", event => event.target === dialog && dialog.close());

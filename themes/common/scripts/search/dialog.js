@@ -35,6 +35,7 @@ function choose(wanted) {
 async function search(shown) {
   const turn = ++latest;
   const words = wordsOf(field.value);
+  list.ariaBusy = "true";
   try {
     const names = await findPages(await loadParts(index, Number(parts)), words);
     if (turn !== latest) return;
@@ -56,6 +57,7 @@ async function search(shown) {
     notice.textContent = failed;
     choose(0);
   }
+  list.ariaBusy = "false";
 }
 
 /** @type {number | undefined} */
@@ -67,17 +69,20 @@ const start = () => {
 };
 
 field.addEventListener("input", () => {
+  latest++;
+  list.ariaBusy = "true";
   clearTimeout(pause);
   pause = setTimeout(start, 120);
 });
 field.addEventListener("keydown", async event => {
-  if (event.isComposing || !["ArrowDown", "ArrowUp", "Enter", "Escape"].includes(event.key)) return;
+  if (event.isComposing || !["ArrowDown", "ArrowUp", "Enter"].includes(event.key)) return;
   event.preventDefault();
-  if (event.key === "Escape") return dialog.close();
-  if (event.key !== "Enter") return choose(chosen + (event.key === "ArrowDown" ? 1 : -1));
-  // Enter means the results of what has been typed, even if they have not come yet.
+  // A key means the results of what has been typed, even if they have not come yet.
   if (pause !== undefined) start();
+  const turn = latest;
   await searching;
+  if (turn !== latest || !dialog.open) return;
+  if (event.key !== "Enter") return choose(chosen + (event.key === "ArrowDown" ? 1 : -1));
   /** @type {HTMLElement | undefined} */ (list.children[chosen])?.click();
 });
 // A result may lie in the page that is open.
