@@ -101,3 +101,22 @@ fn other_serialisers_get_its_fields() {
     }
     assert!(serde_json::to_value(endless()).unwrap_err().to_string().contains("128 levels"));
 }
+
+#[test]
+fn objects_that_lead_to_new_ones_are_not_compared_without_end() {
+    fn author(id: u32) -> Object<u32> {
+        Object::new(id)
+            .field("editors", |&id| [author(id), author(id)])
+            .field("id", |&id| id)
+            .field("agent", |&id| author(id))
+    }
+    let engine = Engine::new()
+        .function("author", author)
+        .function("tagged", |tag: u8| Object::new(tag).field("tags", |&tag| [[tag]]).field("kind", |_| "post"));
+    let source = "{json([author(1) == author(2), tagged(1) == tagged(1), tagged(1) == tagged(2)])}";
+    assert_eq!(shown(&engine, "t", source, &()), "[false,true,false]");
+    for source in ["{author(1) == author(1)}", "{[author(1)] | contains(author(1))}"] {
+        let error = engine.render(&engine.compile("t", source).unwrap(), &()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+    }
+}

@@ -7,6 +7,8 @@ use crate::{Error, Object, Result, Symbol, Value, symbol};
 
 /// Keys that hold objects, whose keys hold objects in turn, are the one thing compared by recursion.
 const MAX_KEY_NESTING: u32 = 64;
+/// A deferred value may give an object that holds new ones, without end.
+const MAX_DEFERRED_NESTING: u32 = 128;
 /// How far down a hash looks.
 const HASHED_LEVELS: u32 = 2;
 /// A content object starts with the three fields that name its file.
@@ -43,8 +45,11 @@ impl Heap {
         }
         // A pair met again is taken to be equal: if it is not, its first visit will say so.
         let mut met = HashSet::default();
-        let mut pending = vec![(a, b)];
-        while let Some(pair) = pending.pop() {
+        // Each pair comes with the number of deferred values that lead to it.
+        let mut pending = vec![((a, b), 0)];
+        // Arrays and objects that were deferred wait for all else, so that a difference beside them is found first.
+        let mut computed = Vec::new();
+        while let Some((pair, nesting)) = pending.pop().or_else(|| computed.pop()) {
             let children = match pair {
                 (Value::Array(a), Value::Array(b)) if self.array_len(a) == self.array_len(b) => {
                     self.items(a).into_iter().zip(self.items(b)).collect()
@@ -59,7 +64,19 @@ impl Heap {
                     children
                 }
                 (a @ Value::Deferred(_), b @ Value::Deferred(_)) if self.will_be_equal(a, b) => Vec::new(),
-                (Value::Deferred(_), _) | (_, Value::Deferred(_)) => vec![(self.force(pair.0)?, self.force(pair.1)?)],
+                (Value::Deferred(_), _) | (_, Value::Deferred(_)) if nesting == MAX_DEFERRED_NESTING => {
+                    let message = format!("lazy fields cannot be compared more than {nesting} levels deep");
+                    return Err(Error::limit(message).with_hint("compare a field that tells the objects apart"));
+                }
+                (a @ Value::Deferred(_), b) | (a, b @ Value::Deferred(_)) => {
+                    let (a, b) = (self.force(a)?, self.force(b)?);
+                    match self.equal_at_once(a, b) {
+                        Some(true) => {}
+                        Some(false) => return Ok(false),
+                        None => computed.extend(met.insert((a, b)).then_some(((a, b), nesting + 1))),
+                    }
+                    continue;
+                }
                 _ => return Ok(false),
             };
             for (a, b) in children {
@@ -68,7 +85,7 @@ impl Heap {
                 match self.equal_at_once(a, b).filter(|_| !is_deferred) {
                     Some(true) => {}
                     Some(false) => return Ok(false),
-                    None => pending.extend(met.insert((a, b)).then_some((a, b))),
+                    None => pending.extend(met.insert((a, b)).then_some(((a, b), nesting))),
                 }
             }
         }

@@ -72,7 +72,7 @@ pub enum Keys {
     /// As different keys.
     #[default]
     Distinct,
-    /// As one key, kept as a string. Symbols are never freed, so this suits keys that a program meets without end.
+    /// As one key, kept as a string. That spares interning, so it suits keys that a program meets without end.
     Strings,
     /// As one key, kept as a symbol, as in data files.
     Symbols,
