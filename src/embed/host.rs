@@ -16,6 +16,8 @@ use super::{Engine, PLAIN, functions, object};
 thread_local! {
     /// That of this thread's last render. It keeps nothing of that render alive.
     static SPARE: Cell<Option<Box<Machine>>> = const { Cell::new(None) };
+    /// How many this thread has. There is more than one only if a host function or field renders too.
+    static MACHINES: Cell<u32> = const { Cell::new(0) };
 }
 
 /// A VM with its host. Making one takes as long as a small render, so each thread uses the same one again.
@@ -29,6 +31,8 @@ impl Machine {
         let mut machine = SPARE.take().unwrap_or_else(Machine::new);
         machine.host.engine.replace(Some(engine.clone()));
         machine.vm.limits = engine.settings.limits.clone();
+        // There is no spare now, so all the others are running.
+        machine.vm.nest_within(MACHINES.get() - 1);
         machine
     }
 
@@ -41,7 +45,9 @@ impl Machine {
                 receive(warning);
             }
         };
-        Box::new(Machine { vm: leasing_vm(host.clone(), report), host })
+        let vm = leasing_vm(host.clone(), report);
+        MACHINES.set(MACHINES.get() + 1);
+        Box::new(Machine { vm, host })
     }
 
     /// Keeps it for the next render. The last one must have ended without an error.
@@ -52,6 +58,12 @@ impl Machine {
             self.host.used.borrow_mut().clear();
             SPARE.set(Some(self));
         }
+    }
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        MACHINES.set(MACHINES.get() - 1);
     }
 }
 

@@ -1,6 +1,8 @@
 //! The arguments of host functions, and the rendering of one exported function.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread;
 
 use plet::{Engine, ErrorKind};
 use serde::de::DeserializeOwned;
@@ -83,6 +85,28 @@ fn wrong_arguments_are_named() {
         let error = render(&engine, "t", source).unwrap_err();
         assert!(error.ends_with(wanted), "{error}");
     }
+}
+
+fn countdown(from: u32) -> Result<String, plet::Error> {
+    let engine = Engine::new().try_function("countdown", countdown);
+    engine.render(&engine.compile("t", "{n}{if n}{countdown(n - 1)}{end if}")?, &json!({"n": from}))
+}
+
+#[test]
+fn renders_inside_renders_stop_before_the_stack_ends() {
+    let run = || {
+        let error = countdown(100_000).unwrap_err().to_string();
+        assert!(error.contains("nested more than 100 levels deep"), "{error}");
+        assert!(countdown(99).unwrap().ends_with("3210"));
+    };
+    thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_panic_leaves_nothing_for_the_next_render() {
+    let engine = Engine::new().function("fail", || -> u8 { panic!("in the host") }).limits(|limits| limits.nesting = 1);
+    assert!(catch_unwind(AssertUnwindSafe(|| render(&engine, "t", "text{export a = 1}{fail()}"))).is_err());
+    assert_eq!(render(&engine, "t", "[{a?}]").unwrap(), "[]");
 }
 
 const LIST: &str = "{LAYOUT = 'layout.html'}{export row = (item, mark) => do}<li>{item}{unit}{mark}{end_of()}{end do}\

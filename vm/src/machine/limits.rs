@@ -60,6 +60,12 @@ fn size_text(bytes: usize) -> String {
 }
 
 impl Vm {
+    /// Counts `outer` runs of other VMs, which are further up this thread's stack, towards [`Limits::nesting`].
+    #[inline]
+    pub fn nest_within(&mut self, outer: u32) {
+        self.nesting = outer;
+    }
+
     /// Counts a step. Every live value must be on the stack or kept.
     #[inline]
     pub(super) fn tick(&mut self) -> Result<()> {
