@@ -11,6 +11,14 @@ const TEMPLATE: &str = "\
    It can use `arguments`, `named`, `body` and `page`. Name it .plet.html if it is to give HTML. #}{body}
 ";
 
+const SECRET_TEMPLATE: &str = "\
+{# This stands in for a shortcode that seems to have kept its body behind a password, so it shows nothing.
+   To publish the body for all to read, put the name `body` in braces after this comment. #}
+";
+
+/// Words in the names of shortcodes that hide their bodies from readers.
+const SECRET_WORDS: [&str; 4] = ["encrypt", "password", "protect", "secret"];
+
 pub struct OwnShortcode {
     /// Such as `note` or `media/clip`.
     pub name: String,
@@ -31,9 +39,12 @@ pub fn templates(conversion: &mut Conversion, layout: &Layout) -> Vec<NewFile> {
             continue;
         }
         let template = format!("{}/{name}.plet.md", layout.shortcodes());
-        conversion
-            .note(&template, format!("Fill this in. It stands for `{name}` (see {file}), and only keeps the body."));
-        files.push(NewFile::text(template, TEMPLATE));
+        let (text, effect) = match SECRET_WORDS.iter().any(|word| name.to_lowercase().contains(word)) {
+            true => (SECRET_TEMPLATE, "leaves out the body, which may be secret"),
+            false => (TEMPLATE, "only keeps the body"),
+        };
+        conversion.note(&template, format!("Fill this in. It stands for `{name}` (see {file}), and {effect}."));
+        files.push(NewFile::text(template, text));
     }
     files
 }

@@ -1,7 +1,9 @@
 //! Looks through the pages of a Hugo or Zola site, for what its configuration does not tell.
 
 use plet_stdlib::base::paths;
+use plet_stdlib::data::Data;
 
+use super::config::Config;
 use super::conversion::Conversion;
 use super::folder::Folder;
 use super::shortcodes::OwnShortcode;
@@ -25,8 +27,14 @@ impl Page {
     }
 
     pub fn has_key(&self, key: &str) -> bool {
-        let keys = self.head().filter_map(|line| line.split_once([':', '=']));
-        keys.map(|(name, _)| name.trim().trim_matches('"')).any(|name| name.eq_ignore_ascii_case(key))
+        self.value(key).is_some()
+    }
+
+    /// What stands after a key on its line, without quotes.
+    pub fn value(&self, key: &str) -> Option<&str> {
+        let mut entries = self.head().filter_map(|line| line.split_once([':', '=']));
+        let (_, value) = entries.find(|(name, _)| name.trim().trim_matches('"').eq_ignore_ascii_case(key))?;
+        Some(value.trim().trim_matches(['"', '\'', ',']))
     }
 
     /// Whether its front matter, its name or its address has a date.
@@ -57,6 +65,17 @@ pub fn suitable_theme(pages: &[Page]) -> Theme {
     let pages: Vec<&Page> = pages.iter().filter(|page| !paths::file_name(&page.file).starts_with("_index")).collect();
     let posts = pages.iter().filter(|page| page.is_dated() && !page.has_key("weight")).count();
     if 2 * posts >= pages.len() { Theme::Blog } else { Theme::Docs }
+}
+
+/// Whether a theme's settings turn formulas on, as `katex = true` and `page.math.enable = true` do.
+pub fn asks_for_formulas(settings: &Data) -> bool {
+    settings.entries().iter().any(|(key, value)| {
+        let name = key.trim_start_matches("enable").trim_end_matches("enable").trim_matches('_');
+        match ["math", "katex", "mathjax", "latex"].contains(&name) {
+            true => value.flag().or(value.get("enable").flag()) == Some(true),
+            false => asks_for_formulas(value),
+        }
+    })
 }
 
 /// The shortcodes that the templates in `inside` define. `media/clip.de.html` is `media/clip`.

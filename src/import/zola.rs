@@ -109,6 +109,7 @@ impl Zola<'_> {
             .with("term_slugs", config.at("slugify.taxonomies").text())
             .with("keep_dates", switched_on("slugify.paths_keep_dates"))
             .with("taxonomy_root", config.get("taxonomy_root").text())
+            .with("math", survey::asks_for_formulas(config.get("extra")).then_some(true))
             .with("markdown", markdown)
     }
 

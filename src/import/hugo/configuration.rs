@@ -10,14 +10,21 @@ use crate::import::folder::Folder;
 const EXTENSIONS: [&str; 4] = ["toml", "yaml", "yml", "json"];
 
 /// The one at the top of a site or a theme. `top` is empty or ends in a slash.
-pub fn top_file(folder: &Folder, top: &str) -> Option<String> {
+fn top_file(folder: &Folder, top: &str) -> Option<String> {
     let names =
         ["hugo", "config"].into_iter().flat_map(|stem| EXTENSIONS.map(|extension| format!("{top}{stem}.{extension}")));
     names.into_iter().find_map(|name| folder.first_file(&[&name]))
 }
 
+/// The one that the report names for the whole configuration.
+pub fn main_file(folder: &Folder) -> Option<String> {
+    top_file(folder, "")
+        .or_else(|| top_file(folder, "config/_default/"))
+        .or_else(|| files(folder, "").into_iter().next())
+}
+
 /// All of them. A later one wins.
-pub fn files(folder: &Folder, top: &str) -> Vec<String> {
+fn files(folder: &Folder, top: &str) -> Vec<String> {
     let split = ["_default", "production"].into_iter().flat_map(|name| folder.files(&format!("{top}config/{name}")));
     top_file(folder, top)
         .into_iter()

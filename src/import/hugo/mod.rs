@@ -19,8 +19,7 @@ use languages::Language;
 pub const GENERATOR: Generator = Generator { name: "hugo", title: "Hugo", recognise, convert };
 
 fn recognise(folder: &Folder) -> Option<String> {
-    let file =
-        configuration::files(folder, "").into_iter().next().filter(|_| super::zola::recognise(folder).is_none())?;
+    let file = configuration::main_file(folder).filter(|_| super::zola::recognise(folder).is_none())?;
     // Many programs have a `config.toml`.
     let has_address = folder.text(&file).is_ok_and(|text| text.to_lowercase().contains("baseurl"));
     let has_folders = folder.has("content") && ["layouts", "themes", "archetypes"].iter().any(|name| folder.has(name));
@@ -40,7 +39,7 @@ struct Hugo<'a> {
 }
 
 fn convert(folder: &Folder) -> Result<Conversion> {
-    let file = configuration::files(folder, "").into_iter().next().unwrap_or_else(|| "hugo.toml".into());
+    let file = configuration::main_file(folder).unwrap_or_else(|| "hugo.toml".into());
     let config = configuration::read(folder, "")?;
     let (languages, conversion) = (languages::of(&config), Conversion::new(Theme::Blog));
     let mut hugo = Hugo { folder, file, config, languages, themes: Vec::new(), conversion };
@@ -58,7 +57,7 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     hugo.conversion.theme = survey::suitable_theme(&pages);
     let settings =
         hugo.settings().with("content", hugo.roots(&content, "content")).with("static", hugo.roots(&statics, "static"));
-    hugo.conversion.settings = settings;
+    hugo.conversion.settings = settings.with("math", hugo.has_formulas(&pages).then_some(true));
     hugo.find_shortcodes(&pages);
     hugo.note_content(&files, &pages);
     hugo.note_configuration();

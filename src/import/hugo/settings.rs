@@ -6,10 +6,19 @@ use super::Hugo;
 use super::configuration::first;
 use super::languages::{self, Language};
 use crate::import::config::{Config, Setting, Settings};
+use crate::import::survey::{self, Page};
 
 pub const KINDS: [&str; 5] = ["home", "section", "taxonomy", "term", "page"];
 
 impl Hugo<'_> {
+    /// Some themes turn formulas on with a shortcode.
+    pub(super) fn has_formulas(&self, pages: &[Page]) -> bool {
+        let mut calls = pages.iter().flat_map(|page| page.names_after("{{<"));
+        self.config.at("markup.goldmark.extensions.passthrough.enable").flag() == Some(true)
+            || survey::asks_for_formulas(self.config.get("params"))
+            || calls.any(|(name, _)| name == "katex" || name == "mathjax")
+    }
+
     pub(super) fn settings(&self) -> Settings {
         let config = &self.config;
         let mut settings = self.languages.first().map(|language| of_language(&language.config)).unwrap_or_default();
@@ -32,7 +41,6 @@ impl Hugo<'_> {
             .with("future", switched_on("buildfuture"))
             .with("expired", switched_on("buildexpired"))
             .with("robots", switched_on("enablerobotstxt"))
-            .with("math", config.at("markup.goldmark.extensions.passthrough.enable").flag().filter(|&is_on| is_on))
             .with("markdown", markdown(config))
     }
 }
@@ -153,5 +161,13 @@ fn markdown(config: &Data) -> Settings {
         .with("smart_punctuation", is_plain.then_some(false))
         .with("definition_lists", goldmark.at("extensions.definitionlist").flag().filter(|&is_on| !is_on))
         .with("term_ids", goldmark.at("parser.autodefinitiontermid").flag().filter(|&is_on| is_on))
+        .with("tex_brackets", passes_brackets(goldmark.at("extensions.passthrough")).then_some(true))
         .with("emoji", config.get("enableemoji").flag().filter(|&is_on| is_on))
+}
+
+/// Whether Hugo keeps Markdown out of `\(…\)` or `\[…\]`.
+fn passes_brackets(passthrough: &Data) -> bool {
+    let pairs = ["delimiters.inline", "delimiters.block"].into_iter().flat_map(|key| passthrough.at(key).items());
+    passthrough.get("enable").flag() == Some(true)
+        && pairs.flat_map(|pair| pair.texts()).any(|sign| sign == "\\(" || sign == "\\[")
 }

@@ -33,6 +33,8 @@ const BUILT_IN: [&str; 17] = [
 ];
 /// Hugo makes these from the network or as pictures.
 const ONLY_LINKED: [&str; 7] = ["gist", "instagram", "instagram_simple", "qr", "tweet", "twitter", "x"];
+/// The new theme shows what these did.
+const PLAIN_LAYOUTS: [&str; 7] = ["", "archive", "archives", "default", "page", "post", "single"];
 
 impl Hugo<'_> {
     pub(super) fn find_shortcodes(&mut self, pages: &[Page]) {
@@ -95,7 +97,7 @@ impl Hugo<'_> {
         }
         let allows_html = self.config.at("markup.goldmark.renderer.unsafe").flag() == Some(true);
         for page in pages {
-            if page.has_key("layout") {
+            if page.value("layout").is_some_and(|layout| !PLAIN_LAYOUTS.contains(&layout)) {
                 self.conversion.note(&page.file, "It has a layout of its own. Only its text is shown now.");
             }
             if !allows_html && !page.file.ends_with(".html") && has_html_block(&page.text) {
@@ -124,7 +126,6 @@ impl Hugo<'_> {
             ("versions", "`versions` are not carried over: all content is in one site."),
             ("roles", "`roles` are not carried over: all content is in one site."),
             ("markup.goldmark.extensions.extras", "Markdown's `extras`, such as ==marks==, stay as they are written."),
-            ("markup.goldmark.extensions.passthrough", "Formulas are found between dollar signs only."),
             ("markup.goldmark.renderer.hardwraps", "`hardWraps` is not followed."),
         ];
         let is_used = |key: &str| !matches!(self.config.at(key), Data::Nil | Data::Bool(false));

@@ -17,6 +17,7 @@ pub struct Dialect {
     pub emoji: bool,
     pub admonitions: bool,
     pub wiki_links: bool,
+    pub tex_brackets: bool,
 }
 
 /// Whose rules give headings their ids.
@@ -44,8 +45,17 @@ const ID_STYLES: &[(&str, IdStyle)] = &[
     ("zola-safe", IdStyle::ZolaSafe),
 ];
 
-const KEYS: [&str; 8] =
-    ["ids", "attributes", "definition_lists", "term_ids", "smart_punctuation", "emoji", "admonitions", "wiki_links"];
+const KEYS: [&str; 9] = [
+    "ids",
+    "attributes",
+    "definition_lists",
+    "term_ids",
+    "smart_punctuation",
+    "emoji",
+    "admonitions",
+    "wiki_links",
+    "tex_brackets",
+];
 
 impl Dialect {
     /// The one that the running code has asked for.
@@ -72,6 +82,7 @@ impl Dialect {
                 "emoji" => &mut self.emoji,
                 "admonitions" => &mut self.admonitions,
                 "wiki_links" => &mut self.wiki_links,
+                "tex_brackets" => &mut self.tex_brackets,
                 _ => {
                     let error = Error::new(format!("{owner}: there is no option `{key}`"));
                     let all = format!("the options are {}", KEYS.join(", "));

@@ -20,6 +20,9 @@ fn is_refused_control(letter: char) -> bool {
 /// `text` without the fault `error`, if it is one to forgive.
 pub fn mended(text: &str, error: &ScanError) -> Option<String> {
     let (before, rest) = text.split_at_checked(error.marker().byte_offset()?)?;
+    if let Some(mended) = without_tab_in_brackets(text, before, error) {
+        return Some(mended);
+    }
     let mut after = rest.chars();
     let replacement = match (error.kind(), after.next()?) {
         (ErrorKind::CommentNotSeparated, '#') => " #".into(),
@@ -35,6 +38,19 @@ pub fn mended(text: &str, error: &ScanError) -> Option<String> {
         _ => return None,
     };
     Some([before, &replacement, after.as_str()].concat())
+}
+
+/// Indentation means nothing between brackets, so there a tab will do.
+fn without_tab_in_brackets(text: &str, before: &str, error: &ScanError) -> Option<String> {
+    let is_tab = matches!(error.kind(), ErrorKind::TabInBlockIndentation | ErrorKind::TabInPlainScalar);
+    if !is_tab || before.matches(['[', '{']).count() <= before.matches([']', '}']).count() {
+        return None;
+    }
+    // The fault is marked at the value that the tab is before or after.
+    let line = before.rfind('\n').unwrap_or(0);
+    let mut starts = text[line..].match_indices('\n').map(|(at, _)| line + at + 1);
+    let start = starts.find(|&at| text[at..].trim_start_matches(' ').starts_with('\t'))?;
+    Some(format!("{} {}", &text[..start], text[start..].trim_start_matches([' ', '\t'])))
 }
 
 /// A scalar of a mended text as it was written.

@@ -17,24 +17,25 @@ pub(super) use sass::SASS;
 
 natives!(
     /// Compiles a `.scss` or `.sass` file to CSS. The page then depends on its partials too. `options` may have
-    /// `load_paths`, the folders where imports are sought when they are not beside the importing file.
+    /// `load_paths`, the folders where imports are sought when they are not beside the importing file. With
+    /// `lenient: true`, a fault in the stylesheet is only a warning, and gives no CSS.
     ///
     ///     {sass('parts/site.scss') | minify('css')}
     ///     => nav a{color:teal}
     fn sass(vm: &mut Vm, path: String, options: Option<Object>) -> Result<Marked> {
-        warn_of_unknown(vm, "sass", options, &["load_paths"])?;
+        warn_of_unknown(vm, "sass", options, &["load_paths", "lenient"])?;
         let path = files::resolve(vm, &path);
         let css = sass::from_file(vm, &path, options)?;
         marked(vm, css, Marking::Code)
     }
 
-    /// Compiles Sass text to CSS, as if it were a file beside the running code. `options` may have `load_paths`, and
-    /// `syntax: 'indented'`.
+    /// Compiles Sass text to CSS, as if it were a file beside the running code. `options` may have `load_paths`,
+    /// `lenient` and `syntax: 'indented'`.
     ///
     ///     {sass_text('$gap: 2px; a { b { margin: $gap * 2 } }') | minify('css')}
     ///     => a b{margin:4px}
     fn sass_text(vm: &mut Vm, text: String, options: Option<Object>) -> Result<Marked> {
-        warn_of_unknown(vm, "sass_text", options, &["load_paths", "syntax"])?;
+        warn_of_unknown(vm, "sass_text", options, &["load_paths", "lenient", "syntax"])?;
         let css = sass::from_text(vm, &text, options)?;
         marked(vm, css, Marking::Code)
     }

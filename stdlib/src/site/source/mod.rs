@@ -10,8 +10,8 @@ pub(crate) mod headings;
 use bincode::{Decode, Encode};
 use plet_vm::Digest;
 
-use super::tex::marks;
 use super::tex::readings::{self, Joined};
+use super::tex::{find, marks};
 use super::trees::parse;
 use super::trees::transforms::MORE;
 use crate::base::{paths, text};
@@ -113,7 +113,9 @@ impl Body {
         if rendered.needs_parsing {
             body = Body::parsed(body.content())?;
         }
-        let joined = may_have_formulas(source.as_bytes()).then(|| readings::join(&source, dialect, &body.tree));
+        let may_have_any =
+            may_have_formulas(source.as_bytes()) || (dialect.tex_brackets && find::has_brackets(&source));
+        let joined = may_have_any.then(|| readings::join(&source, dialect, &body.tree));
         let body = match joined.flatten() {
             Some(Joined::Marked(tree)) => body.with_tree(tree),
             Some(Joined::Mended(tree)) => Body { tree: tree.clone(), html: None }.with_tree(tree),

@@ -1,10 +1,12 @@
 //! Finds the formulas in text and in Markdown, and tells them from prices and other dollar signs.
 //!
-//! A formula is kept as its opening `$` or `$$` and then its TeX.
+//! A formula is kept as its opening `$` or `$$` and then its TeX, also if it was written in `\(…\)` or `\[…\]`.
 
 use std::ops::Range;
 
-use pulldown_cmark::{Event, LinkType, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, LinkType, Parser, Tag, TagEnd};
+
+use crate::markdown::Dialect;
 
 /// How many dollar signs a formula may have inside its braces, as in `\text{if $x$}`. It keeps the search linear.
 const MOST_INNER_DOLLARS: usize = 64;
@@ -12,7 +14,7 @@ const MOST_INNER_DOLLARS: usize = 64;
 pub const PLAIN_DOLLAR: &str = "";
 
 pub struct Found {
-    /// With the dollar signs.
+    /// With the dollar signs or brackets.
     pub range: Range<usize>,
     pub formula: String,
 }
@@ -27,11 +29,49 @@ pub fn opener_of(formula: &str) -> &'static str {
 
 /// The first formula in plain text.
 pub fn in_text(text: &str) -> Option<Found> {
-    text.match_indices('$').find_map(|(start, _)| starting_at(text, start))
+    text.match_indices(['$', '\\']).find_map(|(start, _)| starting_at(text, start))
+}
+
+/// Whether `text` is worth searching for formulas in brackets.
+pub fn has_brackets(text: &str) -> bool {
+    text.contains("\\(") || text.contains("\\[")
 }
 
 /// The formula that opens at `start`, if it closes before `text` ends.
 fn starting_at(text: &str, start: usize) -> Option<Found> {
+    if text[start..].starts_with('$') { in_dollars(text, start) } else { in_brackets(text, start) }
+}
+
+fn in_brackets(text: &str, start: usize) -> Option<Found> {
+    let (opener, open, close) = match text.get(start..start + 2)? {
+        "\\(" => ("$", b'(', b')'),
+        "\\[" => ("$$", b'[', b']'),
+        _ => return None,
+    };
+    if is_escaped(text, start) {
+        return None;
+    }
+    let rest = &text[start + 2..];
+    let mut bytes = rest.bytes().enumerate();
+    // Giving up where another opens keeps the search linear.
+    let (at, bracket) = loop {
+        if bytes.next()?.1 == b'\\'
+            && let (at, byte) = bytes.next()?
+            && (byte == open || byte == close)
+        {
+            break (at, byte);
+        }
+    };
+    let tex = &rest[..at - 1];
+    (bracket == close && !tex.trim().is_empty() && !tex.starts_with('$'))
+        .then(|| Found { range: start..start + at + 3, formula: [opener, tex].concat() })
+}
+
+fn is_escaped(text: &str, at: usize) -> bool {
+    text[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1
+}
+
+fn in_dollars(text: &str, start: usize) -> Option<Found> {
     let (before, width) = (&text[..start], opener_of(&text[start..]).len());
     let rest = &text[start + width..];
     let (tex, after) = rest.split_at(closer(rest)?);
@@ -90,7 +130,7 @@ fn is_price(before: &str, tex: &str) -> bool {
     is_between_prices && !tex.contains(['\\', '^', '_', '{', '=', '+', '<', '>'])
 }
 
-/// A dollar sign in the prose of a Markdown document.
+/// A dollar sign in the prose of a Markdown document, or the backslash of a bracket that may stand for one.
 struct Dollar {
     at: usize,
     /// A formula lies within one stretch. Blocks, code and links end a stretch.
@@ -101,13 +141,13 @@ struct Dollar {
     plain: Option<Range<usize>>,
 }
 
-fn dollars(source: &str, options: Options) -> Vec<Dollar> {
+fn dollars(source: &str, dialect: Dialect) -> Vec<Dollar> {
     let (mut found, mut stretch, mut quotes) = (Vec::new(), 0, 0);
     // Whether each open element, and whether raw HTML, hides dollar signs.
     let (mut hides, mut is_in_raw_code) = (Vec::new(), false);
     // A row with more bars than its table has a formula such as `$|x|$`, and the parser drops its last cells.
     let (mut columns, mut is_overfull, mut cells_end) = (0, false, 0);
-    for (event, range) in Parser::new_ext(source, options).into_offset_iter() {
+    for (event, range) in Parser::new_ext(source, dialect.options()).into_offset_iter() {
         let (written, is_hidden) = (&source[range.clone()], hides.last() == Some(&true));
         let mut prose = 0..0;
         match &event {
@@ -138,9 +178,13 @@ fn dollars(source: &str, options: Options) -> Vec<Dollar> {
             Event::FootnoteReference(_) => stretch += 1,
             _ => (stretch, is_in_raw_code) = (stretch + 1, is_in_raw_code && matches!(event, Event::Code(_))),
         }
-        for at in memchr::memchr_iter(b'$', source[prose.clone()].as_bytes()).map(|offset| prose.start + offset) {
-            let is_escaped = source[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1;
-            found.push(Dollar { at, stretch, quotes, plain: is_escaped.then(|| at - 1..at + 1) });
+        for (offset, sign) in source[prose.clone()].match_indices(['$', '(', ')', '[', ']']) {
+            let at = prose.start + offset;
+            if sign == "$" {
+                found.push(Dollar { at, stretch, quotes, plain: is_escaped(source, at).then(|| at - 1..at + 1) });
+            } else if dialect.tex_brackets && is_escaped(source, at) {
+                found.push(Dollar { at: at - 1, stretch, quotes, plain: None });
+            }
         }
         match &event {
             Event::Start(tag) => {
@@ -182,8 +226,8 @@ fn cell_count(row: &str) -> usize {
 }
 
 /// The formulas in Markdown, and the dollar signs that its author has made plain, in order.
-pub fn in_markdown(source: &str, options: Options) -> Vec<Found> {
-    let (mut found, dollars): (Vec<Found>, _) = (Vec::new(), dollars(source, options));
+pub fn in_markdown(source: &str, dialect: Dialect) -> Vec<Found> {
+    let (mut found, dollars): (Vec<Found>, _) = (Vec::new(), dollars(source, dialect));
     for stretch in dollars.chunk_by(|a, b| a.stretch == b.stretch) {
         let end = stretch.last().map_or(0, |last| source.ceil_char_boundary(last.at + 2));
         let is_in_prose = |at: usize| stretch.binary_search_by_key(&at, |dollar| dollar.at).is_ok();
@@ -195,7 +239,9 @@ pub fn in_markdown(source: &str, options: Options) -> Vec<Found> {
                 found.push(Found { range, formula: PLAIN_DOLLAR.into() });
                 continue;
             }
-            let formula = starting_at(&source[..end], dollar.at).filter(|formula| is_in_prose(formula.range.end - 1));
+            let last_sign = if source[dollar.at..].starts_with('$') { "$" } else { "\\)" };
+            let formula = starting_at(&source[..end], dollar.at);
+            let formula = formula.filter(|formula| is_in_prose(formula.range.end - last_sign.len()));
             if let Some(Found { range, formula }) = formula.or_else(|| across_blocks(source, dollar.at)) {
                 found.push(Found { range, formula: without_markup(&formula, dollar.quotes) });
             }
@@ -206,7 +252,7 @@ pub fn in_markdown(source: &str, options: Options) -> Vec<Found> {
 
 /// A displayed formula on lines of its own, some of which Markdown takes for a list, a heading or the like.
 fn across_blocks(source: &str, start: usize) -> Option<Found> {
-    let found = source[start..].starts_with("$$").then(|| starting_at(source, start))??;
+    let found = matches!(source.get(start..start + 2)?, "$$" | "\\[").then(|| starting_at(source, start))??;
     let is_margin = |text: &str| text.trim_matches([' ', '\t', '>', '\r']).is_empty();
     let lines: Vec<&str> = tex_of(&found.formula).split('\n').collect();
     let [first, middle @ .., last] = &lines[..] else { return None };

@@ -66,7 +66,7 @@ pub fn with_marks(tree: &Tree) -> Tree {
             }
             Token::Text(text)
                 if !is_inside
-                    && text.contains(&b'$')
+                    && memchr::memchr2(b'$', b'\\', text).is_some()
                     && let Ok(mut text) = str::from_utf8(text) =>
             {
                 while let Some(found) = find::in_text(text) {

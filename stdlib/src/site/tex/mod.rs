@@ -6,7 +6,7 @@ mod alphabets;
 mod commands;
 mod convert;
 mod element;
-mod find;
+pub(crate) mod find;
 mod lower;
 pub(crate) mod marks;
 mod numbering;

@@ -25,7 +25,7 @@ pub enum Joined {
 
 /// `source` is prepared, and `plain` is its tree. `None` if it has no formulas.
 pub fn join(source: &str, dialect: Dialect, plain: &Tree) -> Option<Joined> {
-    let found = find::in_markdown(source, dialect.options());
+    let found = find::in_markdown(source, dialect);
     if found.is_empty() || source.contains([BEFORE, AFTER]) {
         return None;
     }

@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use bincode::{Decode, Encode};
-use plet_compiler::Diagnostic;
+use plet_compiler::{Diagnostic, Severity};
 use plet_vm::{Array, Digest, Error, Object, Result, Vm, symbol};
 use sasso::{Options, WarnEvent};
 
@@ -61,9 +61,15 @@ fn run(vm: &mut Vm, path: &AbsPath, text: String, options: Option<Object>) -> Re
     let failure = format!("cannot compile {}", sheet.name);
     let compiled = SASS.cached(&*host(vm), &sheet).map_err(|stopped| stopped.error(&failure))?;
     compiled.notes.into_iter().for_each(|note| vm.report(note));
-    compiled.css.map_err(|error| match error.location {
-        Some(_) => Error::in_file(vec![*error]),
-        None => Error::fatal(format!("{failure}: {}", error.message)),
+    let is_lenient = field(vm, options, symbol!("lenient"))? == Some(true);
+    compiled.css.or_else(|error| match error.location {
+        _ if is_lenient => {
+            let message = format!("{} gives no CSS: {}", sheet.name, error.message);
+            vm.report(Diagnostic { severity: Severity::Warning, message, ..*error });
+            Ok(String::new())
+        }
+        Some(_) => Err(Error::in_file(vec![*error])),
+        None => Err(Error::fatal(format!("{failure}: {}", error.message))),
     })
 }
 
