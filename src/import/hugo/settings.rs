@@ -162,6 +162,7 @@ fn markdown(config: &Data) -> Settings {
         .with("definition_lists", goldmark.at("extensions.definitionlist").flag().filter(|&is_on| !is_on))
         .with("term_ids", goldmark.at("parser.autodefinitiontermid").flag().filter(|&is_on| is_on))
         .with("tex_brackets", passes_brackets(goldmark.at("extensions.passthrough")).then_some(true))
+        .with("tex_escapes", (goldmark.at("extensions.passthrough.enable").flag() == Some(true)).then_some(false))
         .with("emoji", config.get("enableemoji").flag().filter(|&is_on| is_on))
 }
 

@@ -18,6 +18,7 @@ pub struct Dialect {
     pub admonitions: bool,
     pub wiki_links: bool,
     pub tex_brackets: bool,
+    pub tex_escapes: bool,
 }
 
 /// Whose rules give headings their ids.
@@ -45,7 +46,7 @@ const ID_STYLES: &[(&str, IdStyle)] = &[
     ("zola-safe", IdStyle::ZolaSafe),
 ];
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "ids",
     "attributes",
     "definition_lists",
@@ -55,6 +56,7 @@ const KEYS: [&str; 9] = [
     "admonitions",
     "wiki_links",
     "tex_brackets",
+    "tex_escapes",
 ];
 
 impl Dialect {
@@ -83,6 +85,7 @@ impl Dialect {
                 "admonitions" => &mut self.admonitions,
                 "wiki_links" => &mut self.wiki_links,
                 "tex_brackets" => &mut self.tex_brackets,
+                "tex_escapes" => &mut self.tex_escapes,
                 _ => {
                     let error = Error::new(format!("{owner}: there is no option `{key}`"));
                     let all = format!("the options are {}", KEYS.join(", "));

@@ -243,7 +243,8 @@ pub fn in_markdown(source: &str, dialect: Dialect) -> Vec<Found> {
             let formula = starting_at(&source[..end], dollar.at);
             let formula = formula.filter(|formula| is_in_prose(formula.range.end - last_sign.len()));
             if let Some(Found { range, formula }) = formula.or_else(|| across_blocks(source, dollar.at)) {
-                found.push(Found { range, formula: without_markup(&formula, dollar.quotes) });
+                let formula = without_markup(&formula, dollar.quotes);
+                found.push(Found { range, formula: if dialect.tex_escapes { unescaped(formula) } else { formula } });
             }
         }
     }
@@ -276,4 +277,16 @@ fn without_markup(formula: &str, quotes: usize) -> String {
         formula.extend(["\n", unquoted.trim_start()]);
     }
     formula
+}
+
+/// `formula` less the backslashes that kept Markdown from acting in it, if it shows signs of them.
+fn unescaped(formula: String) -> String {
+    const SIGNS: [&str; 11] = [r"\\\\", r"\\{", r"\\}", r"\\,", r"\\;", r"\\!", r"\\%", r"\\#", r"\\|", r"\_", r"\*"];
+    // In an environment, this is rather the end of a row and then a new column.
+    let has_ampersand = formula.contains(r"\\&") && !formula.contains(r"\begin");
+    if !has_ampersand && !SIGNS.iter().any(|sign| formula.contains(sign)) {
+        return formula;
+    }
+    let parts: Vec<String> = formula.split(r"\\").map(|part| part.replace(r"\_", "_").replace(r"\*", "*")).collect();
+    parts.join(r"\")
 }

@@ -77,6 +77,7 @@ fn rendering_agrees_with_parsing_the_rendered_text() {
         admonitions: true,
         wiki_links: true,
         tex_brackets: true,
+        tex_escapes: true,
     };
     let dialects = [(Dialect::default(), pieces.to_vec()), (everything, [&pieces[..], &extended].concat())];
     for (dialect, pieces) in dialects.iter().cycle().take(20_000) {
