@@ -1,11 +1,11 @@
 //! Reads the site that is being imported. Names are from its top, and nothing outside it is read.
 
-use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use plet_compiler::Diagnostic;
 use plet_stdlib::base::{describe, paths, text};
+use plet_stdlib::data::formats::LENIENT_YAML;
 use plet_stdlib::data::{Data, Format};
 
 use super::Result;
@@ -84,25 +84,12 @@ impl Folder {
     }
 }
 
-/// Ruby and Python let YAML have a key twice, and take the last. This empties the lines of the others, at the top level.
-pub fn without_repeated_keys(text: &str) -> String {
-    let is_key =
-        |word: &&str| !word.is_empty() && word.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter));
-    let keys: Vec<Option<&str>> =
-        text.lines().map(|line| line.split_once(':').map(|(key, _)| key).filter(is_key)).collect();
-    let last_lines: HashMap<&str, usize> =
-        keys.iter().enumerate().filter_map(|(at, key)| Some(((*key)?, at))).collect();
-    let mut is_kept = true;
-    let lines = text.lines().zip(&keys).enumerate().flat_map(|(at, (line, key))| {
-        is_kept = key.map_or(is_kept, |key| last_lines.get(key) == Some(&at));
-        [if is_kept { line } else { "" }, "\n"]
-    });
-    lines.collect()
-}
-
 /// The keys and values in `text`, which is in the format that `name` says.
 pub fn parse_config(name: &str, text: &str) -> Result<Data> {
-    let format = Format::of(&paths::extension(name));
+    let format = match &*paths::extension(name) {
+        "yml" | "yaml" => Some(LENIENT_YAML),
+        other => Format::of(other),
+    };
     let format = format.ok_or_else(|| Diagnostic::error(format!("{name} is not TOML, YAML or JSON")))?;
     match format.parse(text).map_err(|problem| problem.locate(name, text.as_bytes()))? {
         Data::Nil => Ok(Data::Object(Vec::new())),

@@ -7,7 +7,7 @@ use plet_stdlib::data::{Data, Format};
 
 use super::config::Config;
 use super::conversion::Conversion;
-use super::folder::{Folder, parse_config, without_repeated_keys};
+use super::folder::Folder;
 use super::layout::Layout;
 use super::shortcodes::OwnShortcode;
 use super::{Generator, Result};
@@ -18,7 +18,7 @@ const CONFIGS: &[&str] = &["_config.yml", "_config.yaml", "_config.toml"];
 const TAGS: &str = "avatar cycle decrement feed_meta gist highlight include include_cached include_relative increment link \
     post_url seo";
 /// Those whose work is done by the rules or by the theme.
-const PLUGINS: &str = "jekyll-archives jekyll-avatar jekyll-default-layout jekyll-feed jekyll-gist jekyll-include-cache \
+const PLUGINS: &str = "jekyll-archives jekyll-archives-v2 jekyll-avatar jekyll-default-layout jekyll-feed jekyll-gist jekyll-include-cache \
     jekyll-optional-front-matter jekyll-paginate jekyll-readme-index jekyll-redirect-from jekyll-relative-links \
     jekyll-remote-theme jekyll-seo-tag jekyll-sitemap jekyll-titles-from-headings jemoji";
 
@@ -31,8 +31,7 @@ pub const GENERATOR: Generator = Generator {
 
 fn convert(folder: &Folder) -> Result<Conversion> {
     let found = folder.first_file(CONFIGS);
-    let config =
-        found.as_ref().map_or(Ok(Data::Nil), |file| parse_config(file, &without_repeated_keys(&folder.text(file)?)))?;
+    let config = found.as_ref().map_or(Ok(Data::Nil), |file| folder.config(file))?;
     let (file, text) = (found.as_deref().unwrap_or(CONFIGS[0]), |key: &str| config.get(key).text());
     let source = folder.content_folder(file, text("source").as_deref().unwrap_or("."))?;
     let inside = |name: &str| paths::within_top(&format!("{source}/{name}")).unwrap_or_default();
@@ -64,8 +63,12 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     let is_github_pages = gems.is_none_or(|gems| {
         gems.lines().any(|line| line.trim_start().starts_with("gem") && line.contains("github-pages"))
     });
+    // In al-folio, this title stands for the author's name.
+    let full_name =
+        ["first_name", "middle_name", "last_name"].into_iter().filter_map(text).collect::<Vec<_>>().join(" ");
+    let title = text("title").map(|title| if title == "blank" && !full_name.is_empty() { full_name } else { title });
     let settings = &mut conversion.settings;
-    settings.set("title", text("title").or(text("name")));
+    settings.set("title", title.or(text("name")));
     settings.set("description", text("description").or(text("tagline")));
     settings.set("author", text("author").or(config.at("author.name").text()));
     settings.set("language", text("lang").or(text("locale")).map(|code| code.replace('_', "-")));
@@ -92,12 +95,17 @@ fn note_what_is_left(file: &str, config: &Data, old_theme: Option<String>, conve
             conversion.note(file, format!("The plugin `{name}` is not run. What it would add or change is missing."));
         }
     }
-    if config.get("plugins").texts().iter().any(|name| name == "jekyll-redirect-from") {
-        conversion.note(file, "The redirects are made, but not redirects.json, which lists them.");
-    }
     if let Some(name) = old_theme {
         conversion
             .note(file, format!("The theme `{name}` is not used, and neither are its includes, styles and options."));
+    }
+    if config
+        .get("jekyll-archives")
+        .entries()
+        .iter()
+        .any(|(name, value)| name != "posts" && value.get("enabled").is_set())
+    {
+        conversion.note(file, "Archives are made for posts, and not for other collections.");
     }
     if config.at("kramdown.input").text().is_some_and(|input| !input.eq_ignore_ascii_case("gfm")) {
         conversion.note(

@@ -13,6 +13,8 @@ use crate::themes::Theme;
 
 const CONFIG: &str = "book.toml";
 const HELPERS: [&str; 5] = ["include", "rustdoc_include", "playground", "playpen", "title"];
+/// Those that `preprocessors.plet` stands for.
+const PREPROCESSORS: [&str; 2] = ["admonish", "trpl-listing"];
 
 pub const GENERATOR: Generator = Generator {
     name: "mdbook",
@@ -33,6 +35,7 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     let path = html.get("site-url").text();
     let address = html.get("cname").text().map(|host| format!("https://{host}"));
     conversion.set_address(CONFIG, address.or(path).as_deref());
+    let has_formulas = config.at("preprocessor.katex").is_set() || html.get("mathjax-support").flag() == Some(true);
     let settings = &mut conversion.settings;
     settings.set("title", book.get("title").text());
     settings.set("description", book.get("description").text());
@@ -48,7 +51,9 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     settings.set("smart_punctuation", html.get("smart-punctuation").flag().or(html.get("curly-quotes").flag()));
     settings.set("definition_lists", html.get("definition-lists").flag());
     settings.set("hidden_lines", html.at("code.hidelines"));
-    settings.set("math", config.at("preprocessor.katex").is_set().then_some(true));
+    settings.set("math", has_formulas.then_some(true));
+    let preprocessors = config.get("preprocessor").entries().iter().map(|(name, _)| &**name);
+    settings.set("preprocessors", preprocessors.filter(|name| PREPROCESSORS.contains(name)).collect::<Vec<_>>());
     let exists = |name: &String| paths::within_top(name).filter(|name| folder.has(name));
     settings.set("stylesheets", html.get("additional-css").texts().iter().filter_map(exists).collect::<Vec<_>>());
 
@@ -61,8 +66,11 @@ fn convert(folder: &Folder) -> Result<Conversion> {
 
 fn note_what_is_left(folder: &Folder, config: &Data, conversion: &mut Conversion) {
     let html = config.at("output.html");
-    for (name, _) in
-        config.get("preprocessor").entries().iter().filter(|(name, _)| !["links", "index"].contains(&&**name))
+    for (name, _) in config
+        .get("preprocessor")
+        .entries()
+        .iter()
+        .filter(|(name, _)| !["links", "index"].iter().chain(&PREPROCESSORS).any(|known| known == name))
     {
         conversion.note(
             CONFIG,
@@ -71,10 +79,6 @@ fn note_what_is_left(folder: &Folder, config: &Data, conversion: &mut Conversion
     }
     for (name, _) in config.get("output").entries().iter().filter(|(name, _)| name != "html") {
         conversion.note(CONFIG, format!("The output `{name}` is not made."));
-    }
-    if html.get("mathjax-support").flag() == Some(true) {
-        conversion
-            .note(CONFIG, "MathJax is not loaded. Write formulas between $ or $$, and set `math: true` in index.plet.");
     }
     if html.get("playground").is_set() {
         conversion.note(CONFIG, "Code is shown without the playground's editor and its button to run.");

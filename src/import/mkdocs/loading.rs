@@ -7,7 +7,7 @@ use plet_stdlib::data::Data;
 use crate::import::Result;
 use crate::import::config::Config;
 use crate::import::conversion::Conversion;
-use crate::import::folder::{Folder, parse_config, without_repeated_keys};
+use crate::import::folder::{Folder, parse_config};
 
 pub fn load(folder: &Folder, file: &str, conversion: &mut Conversion) -> Result<Data> {
     let (mut config, mut seen, mut next) = (Data::Object(Vec::new()), Vec::new(), Some(file.to_owned()));
@@ -15,10 +15,10 @@ pub fn load(folder: &Folder, file: &str, conversion: &mut Conversion) -> Result<
         if seen.contains(&file) {
             return Err(Diagnostic::error(format!("{file} inherits from itself")).into());
         }
-        let text = without_repeated_keys(&folder.text(&file)?);
+        let text = folder.text(&file)?;
         let lines: Vec<String> = text.lines().map(|line| without_variable(line, &file, conversion)).collect();
         let own = parse_config(&file, &lines.join("\n"))?;
-        let outside = || Diagnostic::error(format!("{file} inherits from a file outside the site"));
+        let outside = || Box::new(Diagnostic::error(format!("{file} inherits from a file outside the site")));
         let parent = own.get("INHERIT").text().map(|name| format!("{}/{name}", paths::parent(&file)));
         next = parent.map(|name| paths::within_top(&name).ok_or_else(outside)).transpose()?;
         config = own.merged(&config);

@@ -63,7 +63,6 @@ fn convert(folder: &Folder) -> Result<Conversion> {
     if let Some(own) = theme.get("custom_dir").text() {
         conversion.note_templates(&own, folder.files(&own).len());
     }
-    conversion.note(file, "The sitemap is sitemap.xml alone. If a search engine was given sitemap.xml.gz, tell it.");
     if config.get("extra").is_set() {
         conversion.note(file, "The theme does not show what is under `extra`, such as analytics and social links.");
     }

@@ -6,8 +6,8 @@ use crate::import::config::{Config, Settings};
 use crate::import::conversion::Conversion;
 
 /// Those that `extensions.plet` acts on.
-const EXTENSIONS: &str = "abbr admonition attr_list blocks callouts caret codehilite def_list details emoji extra highlight \
-    inlinehilite keys mark smarty snippets superfences tabbed wikilinks";
+const EXTENSIONS: &str = "abbr admonition arithmatex attr_list blocks callouts caret codehilite def_list details emoji extra highlight \
+    inlinehilite keys mark markdown_include markdown_include_variants mdx_include smarty snippets superfences tabbed wikilinks";
 /// Those whose work plet always does.
 const ALWAYS_ON: &str = "betterem fenced_code footnotes magiclink md_in_html meta sane_lists tables tasklist tilde toc \
     mdx_truly_sane_lists search redirects section-index minify";
@@ -39,7 +39,7 @@ pub fn convert(file: &str, config: &Data, conversion: &mut Conversion) {
     }
     for (written, options) in named(config.get("plugins")) {
         let name = written.trim_start_matches("material/");
-        extensions.extend(["macros", "mkdocstrings"].into_iter().filter(|known| *known == name));
+        extensions.extend(["include-markdown", "macros", "mkdocstrings"].into_iter().filter(|known| *known == name));
         if let Some(loss) = plugin(name, options, &mut conversion.settings) {
             conversion.note(file, format!("The plugin `{written}` {loss}."));
         }
@@ -58,7 +58,7 @@ fn extension(name: &str, options: &Data, settings: &mut Settings) -> Option<&'st
         }
         "arithmatex" | "mdx_math" => {
             settings.set("math", true);
-            Some("is replaced by plet's own formulas, which stand between $ or $$")
+            None
         }
         "toc" if options.entries().iter().any(|(key, _)| key == "slugify") => {
             settings.set("ids", "github");
@@ -67,7 +67,10 @@ fn extension(name: &str, options: &Data, settings: &mut Settings) -> Option<&'st
         "toc" if options.get("separator").text().is_some_and(|separator| separator != "-") => {
             Some("has a `separator` that is not used, so the ids of headings differ")
         }
-        "abbr" => Some("is not run: abbreviations are shown without their explanations"),
+        "markdown_include" | "mdx_include" => {
+            settings.set("include_folder", options.get("base_path").text());
+            None
+        }
         "emoji" => Some("shows emoji, but icons such as :material-check: are left out"),
         "superfences" if options.get("custom_fences").is_set() => Some("has custom fences, which are shown as code"),
         _ if is_among(EXTENSIONS, name) || is_among(ALWAYS_ON, name) => None,
@@ -90,6 +93,12 @@ fn plugin(name: &str, options: &Data, settings: &mut Settings) -> Option<&'stati
         }
         "i18n" => settings.set("languages", languages(options)),
         "literate-nav" => settings.set("nav_file", text("nav_file").unwrap_or("SUMMARY.md".into())),
+        "awesome-pages" | "awesome-nav" => {
+            let usual = if name == "awesome-nav" { ".nav.yml" } else { ".pages" };
+            settings.set("folder_file", text("filename").unwrap_or(usual.into()));
+            return Some("gives a folder its `title`, `nav` and `hide`, but nothing else");
+        }
+        "include-markdown" => return Some("includes files, but has no options besides `start` and `end`"),
         "macros" => return Some("is not run. Variables under `extra` are filled in, and all other Jinja is left out"),
         _ if is_among(ALWAYS_ON, name) => {}
         _ => return Some("is not run. What it would add or change is missing"),

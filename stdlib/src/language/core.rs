@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Severity, Syntax};
-use plet_vm::{Completion, Error, Heap, Result, Setup, Value, Vm};
+use plet_vm::{Completion, Error, ErrorKind, Heap, Result, Setup, Value, Vm};
 
 use crate::base::markings::marking_of;
-use crate::base::native::{Marked, Written, display, natives, written};
+use crate::base::native::{Function, Marked, Written, display, natives, written};
 use crate::base::{AbsPath, FileKind, files, host, paths, text};
 use crate::data;
 
@@ -106,6 +106,26 @@ natives!(
     ///     => fine
     fn error(vm: &mut Vm, message: Value) -> Result<()> {
         Err(Error::new(display(vm, message)?))
+    }
+
+    /// What `f` gives. If it fails, its errors become warnings and the result is nil. `note` goes before their messages.
+    /// Going over a limit and what `--no-exec` refuses are still errors, as is a faulty data file that `import` reads.
+    ///
+    ///     {attempt(() => parse_json('[1,'), 'prices are left out') or 'no prices'}
+    ///     => no prices
+    fn attempt(vm: &mut Vm, f: Function, note: Option<String>) -> Result<Value> {
+        let written = vm.out.len();
+        match vm.call(f.0, &[]) {
+            Err(error) if !error.is_fatal() || error.kind() == ErrorKind::Syntax => {
+                vm.out.truncate(written);
+                for fault in error.into_diagnostics() {
+                    let message = note.iter().chain([&fault.message]).cloned().collect::<Vec<_>>().join(": ");
+                    vm.report(Diagnostic { severity: Severity::Warning, message, ..fault });
+                }
+                Ok(Value::Nil)
+            }
+            result => result,
+        }
     }
 
     /// Prints a warning, with the place of the call, to standard error.

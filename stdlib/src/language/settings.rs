@@ -25,6 +25,7 @@ settings! {
     IMAGE_PRESERVE_LOSSLESS: "If false, [resized pictures](images.md#pictures-in-content) in content are JPEG, unless a `format` is given.",
     IMAGE_SIZE_ALL: "If true, `images` also fits GIF, AVIF and SVG in its box. They are not resized.",
     LAYOUT: "In a template, the path of another that wraps it.",
+    LENIENT_FRONT_MATTER: "If true, invalid front matter is a warning, and the keys that are valid by themselves count.",
     LINK_HANDLERS: "An array of functions that may say where [a link in content](content.md#trees) leads.",
     MARKDOWN: "An object that turns on [more of Markdown](markdown.md). Set it before reading content.",
     OUTPUT_OBSERVERS: "An array of functions to call with the path of each file that is written.",

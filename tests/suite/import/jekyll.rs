@@ -8,7 +8,7 @@ url: https://example.org
 baseurl: /leaves
 timezone: Asia/Tokyo
 paginate: 1
-plugins: [jekyll-feed, jekyll-unheard-of]
+plugins: [jekyll-feed, jekyll-redirect-from, jekyll-unheard-of]
 feed: {path: atom.xml}
 exclude: [notes, '*.log']
 include: [_kept.txt, .well-known]
@@ -106,6 +106,7 @@ fn a_site_keeps_its_addresses_and_its_liquid() {
     assert_eq!(blog.texts("about.html", ".prose aside :is(em, strong, i)"), ["and", "3", "4", "5"]);
     assert_eq!(blog.texts("about.html", ".prose pre"), ["a < b\n\nc"]);
     assert_eq!(blog.values("t/green-tea/index.html", ".prose h2", "id"), ["1-salt--heat"]);
+    assert!(blog.site.read("dist/redirects.json").contains(r#""/us":"https://example.org/leaves/about""#));
     assert_eq!(blog.site.read("dist/bare.html"), "<p>Leaves</p>");
     assert_eq!(blog.site.read("dist/teas.json"), r#"["Green_Tea","assam"]"#);
     assert!(blog.site.read("dist/css/main.css").contains("a b {"));
@@ -152,4 +153,96 @@ fn the_navigation_comes_from_data_or_front_matter() {
         ("_data/navigation.yml", "docs:\n- title: All\n  children: [{url: /a.html}, {url: /c.html}, {url: b.md}]");
     let docs = Imported::from(&[&pages[..], &[data]].concat());
     assert_eq!(docs.values("c.html", "a[rel=prev], a[rel=next]", "href"), ["/a.html", "/b.html"]);
+}
+
+#[test]
+fn a_bad_file_gives_a_warning_and_the_rest_is_built() {
+    let blog = Imported::from(&[
+        ("_config.yml", "title: A\nauthor: {name: B, name: C}"),
+        (
+            "twice.md",
+            "---\ntitle: First\ntitle: Last\nmodified: lately\n---\n{{ site.author.name }} {{ site.data.a.b.c }} {{ site.data.bad }}",
+        ),
+        ("colon.md", "---\nsubtitle: Tea: a life\npermalink: /life/\n---\nStill here"),
+        ("private.md", "---\ntitle: Tea: a life\npublished: false\n---\n"),
+        ("unclosed.md", "---\ntitle: A\npublished: false\n\nText"),
+        ("liquid.md", "---\n---\nBefore {% if a %}{{ b }}after {% raw %}{{ c }}{% endraw %}"),
+        ("brace.md", "{ not code\n"),
+        ("bad.scss", "---\n---\na { b: $none }"),
+        ("bad.json", "---\na: [\n---\n{}"),
+        ("_data/a.yml", "b:\n  c: 1\n  c: 2"),
+        ("_data/bad.yml", "a: ["),
+    ]);
+    blog.assert_outputs("bad.json", "private.html unclosed.html bad.css");
+    assert_eq!(blog.texts("twice.html", "h1, .prose p"), ["Last", "C 2"]);
+    assert_eq!(blog.texts("life/index.html", ".prose p"), ["Still here"]);
+    assert_eq!(blog.texts("liquid.html", ".prose p"), ["Before after {{ c }}"]);
+    assert_eq!(blog.texts("brace.html", ".prose p"), ["{ not code"]);
+    blog.assert_reports("twice.md", "line 3: invalid YAML: the key `title` is repeated");
+    blog.assert_reports("liquid.md", "line 3: all Liquid in this file is left out: this `if` is never closed");
+    blog.assert_reports("twice.md", "_data/bad.yml: this data is left out");
+    blog.assert_reports("bad.scss", "left out");
+
+    blog.site.write("colon.md", "---\nsubtitle: Tea: a life\npermalink: /days/\n---\nStill here");
+    blog.site.build();
+    blog.assert_outputs("days/index.html", "life");
+}
+
+#[test]
+fn what_kramdown_adds_to_markdown_is_kept() {
+    let text = r"---
+---
+The FAQ[^Big] has `FAQ`, FAQs, $$a_1$$ and \\(b\_2\\).
+
+$$c$$
+
+> Hot
+{: .prompt-warning }
+
+*[FAQ]: Asked <often>
+[^Big]: Note";
+    let site = Imported::from(&[("_config.yml", ""), ("a.md", text), ("b.md", "---\n---\n$HOME/$USER")]);
+    assert_eq!(site.values("a.html", "abbr", "title"), ["Asked <often>"]);
+    assert_eq!(site.values("a.html", "math", "display"), ["", "", "block"]);
+    assert_eq!(site.texts("a.html", "math msub"), ["a1", "b2"]);
+    assert_eq!(site.texts("a.html", ".admonition.warning"), ["Hot"]);
+    assert_eq!(site.texts("a.html", "[id='fn:Big'], [id='fnref:Big']").len(), 2);
+    assert_eq!(site.texts("b.html", ".prose p"), ["$HOME/$USER"]);
+}
+
+#[test]
+fn the_lists_and_menus_of_the_usual_themes_are_kept() {
+    let config = "
+description: Of <b>tea</b> &amp; [pots](/pots)
+baseurl: /blog
+permalink: /blog/:title/
+collections: {tabs: {output: true, permalink: '/:title/'}, pots: {output: true}}
+jekyll-archives:
+  posts: {enabled: [year, tags], permalinks: {tags: '/by/:type/:name/'}}";
+    let blog = Imported::from(&[
+        ("_config.yml", config),
+        ("_tabs/tags.md", "---\nlayout: tags\norder: 2\n---\n"),
+        (
+            "all.md",
+            "---\ntitle: All\nnav: true\nnav_order: 1\npagination: {enabled: true, per_page: 1}\npermalink: /all/\n---\n",
+        ),
+        ("green.md", "---\nlayout: tag\ntaxonomy: Green\npermalink: /green/\n---\n"),
+        ("pots.md", "---\nlayout: collection\ncollection: pots\npermalink: /pots/\n---\n{% shout %}"),
+        ("_pots/clay.md", "---\n---\n"),
+        (
+            "_posts/2023-01-01-a.md",
+            "---\ntags: green\nmedia_subpath: /img/a\n---\n![](x.svg) [b]({% post_url 2024-01-01-b %})",
+        ),
+        ("_posts/2024-01-01-b.md", "---\n---\n"),
+        ("img/a/x.svg", "<svg/>"),
+    ]);
+    let listed = |page: &str| blog.texts(&format!("{page}/index.html"), "main h2");
+    let lists = ["all", "all/page2", "2023", "by/tags/green", "green", "pots"].map(listed);
+    assert_eq!(lists, [["B"], ["A"], ["A"], ["A"], ["A"], ["Clay"]]);
+    assert_eq!(blog.values("tags/index.html", ".cloud a", "href"), ["/blog/by/tags/green/"]);
+    assert_eq!(blog.texts("index.html", "header nav a"), ["All", "Tags"]);
+    assert_eq!(blog.texts("index.html", ".lead"), ["Of tea & pots"]);
+    assert_eq!(blog.values("blog/a/index.html", ".prose img", "src"), ["/blog/img/a/x.svg"]);
+    assert_eq!(blog.links("blog/a/index.html"), ["/blog/blog/b/"]);
+    assert!(!blog.report.contains("there is no shortcode"), "{}", blog.report);
 }

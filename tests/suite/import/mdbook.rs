@@ -80,3 +80,32 @@ fn a_book_keeps_its_addresses_and_helpers() {
     book.assert_outputs("hidden.html", "");
     assert_eq!(book.texts(page, ".prose pre")[1], "pour();");
 }
+
+#[test]
+fn listings_admonitions_and_formulas_are_kept() {
+    let text = r#"{ not code
+
+<Listing number="1-2" file-name="a.rs" caption="A `Vec<T>`">
+
+```rust
+boil();
+```
+
+</Listing>
+
+```admonish warning title="Hot"
+Mind \\( x\_1 \\).
+```
+"#;
+    let book = Imported::from(&[
+        ("book.toml", "preprocessor = {trpl-listing = {}, admonish = {}}\noutput.html.mathjax-support = true"),
+        ("src/SUMMARY.md", "- [A](a.md)"),
+        ("src/a.md", text),
+    ]);
+    assert_eq!(
+        book.texts("a.html", "#listing-1-2 :is(p, pre, figcaption)"),
+        ["Filename: a.rs", "boil();", "Listing 1-2: A Vec<T>"]
+    );
+    assert_eq!(book.texts("a.html", ".warning :is(.admonition-title, msub)"), ["Hot", "x1"]);
+    assert_eq!(book.texts("a.html", ".prose > p"), ["{ not code"]);
+}

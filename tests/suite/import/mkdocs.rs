@@ -128,3 +128,91 @@ fn the_blog_and_translations_keep_their_addresses() {
     assert_eq!(docs.links("de/index.html"), ["/de/pot/", "/cup/"]);
     assert!(docs.site.read("dist/blog/index.html").contains("/blog/2024/03/01/rain-at-last/"));
 }
+
+#[test]
+fn blocks_tabs_includes_and_formulas_are_kept() {
+    let config = "
+site_name: Tea
+site_url: https://example.org/
+plugins: [mkdocstrings, include-markdown]
+markdown_extensions: [abbr, pymdownx.blocks.tab, pymdownx.tabbed, pymdownx.arithmatex, mdx_include, markdown_include_variants]";
+    let text = r#"---
+title: A
+title: B
+---
+/// note
+
+A FAQ on \(x\).
+
+///
+
+=== "One"
+    === "Inner"
+        a
+
+=== "Two"
+    b
+
+Between
+
+/// tab | Three
+c
+///
+
+{!parts/a.md!}
+
+{% include-markdown "../parts/b.md" start="<!--a-->" end="<!--z-->" %}
+
+{* parts/c.py ln[2:3] *}
+
+{!none.md!}
+
+<div class="shell">
+
+```
+<div>
+```
+
+</div>
+
+*[FAQ]: Asked often
+"#;
+    let docs = Imported::from(&[
+        ("mkdocs.yml", config),
+        ("docs/index.md", text),
+        ("parts/a.md", "*a*"),
+        ("parts/b.md", "*no*<!--a-->*b*<!--z-->*no*"),
+        ("parts/c.py", "1\n2\n3\n4"),
+    ]);
+    assert_eq!(
+        docs.texts("index.html", "h1, .note abbr, .note mi, .prose em, pre"),
+        ["B", "FAQ", "x", "a", "b", "2\n3", "<div>"]
+    );
+    let ids = ["__tabbed_1_1", "__tabbed_2_1", "__tabbed_1_2", "__tabbed_3_1"];
+    assert_eq!(docs.values("index.html", "details.tab", "id"), ids);
+    docs.assert_reports("docs/index.md", "none.md");
+
+    // A gzip file ends with the length of what it holds.
+    let packed = std::fs::read(docs.site.join("dist/sitemap.xml.gz")).unwrap();
+    let length = docs.site.read("dist/sitemap.xml").trim_end().len() as u32;
+    assert!(packed.starts_with(&[0x1f, 0x8b]));
+    assert!([length, length + 1].iter().any(|length| packed.ends_with(&length.to_le_bytes())));
+}
+
+#[test]
+fn a_folder_may_arrange_its_own_pages() {
+    let docs = Imported::from(&[
+        ("mkdocs.yml", "site_name: Tea\nplugins: [awesome-pages]"),
+        ("docs/.pages", "nav: [index.md, pots, '...', Last: a.md]"),
+        ("docs/pots/.pages", "title: Vessels"),
+        ("docs/old/.pages", "hide: true"),
+        ("docs/index.md", "# Home"),
+        ("docs/a.md", ""),
+        ("docs/b.md", ""),
+        ("docs/pots/index.md", ""),
+        ("docs/old/c.md", ""),
+    ]);
+    assert_eq!(docs.values("b/index.html", "a[rel=prev], a[rel=next]", "href"), ["/pots/", "/a/"]);
+    let html = docs.site.read("dist/index.html");
+    assert!(html.contains("Vessels") && html.contains("Last") && !html.contains("/old/c/"), "{html}");
+}

@@ -117,8 +117,8 @@ fn text_in_the_configuration_stays_text() {
 
 #[test]
 fn a_trial_build_that_fails_is_reported_by_file() {
-    let site = Folder::with(&[("_config.yml", ""), ("a.md", "---\ntitle: A\n---\n\n{% if a %}")]);
+    let site = Folder::with(&[("_config.yml", ""), ("a.md", "{title: error('spilt')}")]);
     let run = site.plet(&["import"]);
     assert_eq!(run.status, Some(1));
-    assert!(run.stdout.contains("\na.md\n  - line 5: error: this `if` is never closed"), "{}", run.stdout);
+    assert!(run.stdout.contains("\na.md\n  - line 1: error: spilt"), "{}", run.stdout);
 }

@@ -18,6 +18,7 @@ const MAX_DEPTH: usize = 128;
 pub type TextKeys = &'static [&'static str];
 
 const YAML: Format = Format { extensions: &["yaml", "yml"], parse: |text| yaml::parse(text, &[]) };
+pub const LENIENT_YAML: Format = Format { parse: |text| yaml::parse_leniently(text, &[]), ..YAML };
 const TOML: Format = Format { extensions: &["toml"], parse: |text| toml::parse(text, &[]) };
 
 pub(super) const ALL: &[Format] = &[

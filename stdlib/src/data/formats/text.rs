@@ -1,18 +1,22 @@
 //! YAML and TOML from and to strings.
 
-use plet_vm::{Error, Result, Value, Vm};
+use plet_vm::{Error, Object, Result, Value, Vm, symbol};
 
-use super::{Data, MAX_DEPTH, TOML, YAML, write};
-use crate::base::native::{Written, display, natives, written};
+use super::{Data, LENIENT_YAML, MAX_DEPTH, TOML, YAML, write};
+use crate::base::native::{Written, display, field, natives, written};
+use crate::base::options::warn_of_unknown;
 use crate::datetime::{self, Reading};
 
 natives!(
-    /// The value of a YAML text, as `import` would give it.
+    /// The value of a YAML text, as `import` would give it. With `lenient: true` in `options`, a key may be repeated,
+    /// and has its last value.
     ///
     ///     {parse_yaml('cups: [1, 2]').cups[1]}
     ///     => 2
-    fn parse_yaml(vm: &mut Vm, text: String) -> Result<Value> {
-        YAML.value_of(vm, "parse_yaml", &text)
+    fn parse_yaml(vm: &mut Vm, text: String, options: Option<Object>) -> Result<Value> {
+        warn_of_unknown(vm, "parse_yaml", options, &["lenient"])?;
+        let format = if field::<bool>(vm, options, symbol!("lenient"))? == Some(true) { LENIENT_YAML } else { YAML };
+        format.value_of(vm, "parse_yaml", &text)
     }
 
     /// The value of a TOML text, as `import` would give it.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use granit_parser::{Event, Marker, Parser, ScalarStyle, ScanError, StrInput};
 use plet_compiler::{Problem, Span};
 
@@ -17,13 +17,29 @@ pub fn parse(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
     yaml_flat::parse(text, text_keys).map_or_else(|| parse_in_full(text, text_keys), Ok)
 }
 
+/// As Ruby and Python do, this takes the last value of a repeated key.
+pub fn parse_leniently(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
+    read(text, text_keys, RepeatedKey::LastWins)
+}
+
 pub(super) fn parse_in_full(text: &str, text_keys: TextKeys) -> Result<Data, Problem> {
+    read(text, text_keys, RepeatedKey::IsError)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum RepeatedKey {
+    IsError,
+    LastWins,
+}
+
+fn read(text: &str, text_keys: TextKeys, repeated_key: RepeatedKey) -> Result<Data, Problem> {
     let (mut source, mut reread) = (Cow::Borrowed(text), 0);
     loop {
         let options = granit_parser::options! { bom_inside_document_as_content: true };
         let mut reader = Reader {
             text,
             text_keys,
+            repeated_key,
             events: Parser::new_from_str_with_options(&source, options),
             is_mended: reread > 0,
             syntax_error: None,
@@ -51,6 +67,7 @@ struct Reader<'a> {
     /// As it was written.
     text: &'a str,
     text_keys: TextKeys,
+    repeated_key: RepeatedKey,
     events: Parser<'a, StrInput<'a>>,
     is_mended: bool,
     syntax_error: Option<ScanError>,
@@ -184,7 +201,7 @@ impl<'a> Reader<'a> {
     }
 
     fn mapping(&mut self, depth: usize) -> Result<Data, Problem> {
-        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::default());
+        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashMap::default());
         loop {
             let event = self.next()?;
             if let Event::MappingEnd { .. } = event {
@@ -192,7 +209,8 @@ impl<'a> Reader<'a> {
             }
             let is_merge = matches!(event.scalar(), Some(("<<", ScalarStyle::Plain { .. })));
             let key = self.key(event, depth)?;
-            if !is_merge && !seen.insert(key.clone()) {
+            let place = if is_merge { entries.len() } else { *seen.entry(key.clone()).or_insert(entries.len()) };
+            if place < entries.len() && self.repeated_key == RepeatedKey::IsError {
                 return Err(self.invalid(&format!("the key `{key}` is repeated")));
             }
             let event = self.next()?;
@@ -201,6 +219,7 @@ impl<'a> Reader<'a> {
             match self.node(event, depth, expected)? {
                 Data::Array(sources) if is_merge => merged.extend(sources),
                 source if is_merge => merged.push(source),
+                value if place < entries.len() => entries[place] = (key, value),
                 value => entries.push((key, value)),
             }
         }
@@ -210,7 +229,7 @@ impl<'a> Reader<'a> {
         let mut inherited = Vec::new();
         for source in merged {
             let Data::Object(source) = source else { return Err(self.invalid("`<<` takes mappings")) };
-            inherited.extend(source.into_iter().filter(|(key, _)| seen.insert(key.clone())));
+            inherited.extend(source.into_iter().filter(|(key, _)| seen.insert(key.clone(), 0).is_none()));
         }
         inherited.append(&mut entries);
         Ok(Data::Object(inherited))

@@ -3,11 +3,15 @@
 mod minify;
 mod sass;
 
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use plet_vm::{Digest, Error, Marking, Object, Result, Str, Vm, symbol};
 
 use super::host::{Asset, site_host};
 use super::sitemap::same_place_in_output;
-use crate::base::native::{Marked, Parameter, Written, field, marked, natives};
+use crate::base::native::{Marked, Parameter, Written, field, marked, natives, written};
 use crate::base::options::warn_of_unknown;
 use crate::base::{DestBuf, files, host, paths};
 use crate::language::urls::{self, encode_path};
@@ -59,6 +63,17 @@ natives!(
             _ => Err(Error::new(format!("minify: `kind` must be html, css or js, not {kind:?}"))),
         };
         marked(vm, minified?, marking)
+    }
+
+    /// The bytes of a `.gz` file that holds a string.
+    ///
+    ///     {gzip('tea') | base64 | take(4)}
+    ///     => H4sI
+    fn gzip(vm: &mut Vm, str: Str) -> Result<Written> {
+        vm.reserve(2 * str.len())?;
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+        let packed = encoder.write_all(vm.heap.bytes(str)).and_then(|()| encoder.finish());
+        written(vm, packed.map_err(|error| Error::new(format!("gzip: {error}")))?)
     }
 
     /// Publishes a file, or `content` in its place, under a name that holds its hash, and gives the link. Browsers may

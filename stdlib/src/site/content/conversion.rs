@@ -4,7 +4,7 @@
 
 use plet_vm::{Array, Error, Keys, Object, Result, Value, Vm, symbol};
 
-use super::loading::load_one;
+use super::loading::{load_again, load_one};
 use crate::base::native::{display, field, setting};
 use crate::base::{AbsPath, FileKind, Name, files, host, paths, text};
 use crate::html::tree::Tree;
@@ -149,7 +149,7 @@ impl Conversion {
 /// Makes the body of the file `name`, whose content object is `page`, from nothing but what `vm` can reach. A host calls
 /// this on a stand-in VM, to learn what the result depends on.
 pub fn convert(vm: &mut Vm, name: &Name, page: Object) -> Result<Converted> {
-    let file = load_one(vm, &host(vm).root().join(name))?;
+    let file = load_again(vm, &host(vm).root().join(name))?;
     let kind: String = field(vm, Some(page), symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(name));
     let conversion = Conversion::of(vm, &file, &kind)?.ok_or_else(|| Error::new("there is nothing to convert"))?;
     conversion.run(vm, &file, page)

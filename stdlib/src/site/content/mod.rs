@@ -81,7 +81,7 @@ natives!(
     fn front_matter(vm: &mut Vm, content: Object, options: Option<Object>) -> Result<Object> {
         warn_of_unknown(vm, "front_matter", options, &["times"])?;
         let path = file_of(vm, "front_matter", content)?;
-        let mut file = load_one(vm, &path)?;
+        let mut file = loading::load_again(vm, &path)?;
         match (field::<String>(vm, options, symbol!("times"))?.as_deref(), &mut file.head.front_matter) {
             (Some("text"), source::FrontMatter::Data(data)) => data.write_out_times(),
             (Some("text") | None, _) => {}

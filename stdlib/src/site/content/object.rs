@@ -7,6 +7,7 @@ use plet_vm::{Error, Object, Result, Setup, Symbol, Value, Vm, symbol};
 
 use super::conversion::Conversion;
 use super::document::{self, Document};
+use super::loading::is_lenient;
 use crate::base::native::{Moment, Parameter, field};
 use crate::base::{AbsPath, Name, files, paths};
 use crate::datetime;
@@ -53,10 +54,12 @@ fn heading_options(vm: &mut Vm, front: Option<Object>) -> Result<headings::Optio
 pub fn make(vm: &mut Vm, path: &AbsPath, folder: &str, mut file: ContentFile) -> Result<Object> {
     let front = front_matter(vm, &mut file)?;
     let in_front_matter = |error: Error| error.with_hint(format!("see the front matter of {}", file.origin.name));
-    let options = heading_options(vm, front).map_err(in_front_matter)?;
+    // To another generator, these keys may mean something else.
+    let options = heading_options(vm, front)
+        .or_else(|error| if is_lenient(vm) { heading_options(vm, None) } else { Err(in_front_matter(error)) })?;
     let set_time = field::<Moment>(vm, front, symbol!("modified"))
         .and_then(|time| time.map(|time| datetime::seconds(vm, time)).transpose());
-    let set_time = set_time.map_err(in_front_matter)?;
+    let set_time = set_time.or_else(|error| if is_lenient(vm) { Ok(None) } else { Err(in_front_matter(error)) })?;
     let kind = field::<String>(vm, front, symbol!("type")).ok().flatten().unwrap_or_else(|| paths::extension(path));
     let conversion = Conversion::of(vm, &file, &kind)?;
 

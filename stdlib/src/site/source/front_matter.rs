@@ -26,7 +26,7 @@ fn json_object(text: &str) -> Option<(Data, usize)> {
     text[1..].trim_start().starts_with('"').then(|| json::parse_start(text))?
 }
 
-/// The front matter of a file, and the body after it.
+/// The front matter of a file, and the body after it. Invalid front matter with no clear end is part of the body.
 pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
     let start = text.len() - text.trim_start().len();
     if text[start..].starts_with('{') && !NOT_OBJECTS.iter().any(|opening| text[start..].starts_with(opening)) {
@@ -37,7 +37,7 @@ pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
         let end = plet_compiler::object_length(&text.as_bytes()[start..]).map_or(text.len(), |length| start + length);
         let front_matter = match plet_compiler::compile(&text.as_bytes()[..end], Syntax::Expression) {
             Ok(program) => FrontMatter::Plet(program.to_bytes()),
-            Err(problems) => FrontMatter::Invalid(text[..end].into(), problems),
+            Err(problems) => return (FrontMatter::Invalid(text[..end].into(), problems), text),
         };
         return (front_matter, &text[end..]);
     }
@@ -45,10 +45,10 @@ pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
     let opening = lines.next().unwrap_or_default();
     let fence @ ("---" | "+++") = opening.trim_end() else { return (FrontMatter::None, text) };
     let parse = if fence == "---" { yaml::parse } else { toml::parse };
-    let invalid = |problem: Problem| {
+    let invalid = |problem: Problem, body| {
         let at = text.floor_char_boundary(problem.span.start as usize);
         let line_end = text[at..].find('\n').map_or(text.len(), |length| at + length);
-        (FrontMatter::Invalid(text[..line_end].into(), vec![problem]), "")
+        (FrontMatter::Invalid(text[..line_end].into(), vec![problem]), body)
     };
     // In Markdown, `---` may also be a rule. It opens front matter if a key follows.
     let first =
@@ -64,7 +64,7 @@ pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
             Span::new(start, start + 3),
             format!("this front matter is never closed: expected a line `{fence}`"),
         );
-        return if is_certain { invalid(unclosed) } else { (FrontMatter::None, text) };
+        return if is_certain { invalid(unclosed, text) } else { (FrontMatter::None, text) };
     };
     let body = &text[inner_end + closing.len()..];
     match parse(&text[inner_start..inner_end], TEXT_KEYS) {
@@ -73,11 +73,32 @@ pub(crate) fn split(text: &str) -> (FrontMatter, &str) {
         Ok(_) if is_certain => invalid(
             Problem::error(Span::new(inner_start, inner_start), "front matter must be keys with values")
                 .with_hint("put a space after each colon"),
+            body,
         ),
         Ok(_) => (FrontMatter::None, text),
         Err(problem) => {
             let span = Span::new(inner_start + problem.span.start as usize, inner_start + problem.span.end as usize);
-            invalid(Problem { span, ..problem })
+            invalid(Problem { span, ..problem }, body)
         }
     }
+}
+
+/// What can be read of the invalid front matter of a file: all of it if a key is only repeated, or else each key that is
+/// valid by itself. So a stray colon in a title does not cost a page its `published: false`.
+pub(crate) fn salvage(text: &str) -> Data {
+    let front = text[..text.len() - split(text).1.len()].trim();
+    let yaml = front.strip_prefix("---").and_then(|rest| rest.rsplit_once('\n')).map(|(inside, _)| inside);
+    // If it is never closed, it most likely ends with its paragraph.
+    let yaml = yaml.or_else(|| text.trim_start().strip_prefix("---")?.split("\n\n").next()).unwrap_or_default();
+    let entries = |yaml: &str| match yaml::parse_leniently(yaml, TEXT_KEYS) {
+        Ok(Data::Object(entries)) => Some(entries),
+        _ => None,
+    };
+    Data::Object(entries(yaml).unwrap_or_else(|| {
+        let lines = yaml.match_indices('\n').map(|(at, _)| at + 1);
+        let starts: Vec<usize> =
+            lines.filter(|&at| yaml[at..].starts_with(char::is_alphabetic)).chain([yaml.len()]).collect();
+        let blocks = starts.windows(2).map(|bounds| &yaml[bounds[0]..bounds[1]]);
+        blocks.flat_map(|block| entries(block).or_else(|| entries(block.lines().next()?))).flatten().collect()
+    }))
 }

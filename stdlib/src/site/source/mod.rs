@@ -20,7 +20,7 @@ use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
 use crate::markdown::{self, Dialect};
 pub use file::{ContentFile, ContentHost, Converted, Origin, Reader, Use, Version};
-pub(crate) use front_matter::{FrontMatter, split};
+pub(crate) use front_matter::{FrontMatter, salvage, split};
 
 /// How a body becomes HTML when the script has no handler of its own for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Encode, Decode)]

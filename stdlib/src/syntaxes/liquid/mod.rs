@@ -5,7 +5,7 @@ pub mod rules;
 use std::sync::Arc;
 
 use plet_compiler::{Problem, liquid as front_end};
-use plet_vm::{Error, Keys, Module, Object, Result, Setup, Symbol, Value, Vm, symbol};
+use plet_vm::{Error, ErrorKind, Keys, Module, Object, Result, Setup, Symbol, Value, Vm, symbol};
 
 use crate::base::native::{Parameter, field, natives};
 use crate::base::options::warn_of_unknown;
@@ -31,7 +31,7 @@ natives!(
         let source = whole.as_deref().unwrap_or(&text);
         let locate = |problem: &Problem| problem.locate(&name, source.as_bytes());
         let program = front_end::compile(source, source.len() - text.len())
-            .map_err(|problems| Error::in_file(problems.iter().map(locate).collect()))?;
+            .map_err(|problems| Error::in_file(problems.iter().map(locate).collect()).with_kind(ErrorKind::Syntax))?;
         let path = host(vm).root().join(&name).as_str().into();
         let module = Arc::new(Module::link_for(&mut vm.heap, program, path, name.as_str().into()));
 

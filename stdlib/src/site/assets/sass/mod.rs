@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use bincode::{Decode, Encode};
 use plet_compiler::{Diagnostic, Severity};
-use plet_vm::{Array, Digest, Error, Object, Result, Vm, symbol};
+use plet_vm::{Array, Digest, Error, ErrorKind, Object, Result, Vm, symbol};
 use sasso::{Options, WarnEvent};
 
 use crate::base::native::{Parameter, field};
@@ -68,8 +68,8 @@ fn run(vm: &mut Vm, path: &AbsPath, text: String, options: Option<Object>) -> Re
             vm.report(Diagnostic { severity: Severity::Warning, message, ..*error });
             Ok(String::new())
         }
-        Some(_) => Err(Error::in_file(vec![*error])),
-        None => Err(Error::fatal(format!("{failure}: {}", error.message))),
+        Some(_) => Err(Error::in_file(vec![*error]).with_kind(ErrorKind::Syntax)),
+        None => Err(Error::fatal(format!("{failure}: {}", error.message)).with_kind(ErrorKind::Syntax)),
     })
 }
 
