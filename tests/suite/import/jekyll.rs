@@ -237,9 +237,9 @@ jekyll-archives:
         ("img/a/x.svg", "<svg/>"),
     ]);
     let listed = |page: &str| blog.texts(&format!("{page}/index.html"), "main h2");
-    let lists = ["all", "all/page2", "2023", "by/tags/green", "green", "pots"].map(listed);
+    let lists = ["all", "all/page2", "2023", "by/tag/green", "green", "pots"].map(listed);
     assert_eq!(lists, [["B"], ["A"], ["A"], ["A"], ["A"], ["Clay"]]);
-    assert_eq!(blog.values("tags/index.html", ".cloud a", "href"), ["/blog/by/tags/green/"]);
+    assert_eq!(blog.values("tags/index.html", ".cloud a", "href"), ["/blog/by/tag/green/"]);
     assert_eq!(blog.texts("index.html", "header nav a"), ["All", "Tags"]);
     assert_eq!(blog.texts("index.html", ".lead"), ["Of tea & pots"]);
     assert_eq!(blog.values("blog/a/index.html", ".prose img", "src"), ["/blog/img/a/x.svg"]);
