@@ -4,6 +4,7 @@ mod browser;
 mod cache;
 mod cases;
 mod command_line;
+mod cookbook;
 mod edits;
 mod embedding;
 mod encodings;

@@ -1,53 +1,68 @@
-//! The examples in `docs`. A block of Plet, WL, Diet or StaticTea must run, and print its `=>` lines if it has any.
+//! The manual: its examples, its links, and the site that is made of it.
 
+use crate::support::examples::follow;
 use crate::support::{Folder, names, project};
 
-#[test]
-fn every_example_in_the_manual_runs() {
-    let mut count = 0;
-    for page in names(&project("docs")).into_iter().filter(|name| name.ends_with(".md")) {
-        // The blocks of a page share a folder, so one that names a file after its language is there for the later ones.
-        let (text, folder) = (std::fs::read_to_string(project("docs").join(&page)).unwrap(), Folder::new());
-        for block in text.split("\n```").skip(1).step_by(2) {
-            let (label, body) = block.split_once('\n').unwrap();
-            let name = match label.split_once(' ').unwrap_or((label, "")) {
-                (_, file) if !file.is_empty() => {
-                    folder.write(file, body.to_owned() + "\n");
-                    if file == "index.plet" {
-                        assert_eq!(folder.plet(&["check"]).ok().stderr, "", "{page}");
-                    }
-                    continue;
-                }
-                ("plet", _) => "example.plet",
-                ("plet-template", _) => "example.plet.html",
-                ("wl", _) => "example.wl",
-                ("diet", _) => "example.dt",
-                ("statictea", _) => "example.tea.txt",
-                _ => continue,
-            };
-            let (output, code): (Vec<&str>, Vec<&str>) = body.lines().partition(|line| line.starts_with("=>"));
-            folder.write(name, code.join("\n"));
-            let printed = folder.plet(&["eval", name]).ok().stdout;
-            let wanted: Vec<&str> = output.iter().map(|line| line.get(3..).unwrap_or("")).collect();
-            assert!(wanted.is_empty() || printed.trim() == wanted.join("\n"), "{page}: {body}\nprinted {printed:?}");
-            count += 1;
-        }
-    }
-    assert!(count > 10, "only {count} examples were found");
+/// The files of `docs`, less what building the manual leaves there.
+fn sources() -> Vec<String> {
+    let is_source = |name: &String| !name.starts_with('.') && !name.starts_with("dist/");
+    names(&project("docs")).into_iter().filter(is_source).collect()
+}
+
+fn pages() -> impl Iterator<Item = String> {
+    sources().into_iter().filter(|name| name.ends_with(".md"))
 }
 
 #[test]
+fn every_example_in_the_manual_runs() {
+    let pages = pages().filter(|page| !page.starts_with("cookbook/"));
+    let compared: usize = pages.map(|page| follow(&format!("docs/{page}"), &Folder::new())).sum();
+    assert!(compared > 40, "only {compared} examples were found");
+}
+
+#[test]
+fn the_template_in_the_readme_fits_the_first_site() {
+    let site = Folder::new();
+    follow("docs/getting-started.md", &site);
+    follow("README.md", &site);
+    site.plet(&["check", "--strict"]).ok();
+    assert!(site.read("dist/index.html").contains("<p>1 March 2026: It keeps for a week.</p>"));
+}
+
+/// As in a repository viewer, where no theme helps a link along.
+#[test]
 fn the_links_in_the_manual_lead_somewhere() {
-    let site = Folder::with(&[
-        (
-            "index.plet",
-            "MARKDOWN = {ids: 'github'}\nfor page in list_content('.', {suffix: '.md'})\npath = \"{page.name}.html\"\nadd_reverse(page.path, path)\nadd_page(path, 'page', {page: page})\nend for",
-        ),
-        ("page", "{page.html | html}"),
-        ("LICENSE", ""),
-    ]);
-    for name in names(&project("docs")).iter().map(|name| format!("docs/{name}")).chain(["README.md".into()]) {
+    let script = r#"
+        MARKDOWN = {ids: 'github'}
+        export ROOT_PATH = '/'
+        for page in list_content('.', {suffix: '.md'})
+          path = "{page.relative_path}/{page.name}.html"
+          add_reverse(page.path, path)
+          add_page(path, 'page', {page: page})
+        end for
+    "#;
+    let site = Folder::with(&[("index.plet", script), ("page", "{page.html | html}"), ("LICENSE", "")]);
+    for name in sources().iter().map(|name| format!("docs/{name}")).chain(["README.md".into()]) {
         site.write(&name, std::fs::read(project(&name)).unwrap());
     }
-    site.plet(&["check"]).ok();
+    site.plet(&["check", "--strict"]).ok();
+}
+
+#[test]
+fn the_manual_is_a_site_with_every_page_in_its_sidebar() {
+    let site = Folder::new();
+    sources().iter().for_each(|name| site.write(name, std::fs::read(project("docs").join(name)).unwrap()));
+    site.plet(&["check"]).fails_with("plet init");
+    site.plet(&["init", ".starter", "--starter", "docs"]).ok();
+    site.plet(&["check", "--strict"]).ok();
+
+    let home = site.read("dist/index.html");
+    let sidebar = home.split_once("id=\"plet:sidebar\"").unwrap().1.split_once("<main").unwrap().0;
+    for page in pages() {
+        let address = page.replace("README.md", "").replace(".md", "/");
+        assert!(sidebar.contains(&format!("href=\"/{address}\"")), "docs/index.plet does not list {page}");
+    }
+    assert!(site.read("dist/getting-started/index.html").contains("data-title=\"index.plet\""));
+    let index = site.output().into_iter().filter(|(name, _)| name.starts_with("assets/search/"));
+    assert!(index.map(|(_, bytes)| String::from_utf8(bytes).unwrap()).any(|text| text.contains("\"tailwind\"")));
 }

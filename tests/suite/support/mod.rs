@@ -3,6 +3,7 @@
 pub mod blog;
 pub mod corpus;
 pub mod editor;
+pub mod examples;
 pub mod exercise;
 pub mod http;
 pub mod running;
