@@ -62,6 +62,7 @@ fn the_manual_is_a_site_with_every_page_in_its_sidebar() {
         let address = page.replace("README.md", "").replace(".md", "/");
         assert!(sidebar.contains(&format!("href=\"/{address}\"")), "docs/index.plet does not list {page}");
     }
+    assert!(home.contains("printed"), "the output of an example has no block of its own");
     assert!(site.read("dist/getting-started/index.html").contains("data-title=\"index.plet\""));
     let index = site.output().into_iter().filter(|(name, _)| name.starts_with("assets/search/"));
     assert!(index.map(|(_, bytes)| String::from_utf8(bytes).unwrap()).any(|text| text.contains("\"tailwind\"")));
