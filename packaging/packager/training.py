@@ -117,7 +117,8 @@ def starters(plet: Program, folder: Path) -> None:
         alone.run("build", "--no-cache", folder=site)
         plet.run("check", folder=site)
     # The manual adds tables and long pages. Its links lead out of this site, which does no harm here.
-    shutil.copytree(ROOT / "docs", folder / "docs/content/manual", ignore=shutil.ignore_patterns("dist", ".*"))
+    for page in ROOT.glob("docs/*.md"):
+        shutil.copy(page, folder / "docs/content" / f"manual-{page.name}")
     plet.run("build", "--lenient", folder=folder / "docs")
 
 
