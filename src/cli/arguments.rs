@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, Args, Parser, Subcommand};
 use plet_compiler::Diagnostic;
-use plet_stdlib::base::paths;
+use plet_stdlib::base::AbsPath;
 
+use super::naming;
 use crate::site::{Options, Site};
+use crate::system::disk;
 
 /// A static site generator and template language
 #[derive(Parser)]
-#[command(name = "plet", version, disable_version_flag = true)]
+#[command(name = "plet", bin_name = "plet", version, disable_version_flag = true)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -103,14 +105,16 @@ pub enum Command {
     /// Run a script or template, and print its result
     Eval {
         /// The file, or - for standard input
+        #[arg(value_parser = naming::file)]
         file: String,
         /// Make the keys of a JSON, YAML or TOML file variables
-        #[arg(long, value_name = "FILE")]
+        #[arg(long, value_name = "FILE", value_parser = naming::file)]
         data: Option<String>,
     },
     /// Compile a script or template to portable bytecode
     Compile {
         /// The file, or - for standard input
+        #[arg(value_parser = naming::file)]
         file: String,
         /// Where to write it [default: FILE with the extension .pletc]
         #[arg(short, long, value_name = "FILE")]
@@ -121,6 +125,7 @@ pub enum Command {
     /// List a file's bytecode beside its source
     Disasm {
         /// The file, or - for standard input
+        #[arg(value_parser = naming::file)]
         file: String,
     },
     /// Fill in a StaticTea template; see `plet tea -h`
@@ -226,12 +231,13 @@ pub struct FmtFlags {
 #[derive(Args)]
 pub struct BenchFlags {
     /// The file, or - for standard input
+    #[arg(value_parser = naming::file)]
     pub file: String,
     /// Time a page of the site with its real data. FILE is then its address, its path in the output or its content file
     #[arg(long, conflicts_with = "data")]
     pub page: bool,
     /// Make the keys of a JSON, YAML or TOML file variables
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = naming::file)]
     pub data: Option<String>,
     /// Print the figures as one JSON object
     #[arg(long)]
@@ -258,8 +264,9 @@ impl Shared {
     /// The site that the working folder is in.
     pub fn site(&self, Output { output }: &Output) -> Result<Site, Box<Diagnostic>> {
         let mut site = Site::find(Path::new("."), self.options())?;
-        let here = std::fs::canonicalize(".").map_or_else(|_| site.root().into(), |here| here.display().to_string());
-        site.options.output = output.as_ref().map(|folder| paths::relative(site.root(), &paths::join(&here, folder)));
+        let root = AbsPath::new(site.root()).to_owned();
+        let here = disk::locate(".").unwrap_or_else(|_| root.clone());
+        site.options.output = output.as_ref().map(|folder| root.name_of(&here.join(&naming::slashed(folder))).into());
         Ok(site)
     }
 

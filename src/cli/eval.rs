@@ -6,14 +6,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use plet_compiler::{Diagnostic, Program, Syntax};
-use plet_stdlib::base::{AbsPath, AbsPathBuf, Name, NameBuf, files, paths};
+use plet_stdlib::base::{AbsPathBuf, Name, NameBuf, files, paths};
 use plet_stdlib::data;
 use plet_stdlib::language::template;
 use plet_stdlib::site::sitemap;
 use plet_vm::{Completion, Module, Object, Setup, Value, Vm};
 
 use super::arguments::Shared;
-use super::{Failure, Outcome, terminal};
+use super::{Failure, Outcome, naming, terminal};
 use crate::embed::portable::{self, Fault};
 use crate::outputs::Outputs;
 use crate::sources::{JobHost, Sources, new_vm};
@@ -30,9 +30,8 @@ pub struct SourceFile {
 }
 
 pub fn working_folder(shared: &Shared) -> Outcome<Arc<Sources>> {
-    let folder = std::env::current_dir().map_err(|error| Failure::io("open", "the working folder", &error))?;
-    let path = folder.to_str().ok_or_else(|| Diagnostic::error(format!("the path {folder:?} is not valid UTF-8")))?;
-    let root = Root::open(AbsPath::new(path)).map_err(|error| Failure::io("open", path, &error))?;
+    let path = disk::locate(".").map_err(|error| Failure::io("open", "the working folder", &error))?;
+    let root = Root::open(&path).map_err(|error| Failure::io("open", path.as_str(), &error))?;
     let root = Arc::new(root);
     let outputs = Outputs::unrecorded(root.clone());
     Ok(Arc::new(Sources::new(root, Arc::default(), outputs.into(), shared.options_for_one_file(), None)))
@@ -153,7 +152,7 @@ pub fn compile(shared: &Shared, file: &str, output: Option<PathBuf>) -> Outcome 
     let output =
         output.unwrap_or_else(|| if file == "-" { file.into() } else { Path::new(file).with_extension("pletc") });
     let real = |path: &str| disk::real_path(&sources.root.path.join(path));
-    match output.to_string_lossy() {
+    match naming::slashed(&output) {
         name if name == "-" => terminal::print(bytes),
         name if real(&name) == real(file) => {
             Err(Diagnostic::error(format!("writing to {name} would replace the source")).into())

@@ -7,9 +7,10 @@ use plet_stdlib::base::text;
 
 use super::arguments::{FmtFlags, Shared};
 use super::build::counted;
-use super::{Failure, Outcome, eval, terminal};
+use super::{Failure, Outcome, eval, naming, terminal};
 use crate::lsp::code_files;
 use crate::site::Site;
+use crate::system::disk;
 
 /// How a file came to be formatted.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +37,7 @@ pub fn fmt(shared: &Shared, flags: &FmtFlags) -> Outcome {
 
 fn files(shared: &Shared, given: &[PathBuf], faults: &mut Vec<Diagnostic>) -> Vec<(PathBuf, Chosen)> {
     let site = || Site::find(Path::new("."), shared.options_for_one_file()).map(|site| PathBuf::from(site.root()));
-    let here = std::fs::canonicalize(".").unwrap_or_default();
+    let here = disk::locate(".").map(|here| here.as_std().to_owned()).unwrap_or_default();
     let tops = if given.is_empty() { vec![site().unwrap_or_else(|_| here.clone())] } else { given.to_vec() };
     let mut files = Vec::new();
     for top in tops {
@@ -54,7 +55,7 @@ fn files(shared: &Shared, given: &[PathBuf], faults: &mut Vec<Diagnostic>) -> Ve
 /// Tells whether the file was not formatted yet.
 fn format_file(path: &Path, chosen: Chosen, shared: &Shared, flags: &FmtFlags) -> Outcome<bool> {
     let is_piped = path == Path::new("-");
-    let name = if is_piped { "<stdin>".into() } else { path.to_string_lossy() };
+    let name = if is_piped { "<stdin>".into() } else { naming::slashed(path) };
     let source = eval::read(&path.to_string_lossy())?;
     let is_template = shared.template && chosen == Chosen::ByName;
     let syntax = match code_files::syntax_of(&name, &source) {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use super::{Outcome, terminal};
+use super::{Outcome, naming, terminal};
 use crate::site::SCRIPT;
 use crate::themes::{self, NewFile, Theme};
 
@@ -12,7 +12,7 @@ pub fn init(folder: Option<&Path>, starter: Option<Theme>) -> Outcome {
     let root = folder.unwrap_or(Path::new(""));
     let Some(theme) = starter else {
         themes::create(root, &[NewFile::text(SCRIPT, "")])?;
-        return terminal::print(format!("Made an empty {}\n", root.join(SCRIPT).display()));
+        return terminal::print(format!("Made an empty {}\n", naming::slashed(root.join(SCRIPT))));
     };
     themes::create(root, &theme.starter())?;
     // One that is there already is the author's.

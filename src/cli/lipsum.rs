@@ -7,7 +7,7 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use super::{Failure, Outcome, terminal};
+use super::{Failure, Outcome, naming, terminal};
 
 const WORDS: &str = "lorem ipsum dolor sit amet aqua terra caelum silva mons flumen lux nox ventus via domus hortus liber \
     tempus animus verbum stella mare ignis arbor semper saepe nunc olim inter sub per et sed magna parva nova clara longa";
@@ -44,7 +44,7 @@ pub fn lipsum(folder: Option<&Path>) -> Outcome {
         let title = words(3..=6);
         let path = folder.join(title.to_lowercase().replace(' ', "-") + ".md");
         match File::create_new(&path).and_then(|mut file| file.write_all(post(&title).as_bytes())) {
-            Ok(()) => return terminal::print(format!("{}\n", path.display())),
+            Ok(()) => return terminal::print(format!("{}\n", naming::slashed(&path))),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
             Err(error) => return Err(Failure::io("write", path, &error)),
         }

@@ -61,8 +61,10 @@ pub fn serve(shared: &Shared, flags: &ServeFlags) -> Outcome {
         let failure = Diagnostic::error(format!("cannot listen on port {port} of {host}: {}", describe(&error)));
         if error.kind() == ErrorKind::AddrInUse { failure.with_hint("choose another port with -p") } else { failure }
     };
-    let is_taken =
-        |socket: &std::io::Result<_>| socket.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
+    // Windows sets ranges of ports aside for virtual machines, and denies access to those.
+    let is_taken = |socket: &std::io::Result<_>| {
+        socket.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::AddrInUse | ErrorKind::PermissionDenied))
+    };
     let mut free = USUAL_PORTS.filter(|_| shared.port.is_none()).map(|port| TcpListener::bind((host, port)));
     let socket = free.find(|socket| !is_taken(socket)).unwrap_or_else(|| TcpListener::bind((host, port)));
     let socket = socket.map_err(unusable)?;

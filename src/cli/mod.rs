@@ -10,6 +10,7 @@ mod import;
 mod init;
 mod lipsum;
 mod live;
+mod naming;
 mod new;
 mod repl;
 mod rewriting;
@@ -34,7 +35,7 @@ type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
     fn io(action: &str, path: impl AsRef<Path>, error: &std::io::Error) -> Failure {
-        Diagnostic::error(format!("cannot {action} {}: {}", path.as_ref().display(), describe(error))).into()
+        Diagnostic::error(format!("cannot {action} {}: {}", naming::slashed(path), describe(error))).into()
     }
 }
 
@@ -59,7 +60,7 @@ impl From<plet_vm::Error> for Failure {
 pub fn main() -> ExitCode {
     let _isolation = crate::site::isolate_parsers();
     let mut words: Vec<OsString> = std::env::args_os().collect();
-    if words.first().and_then(|program| Path::new(program).file_name()).is_some_and(|name| name == "statictea") {
+    if words.first().and_then(|program| Path::new(program).file_stem()).is_some_and(|name| name == "statictea") {
         words.insert(1, "tea".into());
     }
     // StaticTea's flags are its own, though some mean something else to the other commands.

@@ -101,8 +101,8 @@ impl Session {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let home = std::env::var_os("HOME").filter(|_| std::io::stdin().is_terminal())?;
-    Some(Path::new(&home).join(".plet_history"))
+    let home = std::env::home_dir().filter(|_| std::io::stdin().is_terminal())?;
+    Some(home.join(".plet_history"))
 }
 
 pub fn repl(shared: &Shared, has_site: bool) -> Outcome {

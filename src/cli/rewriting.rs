@@ -3,14 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 
-use plet_stdlib::base::{AbsPath, Name, paths};
+use plet_stdlib::base::{Name, paths};
 
 use crate::system::disk::{self, Root};
 use crate::system::platform::ownership;
 
 /// Replaces a file in one step, behind any symbolic link.
 pub fn replace(name: &str, text: &[u8], original: &fs::Metadata) -> io::Result<()> {
-    let path = disk::real_path(AbsPath::new(&std::path::absolute(name)?.to_string_lossy()));
+    let path = disk::locate(name)?;
     let fill = |file: &mut File| {
         ownership::copy_owner(original, file);
         file.set_permissions(original.permissions())?;

@@ -4,37 +4,46 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use plet_compiler::Diagnostic;
-use plet_stdlib::base::{describe, paths, text};
+use plet_stdlib::base::{AbsPathBuf, describe, paths, text, volumes};
 use plet_stdlib::data::formats::LENIENT_YAML;
 use plet_stdlib::data::{Data, Format};
 
 use super::Result;
+use crate::system::disk;
 
-pub struct Folder(PathBuf);
+pub struct Folder(AbsPathBuf);
 
 impl Folder {
     pub fn open(path: &Path) -> Result<Folder> {
         let fail = |error| Diagnostic::error(format!("cannot open {}: {}", path.display(), describe(&error))).into();
-        path.canonicalize().map(Folder).map_err(fail)
+        disk::locate(path).map(Folder).map_err(fail)
     }
 
     pub fn path(&self) -> &Path {
-        &self.0
+        self.0.as_std()
+    }
+
+    /// Where `name` leads. On Windows that is never another drive or a share.
+    fn place(&self, name: &str) -> PathBuf {
+        let path =
+            if name.starts_with('/') { format!("/{}", name.trim_start_matches('/')) } else { format!("./{name}") };
+        self.0.join(&path).as_std().into()
     }
 
     /// Whether the name is taken, if only by a broken link.
     pub fn has(&self, name: &str) -> bool {
-        self.0.join(name).symlink_metadata().is_ok()
+        self.place(name).symlink_metadata().is_ok()
     }
 
     /// The first of these that is a file.
     pub fn first_file(&self, names: &[&str]) -> Option<String> {
-        names.iter().find(|name| self.0.join(name).is_file()).map(|name| name.to_string())
+        names.iter().find(|name| self.place(name).is_file()).map(|name| name.to_string())
     }
 
     /// The folder that the configuration in `file` names for content, as a plain name or `.`.
     pub fn content_folder(&self, file: &str, written: &str) -> Result<String> {
-        let name = paths::within_top(written).filter(|name| !written.starts_with('/') && self.0.join(name).is_dir());
+        let name =
+            paths::within_top(written).filter(|name| !volumes::is_absolute(written) && self.place(name).is_dir());
         let fault = || {
             Diagnostic::error(format!(
                 "{file}: the content is said to be in {written}, which is no folder of this site"
@@ -45,14 +54,14 @@ impl Folder {
 
     pub fn text(&self, name: &str) -> Result<String> {
         let fail = |fault: String| Box::new(Diagnostic::error(format!("cannot read {name}: {fault}")));
-        let path = self.0.join(name).canonicalize().map_err(|error| fail(describe(&error)))?;
-        if !path.starts_with(&self.0) {
+        let path = disk::locate(self.place(name)).map_err(|error| fail(describe(&error)))?;
+        if !self.0.holds(&path) {
             return Err(fail("it is outside the site".into()));
         }
-        if !path.is_file() {
+        if !path.as_std().is_file() {
             return Err(fail("it is not a file".into()));
         }
-        let bytes = fs::read(path).map_err(|error| fail(describe(&error)))?;
+        let bytes = fs::read(path.as_std()).map_err(|error| fail(describe(&error)))?;
         Ok(text::decode(&bytes).text.into_owned())
     }
 
@@ -66,7 +75,7 @@ impl Folder {
     pub fn files(&self, folder: &str) -> Vec<String> {
         let (mut files, mut waiting) = (Vec::new(), Vec::from_iter(paths::within_top(folder)));
         while let Some(folder) = waiting.pop() {
-            for entry in fs::read_dir(self.0.join(&folder)).into_iter().flatten().flatten() {
+            for entry in fs::read_dir(self.place(&folder)).into_iter().flatten().flatten() {
                 let Ok(own) = entry.file_name().into_string() else { continue };
                 let name = if folder.is_empty() { own.clone() } else { format!("{folder}/{own}") };
                 if entry.path().is_file() {

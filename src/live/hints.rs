@@ -1,18 +1,20 @@
 //! File system events, as hints at which paths to look at. One that is lost or false costs only time.
 //!
-//! Each folder is watched by itself, which leaves out the output and `.git`. Events are passed on as they come: a library
-//! that merges them wakes hundreds of times a second to do so, even when there are none.
+//! Each folder is watched by itself, which leaves out the output and `.git`, unless the system is better at whole trees.
+//! Events are passed on as they come: a library that merges them wakes hundreds of times a second to do so, even when
+//! there are none.
 
 use std::sync::mpsc::Sender;
 
 use foldhash::HashMap;
-use notify::{Config, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
+use notify::event::ModifyKind;
+use notify::{Config, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind};
 
 use super::probes::Probes;
 use super::watcher::Wake;
 use crate::system::disk::Root;
-use crate::system::platform::Identity;
+use crate::system::platform::{Identity, WATCHES_TREES};
 
 pub struct Hints {
     watcher: RecommendedWatcher,
@@ -20,13 +22,18 @@ pub struct Hints {
     watched: HashMap<AbsPathBuf, Identity>,
 }
 
+fn paths_of(event: &Event) -> Vec<AbsPathBuf> {
+    // Windows says that a folder is modified when a file in it is. That file has an event of its own.
+    let is_vague = event.kind == EventKind::Modify(ModifyKind::Any);
+    let paths = event.paths.iter().filter(|path| !(is_vague && path.is_dir()));
+    paths.filter_map(|path| AbsPathBuf::from_std(path).ok()).collect()
+}
+
 impl Hints {
     pub fn new(wake: Sender<Wake>) -> notify::Result<Hints> {
         let pass_on = move |event: notify::Result<Event>| {
             let _ = wake.send(match event {
-                Ok(event) if !event.need_rescan() => {
-                    Wake::Hint(event.paths.iter().filter_map(|path| path.to_str()).map(AbsPathBuf::new).collect())
-                }
+                Ok(event) if !event.need_rescan() => Wake::Hint(paths_of(&event)),
                 _ => Wake::Lost,
             });
         };
@@ -44,8 +51,10 @@ impl Hints {
     pub fn cover(&mut self, root: &Root, probes: &Probes) -> notify::Result<bool> {
         let mut has_grown = false;
         for wanted in probes.folders() {
+            let is_in_tree = WATCHES_TREES && root.path.holds(&wanted);
+            let wanted = if is_in_tree { root.path.clone() } else { wanted };
             // For a folder that is not there, the one in which it would appear.
-            let mut outwards = std::iter::successors(Some(&*wanted), |inner| (inner.len() > 1).then(|| inner.parent()));
+            let mut outwards = std::iter::successors(Some(&*wanted), |inner| inner.above());
             let existing = outwards.find_map(|folder| {
                 Some((
                     folder,
@@ -56,7 +65,8 @@ impl Hints {
             if self.watched.insert(folder.to_owned(), identity) == Some(identity) {
                 continue;
             }
-            match self.watcher.watch(folder.as_std(), RecursiveMode::NonRecursive) {
+            let mode = if is_in_tree { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
+            match self.watcher.watch(folder.as_std(), mode) {
                 Err(error) if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) => return Err(error),
                 // If it has just gone, or cannot be read, the periodic look still covers it.
                 _ => has_grown = true,

@@ -7,7 +7,7 @@ use std::ops::Range;
 use gen_lsp_types::{self as lsp, Position, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use plet_compiler::Location;
-use plet_stdlib::base::{AbsPath, AbsPathBuf, text};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, text, volumes};
 
 use crate::system::disk;
 
@@ -29,12 +29,27 @@ pub struct Document {
 /// The real path of a `file:` URI.
 pub fn path_of(uri: &Uri) -> Option<AbsPathBuf> {
     let rest = uri.0.strip_prefix("file:")?;
-    let path = rest.strip_prefix("//").map_or(Some(rest), |rest| rest.find('/').map(|slash| &rest[slash..]))?;
-    Some(disk::real_path(&AbsPath::TOP.join(&percent_decode_str(path).decode_utf8_lossy())))
+    let (host, path) = match rest.strip_prefix("//") {
+        Some(rest) => rest.split_at(rest.find('/')?),
+        None => ("", rest),
+    };
+    let path = percent_decode_str(path).decode_utf8_lossy();
+    // On Windows, `file:///c%3A/site` is on a drive and `file://box/web/site` on a share.
+    let on_volume = match host {
+        "" | "localhost" => path.strip_prefix('/').and_then(volumes::absolute),
+        _ => volumes::absolute(&format!("//{}{path}", percent_decode_str(host).decode_utf8_lossy())),
+    };
+    Some(disk::real_path(&AbsPath::TOP.join(on_volume.as_deref().unwrap_or(&path))))
 }
 
 pub fn uri_of(path: &AbsPath) -> Uri {
-    Uri(format!("file://{}", utf8_percent_encode(path, ENCODED)))
+    let (volume, rest) = volumes::split(path);
+    let rest = utf8_percent_encode(rest, ENCODED);
+    Uri(match volume {
+        "" => format!("file://{rest}"),
+        share if share.starts_with("//") => format!("file:{}{rest}", utf8_percent_encode(share, ENCODED)),
+        drive => format!("file:///{drive}{rest}"),
+    })
 }
 
 impl Document {

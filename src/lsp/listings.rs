@@ -21,7 +21,7 @@ pub struct Listings(RefCell<Option<(Stamp, Rc<[Entry]>)>>);
 impl Listings {
     /// In order of name, less the files of editors and of version control.
     pub fn of(&self, folder: &AbsPath) -> Option<Rc<[Entry]>> {
-        let status = Root::open(AbsPath::TOP).ok()?.status(folder).ok()?;
+        let status = Root::open(folder).ok()?.status(folder).ok()?;
         if let Some((_, entries)) = self.0.borrow().as_ref().filter(|(stamp, _)| *stamp == status.stamp) {
             return Some(entries.clone());
         }

@@ -6,16 +6,18 @@
 //! Files are named from the source root, as in `dist/index.html`.
 
 mod record;
+mod spelling;
 mod view;
 mod write;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, RwLock};
+use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
+use plet_stdlib::base::spelling::Folding;
 use plet_stdlib::base::{FileKind, Name, NameBuf, paths};
 use plet_vm::Digest;
 
@@ -35,6 +37,12 @@ struct Known {
     seen: AtomicU64,
     /// This build has accounted for it, and it stays as it is.
     is_kept: AtomicBool,
+}
+
+impl Known {
+    fn is_kept(&self) -> bool {
+        self.is_kept.load(Relaxed)
+    }
 }
 
 enum Change {
@@ -58,6 +66,7 @@ pub struct Outputs {
     is_prefetch_stale: AtomicBool,
     has_claims: AtomicBool,
     has_found_altered: AtomicBool,
+    folding: OnceLock<Folding>,
     pub written: AtomicUsize,
     pub removed: AtomicUsize,
 }
@@ -90,6 +99,7 @@ impl Outputs {
             is_prefetch_stale: false.into(),
             has_claims: false.into(),
             has_found_altered: false.into(),
+            folding: OnceLock::new(),
             written: 0.into(),
             removed: 0.into(),
         }
@@ -177,10 +187,11 @@ impl Outputs {
 
     /// Removes the known files in `folder` that this build has not kept, and that `is_stale` picks.
     pub fn remove_unkept(&self, folder: &Name, is_stale: impl Fn(&Name, &Output) -> bool) -> Vec<(NameBuf, io::Error)> {
+        self.forget_other_spellings(folder);
         let mut failures = Vec::new();
         for (name, known) in &self.known {
             let is_claim = known.output.made == Digest::NONE;
-            let is_stale = !known.is_kept.load(Relaxed) && is_stale(name, &known.output);
+            let is_stale = !known.is_kept() && is_stale(name, &known.output);
             if !(is_claim || is_stale) || !self.is_really_inside(folder, name) {
                 continue;
             }
@@ -223,6 +234,8 @@ impl Outputs {
         if self.root.link_status(name).is_ok_and(|status| status.kind == Some(FileKind::File) || is_recorded()) {
             self.root.remove_entry(name)?;
             self.removed.fetch_add(1, Relaxed);
+            // It may have been another output's file too.
+            self.is_prefetch_stale.fetch_or(self.folding(folder) != Folding::NONE, Relaxed);
         }
         let parents = std::iter::successors(Some(name.parent()), |inner| Some(inner.parent()));
         for parent in parents.take_while(|parent| parent.len() > folder.len()) {
@@ -230,9 +243,13 @@ impl Outputs {
                 break;
             }
         }
+        self.forget(name);
+        Ok(())
+    }
+
+    fn forget(&self, name: &Name) {
         self.keep(name);
         lock(&self.changes).insert(name.to_owned(), Change::Removed);
-        Ok(())
     }
 
     /// Writes the record, if it is being kept and has changed.

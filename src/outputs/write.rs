@@ -86,7 +86,8 @@ impl<'a> Writer<'a> {
                 return Err(error);
             }
             // A stale asset may be where a folder is now wanted, or the other way round.
-            let overlaps = |a: &Name, b: &Name| paths::below(a, b).is_some_and(|rest| !rest.is_empty());
+            let fold = |name: &Name| self.outputs.folding(self.folder).fold(name);
+            let overlaps = |a: &Name, b: &Name| paths::below(&fold(a), &fold(b)).is_some_and(|rest| !rest.is_empty());
             self.outputs.remove_unkept(self.folder, |old, output| {
                 output.is_asset && (overlaps(old, name) || overlaps(name, old))
             });

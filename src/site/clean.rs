@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, ErrorKind};
+use std::path::Path;
 
 use plet_compiler::Diagnostic;
 
@@ -32,7 +33,7 @@ impl Site {
 
         let _turn = take_turn(&self.root, listener);
         for name in doomed {
-            if let Err(error) = remove(&self.root.join(&name)) {
+            if let Err(error) = remove(self.root.join(&name).as_std()) {
                 reporter.emit(unremovable(&name, &error));
             }
         }
@@ -51,17 +52,14 @@ fn remove_recorded(plan: &Build, reporter: &mut Reporter<'_>) {
 }
 
 /// Removes a folder. Of a symbolic link to one, the link stays and the folder is emptied.
-fn remove(path: &str) -> io::Result<()> {
+fn remove(path: &Path) -> io::Result<()> {
     match fs::symlink_metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
         Ok(link) if link.is_symlink() && !path.ends_with(cache::FOLDER.as_str()) => {
             fs::read_dir(path)?.try_for_each(|entry| {
                 let entry = entry?;
-                if entry.file_type()?.is_dir() {
-                    fs::remove_dir_all(entry.path())
-                } else {
-                    fs::remove_file(entry.path())
-                }
+                // To Windows, a link to a folder is no file.
+                if entry.path().is_dir() { fs::remove_dir_all(entry.path()) } else { fs::remove_file(entry.path()) }
             })
         }
         _ => fs::remove_dir_all(path),

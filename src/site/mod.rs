@@ -12,6 +12,7 @@ mod images;
 mod ledger;
 mod output_folder;
 pub(crate) mod plan;
+mod portability;
 mod record;
 pub(crate) mod report;
 mod reuse;
@@ -30,6 +31,7 @@ use plet_stdlib::base::AbsPathBuf;
 use crate::cache::Saved;
 use crate::sources::Witness;
 pub use crate::sources::{Isolation, Options, isolate_parsers};
+use crate::system::disk;
 pub use check::Checked;
 pub use report::{Counts, Listener, Report, Silent};
 use session::Session;
@@ -52,20 +54,20 @@ impl Site {
     /// The site whose `index.plet` is in `folder`, or in the nearest folder above it.
     pub fn find(folder: &Path, options: Options) -> Result<Site, Box<Diagnostic>> {
         let fail = |message: String| Box::new(Diagnostic::error(message));
-        let folder = folder.canonicalize().map_err(|error| {
+        let folder = disk::locate(folder).map_err(|error| {
             fail(format!("cannot open {}: {}", folder.display(), plet_stdlib::base::describe(&error)))
         })?;
-        let root = folder.ancestors().find(|folder| folder.join(SCRIPT).is_file()).ok_or_else(|| {
+        let mut outwards = std::iter::successors(Some(&*folder), |inner| inner.above());
+        let root = outwards.find(|folder| folder.join(SCRIPT).as_std().is_file()).ok_or_else(|| {
             Box::new(
                 Diagnostic::error(format!("there is no {SCRIPT} here or in a folder above"))
                     .with_hint("`plet init` makes one"),
             )
         })?;
-        let root = root.to_str().ok_or_else(|| fail(format!("the path {root:?} is not valid UTF-8")))?;
-        Ok(Site { root: AbsPathBuf::new(root), options, remembered: None, leftovers: None, witness: None })
+        Ok(Site { root: root.to_owned(), options, remembered: None, leftovers: None, witness: None })
     }
 
-    /// The source root, as an absolute path.
+    /// The source root, as an absolute path with `/` between its parts.
     pub fn root(&self) -> &str {
         &self.root
     }

@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use plet_compiler::Diagnostic;
 use plet_stdlib::base::{AbsPath, Dest, DestBuf, Name, describe};
 use plet_stdlib::site::host::Asset;
@@ -15,6 +15,7 @@ use plet_stdlib::site::sitemap::{Action, Entry};
 use super::images::{self, Backlog};
 use super::ledger::Ledger;
 use super::plan::Build;
+use super::portability::{self, Claims};
 use super::report::Reporter;
 use super::script::show_compiler_warnings;
 use super::worker::{Done, Worker};
@@ -30,6 +31,11 @@ struct Schedule<'a, 'r> {
     /// By destination.
     published: HashMap<DestBuf, Asset>,
     unobserved: Vec<(DestBuf, Output)>,
+    claims: Claims,
+    /// The entries that this disk cannot tell from an earlier one. They are left out.
+    shadowed: HashSet<&'a Dest>,
+    /// The entries that gave no file.
+    absent: HashSet<DestBuf>,
     /// By template: pages rendered, and their time.
     times: HashMap<&'a AbsPath, (usize, Duration)>,
 }
@@ -47,6 +53,9 @@ pub fn produce(plan: &Build, ledger: Option<&Ledger>, reporter: &mut Reporter<'_
     if reporter.report.counts.errors == 0 {
         remove_stale(plan, reporter, |_, _| true);
     }
+    for (name, error) in plan.sources.outputs.respell(&plan.dist) {
+        reporter.emit(Diagnostic::error(format!("cannot rename {name}: {}", describe(&error))));
+    }
     reporter.end_phase("remove stale files");
 }
 
@@ -63,9 +72,11 @@ pub fn produce_first(plan: &Build, ledger: Option<&Ledger>, count: usize, report
     remove_stale(plan, reporter, |name, output| !output.is_asset && !plan.positions.contains_key(name));
     reporter.end_phase("remove stale files");
 
-    let (wanted, published, unobserved, times) =
-        (plan.assets.clone(), HashMap::default(), Vec::new(), HashMap::default());
-    let mut schedule = Schedule { plan, ledger, reporter, wanted, published, unobserved, times };
+    let mut claims = Claims::new(outputs.folding(&plan.dist));
+    let shadowed = plan.entries.iter().map(|entry| &*entry.dest).filter(|dest| !claims.take(dest)).collect();
+    let (wanted, (published, unobserved, absent, times)) = (plan.assets.clone(), Default::default());
+    let mut schedule =
+        Schedule { plan, ledger, reporter, wanted, published, unobserved, claims, shadowed, absent, times };
     let mut finished = 0;
     if plan.entries.first().is_none_or(is_task) {
         schedule.settle(finished);
@@ -75,6 +86,7 @@ pub fn produce_first(plan: &Build, ledger: Option<&Ledger>, count: usize, report
         finished += stretch.len();
         schedule.settle(finished);
     }
+    schedule.warn_of_names();
     let mut templates: Vec<_> =
         schedule.times.iter().map(|(path, &(pages, time))| (sources.name_of(path).into(), pages, time)).collect();
     templates.sort_by_key(|&(_, _, time)| std::cmp::Reverse(time));
@@ -98,13 +110,13 @@ impl<'a> Schedule<'a, '_> {
     fn run(&mut self, stretch: &'a [Entry], before: usize) {
         let (plan, ledger, listener, finished) =
             (self.plan, self.ledger, self.reporter.listener, AtomicUsize::new(before));
-        let backlog = Backlog::default();
+        let (backlog, shadowed) = (Backlog::default(), &self.shadowed);
         let results = parallel::map(
             stretch,
             plan.sources.options.threads,
             || Worker::new(plan, ledger),
             |worker, entry| {
-                let done = worker.produce(entry);
+                let done = if shadowed.contains(&*entry.dest) { Done::default() } else { worker.produce(entry) };
                 if done.ran.is_some() && !is_task(entry) {
                     backlog.add_and_make_one(&plan.sources, &done.assets);
                 }
@@ -132,6 +144,7 @@ impl<'a> Schedule<'a, '_> {
     fn gather(&mut self, dest: &Dest, done: Done) {
         // Not while other threads write, since the folder that it leaves empty may be theirs.
         if done.is_absent {
+            self.absent.insert(dest.to_owned());
             let name = self.plan.output_name(dest);
             let failure = self.plan.sources.outputs.remove_known(&self.plan.dist, &name).err();
             failure.into_iter().for_each(|error| self.reporter.emit(unremovable(&name, &error)));
@@ -171,6 +184,14 @@ impl<'a> Schedule<'a, '_> {
         self.reporter.flush();
     }
 
+    fn warn_of_names(&mut self) {
+        let mut assets: Vec<&Dest> = self.published.keys().map(|dest| &**dest).collect();
+        assets.sort_unstable();
+        let entries = self.plan.entries.iter().map(|entry| &*entry.dest).filter(|dest| !self.absent.contains(*dest));
+        let warnings = portability::warnings(entries.chain(assets.iter().copied()));
+        warnings.into_iter().for_each(|warning| self.reporter.emit(warning));
+    }
+
     /// The wanted assets that have no file yet. An entry of the site map wins over an asset, and so does an earlier
     /// asset.
     fn new_assets(&mut self) -> Vec<Asset> {
@@ -185,7 +206,7 @@ impl<'a> Schedule<'a, '_> {
             let Some(winner) = entry.or_else(|| self.published.get(&asset.dest).map(|earlier| earlier.source.clone()))
             else {
                 self.published.insert(asset.dest.clone(), asset.clone());
-                return true;
+                return self.claims.take(&asset.dest);
             };
             if winner != asset.source {
                 let message =

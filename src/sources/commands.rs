@@ -14,9 +14,9 @@ use crate::system::platform;
 
 impl Sources {
     fn run(&self, line: &[u8]) -> io::Result<Ran> {
-        let mut shell = platform::shell(line, self.turn.as_ref())?;
+        let mut shell = platform::shell(line, &self.root.path, self.turn.as_ref())?;
         self.witness.iter().for_each(|witness| witness.note_command(&self.root));
-        let output = shell.current_dir(self.root.path.as_std()).stderr(Stdio::inherit()).output();
+        let output = shell.stderr(Stdio::inherit()).output();
         self.witness.iter().for_each(|witness| witness.note_end_of_command());
         self.disturb();
         self.outputs.forget_prefetched();

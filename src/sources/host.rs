@@ -297,6 +297,10 @@ impl SiteHost for JobHost {
         self.sources.try_copies(path, copies)
     }
 
+    fn other_spelling(&self, path: &AbsPath) -> Option<AbsPathBuf> {
+        self.other_spelling_logged(path)
+    }
+
     fn publish(&self, asset: Asset) {
         self.log().assets.push(asset);
     }

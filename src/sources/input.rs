@@ -24,6 +24,8 @@ pub enum InputKind {
     /// Whether there is a file, a folder or nothing.
     Presence,
     IsInsideRoot,
+    /// Which file a path names in another case, if any.
+    Spelling,
     Listing(Reach),
     /// A content file's front matter and title.
     ContentHead(Markup),
@@ -67,7 +69,7 @@ impl Input {
     pub fn describe_change(&self) -> String {
         let name = &self.name;
         match self.kind {
-            InputKind::Presence => format!("{name} appeared or went away"),
+            InputKind::Presence | InputKind::Spelling => format!("{name} appeared or went away"),
             InputKind::Listing(_) => format!("the list of files in {name} changed"),
             InputKind::ContentHead(_) => format!("{name}: front matter or title changed"),
             InputKind::Modified => format!("{name}: modified changed"),
@@ -121,6 +123,7 @@ impl Sources {
             InputKind::File | InputKind::Code(_) => outcome_digest(&self.identify(path), |file| file.digest),
             InputKind::Presence => presence(self.kind(path)),
             InputKind::IsInsideRoot => flag(self.is_inside_root(path)),
+            InputKind::Spelling => self.spelling_digest(path),
             InputKind::Listing(reach) => outcome_digest(&self.list(path, reach), Digest::of_value),
             InputKind::ContentHead(markup) => outcome_digest(&self.content(path, markup), |(head, _)| head.digest()),
             InputKind::Outline(markup) => outcome_digest(&self.content(path, markup), |(_, version)| version.outline()),

@@ -15,6 +15,7 @@ mod listing;
 mod log;
 mod modules;
 mod options;
+mod spelling;
 mod witness;
 
 use std::fs::File;
@@ -23,7 +24,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use plet_compiler::{Diagnostic, codec};
-use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Name, NameBuf};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind, Name, NameBuf, volumes};
 use plet_vm::Digest;
 
 use crate::cache::{Cache, Key, Topic};
@@ -63,6 +64,7 @@ pub struct Sources {
     pub has_hidden: AtomicBool,
     modules: modules::Modules,
     copies: images::Copies,
+    speller: spelling::Speller,
     started: Moment,
     real_root: std::sync::OnceLock<AbsPathBuf>,
     /// Counts the times that files may have been changed by the build itself.
@@ -107,6 +109,7 @@ impl Sources {
             warnings: Mutex::default(),
             modules: modules::Modules::default(),
             copies: images::Copies::default(),
+            speller: spelling::Speller::default(),
             started: disk::now(),
             real_root: std::sync::OnceLock::new(),
             disturbances: 0.into(),
@@ -144,7 +147,9 @@ impl Sources {
     }
 
     pub fn is_inside_root(&self, path: &AbsPath) -> bool {
-        self.real_root.get_or_init(|| disk::real_path(&self.root.path)).holds(&disk::real_path(path))
+        // Even looking at a path on a share would have Windows log in to its server.
+        volumes::split(path).0 == volumes::split(&self.root.path).0
+            && self.real_root.get_or_init(|| disk::real_path(&self.root.path)).holds(&disk::real_path(path))
     }
 
     /// Calls `with` on the name of `path`, without allocating in the usual case.
@@ -227,7 +232,7 @@ impl Sources {
         }
         let bytes = (status.size <= SMALL_FILE).then(|| self.read_sized(path, status.size)).transpose()?;
         let digest = bytes.as_deref().map_or_else(|| self.root.hash(path), |bytes| Ok(Digest::of(bytes)))?;
-        if status.kind == Some(FileKind::File) && status.is_settled_by(self.started) {
+        if status.kind == Some(FileKind::File) && status.is_proof_since(self.started) {
             self.cache.put(key, &digest.to_bytes());
         }
         Ok(Identified { digest, status, bytes })

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -59,6 +60,13 @@ impl Status {
         let tick = if self.changed % SECOND == 0 { 2 * SECOND } else { SECOND / 50 };
         self.changed + tick < moment
     }
+
+    /// Whether a source with this stamp is sure to have the bytes that it had at `moment`. Without a time of change, an
+    /// edit can keep the stamp, and then only a file that would be slow to read is taken on trust.
+    pub fn is_proof_since(&self, moment: Moment) -> bool {
+        const LARGEST_REREAD: u64 = 256 << 10;
+        self.is_settled_by(moment) && (platform::HAS_CHANGE_TIME || self.size > LARGEST_REREAD)
+    }
 }
 
 /// A way to name a file to a [`Root`].
@@ -110,8 +118,8 @@ impl Root {
     }
 
     /// Like [`Root::status`], of a symbolic link itself.
-    pub fn link_status(&self, name: &Name) -> io::Result<Status> {
-        self.folder.link_metadata(name).map(Status::new)
+    pub fn link_status(&self, path: &(impl Located + ?Sized)) -> io::Result<Status> {
+        self.folder.link_metadata(self.short(path)).map(Status::new)
     }
 
     pub fn reader(&self, path: &(impl Located + ?Sized)) -> io::Result<File> {
@@ -160,7 +168,7 @@ impl Root {
     /// Removes a file, a symbolic link, or a folder with all that is in it.
     pub fn remove_entry(&self, name: &Name) -> io::Result<()> {
         match self.link_status(name)?.kind {
-            Some(FileKind::Folder) => std::fs::remove_dir_all(self.path.join(name).as_std()),
+            Some(FileKind::Folder) => self.folder.remove_tree(name),
             _ => self.remove_file(name),
         }
     }
@@ -224,9 +232,21 @@ pub fn copy_hashing(from: &mut impl Read, to: &mut impl Write) -> io::Result<Dig
 
 /// `path` with symbolic links followed, as far as it exists.
 pub fn real_path(path: &AbsPath) -> AbsPathBuf {
-    match std::fs::canonicalize(path.as_std()) {
-        Ok(real) => AbsPathBuf::new(real.to_string_lossy()),
-        Err(_) if path.len() <= 1 => path.to_owned(),
-        Err(_) => real_path(path.parent()).join(paths::file_name(path)),
+    match (std::fs::canonicalize(path.as_std()), path.above()) {
+        (Ok(real), _) => AbsPath::TOP.join(&real.to_string_lossy()),
+        (Err(_), None) => path.to_owned(),
+        (Err(_), Some(folder)) => real_path(folder).descend(paths::file_name(path)),
     }
+}
+
+/// The real path of something that exists, named in any way that the system knows.
+pub fn locate(path: impl AsRef<Path>) -> io::Result<AbsPathBuf> {
+    let path = path.as_ref();
+    let real = std::fs::canonicalize(path).and_then(|real| AbsPathBuf::from_std(&real));
+    // Windows cannot tell the real path on some drives, such as those in memory.
+    let as_given = |error| match cfg!(windows) && path.exists() {
+        true => AbsPathBuf::from_std(&std::path::absolute(path)?),
+        false => Err(error),
+    };
+    real.or_else(as_given)
 }

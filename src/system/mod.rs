@@ -4,6 +4,7 @@ pub mod child;
 pub mod disk;
 pub mod parallel;
 pub mod platform;
+pub mod spelling;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

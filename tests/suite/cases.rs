@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::support::{Folder, PLET, Run, blog, differences, names, project};
+use crate::support::{Folder, PLET, Run, blog, differences, names, project, windows_program};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,6 +21,7 @@ struct Case {
     _basis: String,
     posts: Option<u64>,
     bare_theme: bool,
+    unix: bool,
     files: BTreeMap<String, String>,
     script: Option<String>,
     template: Option<String>,
@@ -118,6 +119,7 @@ fn run_folder(folder: &str) {
         let file: File = toml::from_str(&std::fs::read_to_string(project(folder).join(&name)).unwrap()).unwrap();
         count += file.case.len();
         let picked = file.case.iter().filter(|case| name.contains(&word) || case.name.contains(&word));
+        let picked = picked.filter(|case| !case.unix || windows_program().is_none());
         failures.extend(picked.filter_map(|case| Some(format!("{name}: {}: {}", case.name, case.run().err()?))));
     }
     assert!(count > 0, "no cases in {folder}");

@@ -21,7 +21,8 @@ fn starters_pass_check_under_a_sub_path_and_escape_what_authors_write() {
         site.write(&format!("{folder}/bare.md"), "No title.");
         site.write(&format!("{folder}/hidden.md"), "---\ndraft: true\n---\n# Unfinished");
         site.write("index.plet", site.read("index.plet").replacen("title: '", "title: '<zz>", 1));
-        assert_eq!(Run::of(site.command(PLET).arg("check").env("ROOT_URL", "https://example.org/a/b")).ok().stderr, "");
+        let warned = Run::of(site.command(PLET).arg("check").env("ROOT_URL", "https://example.org/a/b")).ok().stderr;
+        assert!(warned.lines().all(|line| line.contains("<zz #?% is not portable")), "{warned}");
         for (name, bytes) in site.output() {
             let text = String::from_utf8(bytes).unwrap();
             assert!(name.ends_with(".json") || !text.contains("<zz"), "{name} has markup from content");

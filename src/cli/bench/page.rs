@@ -17,6 +17,7 @@ use crate::site::report::Reporter;
 use crate::site::session::Session;
 use crate::site::worker::Worker;
 use crate::site::{Site, addresses};
+use crate::system::disk;
 
 struct Page<'a> {
     worker: Worker<'a>,
@@ -66,7 +67,7 @@ fn find<'a>(build: &'a Build, wanted: &str) -> Outcome<&'a Entry> {
     let places: Vec<_> = dests.flat_map(|dest| addresses::candidates(&dest, wanted)).collect();
     let at_address = places.iter().find_map(|(dest, _)| pages().find(|entry| entry.dest == *dest));
     let of_file = || {
-        let real = std::fs::canonicalize(wanted).ok().map(|path| path.display().to_string());
+        let real = disk::locate(wanted).ok().map(String::from);
         let (file, mut worker) =
             (build.sources.root.path.join(real.as_deref().unwrap_or(wanted)), Worker::new(build, None));
         pages().find(|entry| {

@@ -35,7 +35,7 @@ pub fn check(arguments: &Arguments) -> Result<(), String> {
 /// Whether two names lead to one regular file, or will once it is made. A device can be shared.
 fn is_one_file(a: &Path, b: &Path) -> bool {
     match (fs::metadata(a), fs::metadata(b)) {
-        (Ok(a), Ok(b)) => a.is_file() && ownership::is_same_file(&a, &b),
+        (Ok(first), Ok(_)) => first.is_file() && ownership::is_same_file(a, b),
         (Err(_), Err(_)) => place_to_be(a).is_some_and(|place| Some(place) == place_to_be(b)),
         _ => false,
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use foldhash::HashMap;
 use plet_compiler::{Diagnostic, Severity};
+use plet_stdlib::base::spelling::Folding;
 use plet_stdlib::base::{AbsPath, AbsPathBuf, Dest, DestBuf, FileKind, Name, describe, paths};
 use plet_stdlib::site::host::Asset;
 use plet_stdlib::site::sitemap::{Action, Entry};
@@ -18,6 +19,7 @@ use crate::site::{Report, Silent, Site, schedule, script};
 use crate::sources::Sources;
 use crate::system::disk::{self, Status};
 use crate::system::lock;
+use crate::system::spelling::Spellings;
 
 /// A larger file is read only as far as it is asked for.
 const LARGEST_READ_WHOLE: u64 = 1 << 20;
@@ -266,7 +268,13 @@ impl Preview {
         let sources = &self.plan.sources;
         let [dist, path] = [&*self.plan.dist, name].map(|name| disk::real_path(&sources.path_of(name)));
         let is_file = sources.root.status(&path).is_ok_and(|status| status.kind == Some(FileKind::File));
-        if !is_file || sources.outputs.hides(name) || !dist.holds(&path) {
+        // Another spelling would get past what is hidden, and would not work on most web servers.
+        let [top, asked] = [&*self.plan.dist, name].map(|name| sources.path_of(name));
+        let is_exact = || {
+            sources.outputs.folding(&self.plan.dist) == Folding::NONE
+                || Spellings::default().find(&top, &asked, |_| true).as_ref() == Some(&asked)
+        };
+        if !is_file || sources.outputs.hides(name) || !dist.holds(&path) || !is_exact() {
             return Ok(None);
         }
         self.open(&path).map(Some).map_err(|error| self.failure(&path, &error))

@@ -122,7 +122,7 @@ struct Preview<'a> {
 impl Preview<'_> {
     fn run(&mut self) {
         let files = code_files::find(self.root.as_std(), &mut |_, _| {});
-        self.report(Findings::CodeFiles(files.iter().filter_map(|path| path.to_str().map(AbsPathBuf::new)).collect()));
+        self.report(Findings::CodeFiles(files.iter().filter_map(|path| AbsPathBuf::from_std(path).ok()).collect()));
 
         let (gathered, learner) = (Gathered::default(), Arc::new(Learner::default()));
         let strict = self.plan(self.options.clone(), &learner, &gathered);

@@ -6,7 +6,8 @@ pub(crate) mod scan;
 use foldhash::{HashMap, HashSet};
 use percent_encoding::percent_decode_str;
 use plet_compiler::{Diagnostic, Severity};
-use plet_stdlib::base::{Dest, DestBuf, FileKind, paths};
+use plet_stdlib::base::spelling::Folding;
+use plet_stdlib::base::{Dest, DestBuf, FileKind, paths, spelling};
 use plet_stdlib::language::urls;
 
 use super::addresses::{self, Way};
@@ -44,11 +45,19 @@ impl Site {
         let scanned = parallel::map(&names, threads, || (), |(), dest| read(dest));
         let files: Vec<(&Dest, Page)> =
             names.into_iter().zip(scanned).filter_map(|(dest, page)| Some((dest, page?))).collect();
+        let is_exact = plan.sources.outputs.folding(&plan.dist) == Folding::NONE;
         let has_file = |dest: &Dest| {
             plan.sources.root.status(&plan.output_name(dest)).is_ok_and(|status| status.kind == Some(FileKind::File))
+                && (is_exact || spelling_of(plan, dest).as_deref() == Some(dest))
         };
         check(plan, &files, &has_file, &self.options.ignored_links, listener)
     }
+}
+
+/// How the output folder spells `dest`, if it has it in any spelling.
+fn spelling_of(plan: &Build, dest: &Dest) -> Option<DestBuf> {
+    let dist = plan.sources.path_of(&plan.dist);
+    dist.dest_of(&plan.sources.spelling(&dist, &dist.descend(dest))?).map(Dest::to_owned)
 }
 
 /// Tells whether the output has a file.
@@ -140,9 +149,14 @@ impl Checker<'_> {
         let Some(dest) = urls::within_root(root, &path) else {
             return broken(format!("is outside ROOT_PATH ({root})"));
         };
-        let exists = |(dest, _): &(DestBuf, Way)| self.pages.contains_key(&**dest) || (self.has_file)(dest);
-        let Some((target, way)) = addresses::candidates(&dest, &path).into_iter().find(exists) else {
-            return broken("does not exist".into());
+        let exists = |dest: &Dest| self.pages.contains_key(dest) || (self.has_file)(dest);
+        let candidates = || addresses::candidates(&dest, &path).into_iter();
+        let Some((target, way)) = candidates().find(|(dest, _)| exists(dest)) else {
+            let misspelled = candidates().find_map(|(dest, _)| {
+                let found = spelling_of(self.plan, &dest).filter(|found| exists(found))?;
+                Some(format!("matches {found} only if {} is ignored", spelling::difference(&dest, &found)))
+            });
+            return broken(misspelled.unwrap_or_else(|| "does not exist".into()));
         };
         let anchor = anchor.split(":~:").next().unwrap_or(anchor);
         let fault = self.pages.get(&*target).and_then(|page| match &page.redirect {

@@ -49,14 +49,9 @@ pub struct Child {
 
 impl Child {
     pub fn start(is_cancelled: &dyn Fn() -> bool) -> io::Result<Child> {
-        let (channel, theirs) = platform::channel(PATIENCE)?;
-        // The command holds the child's end open. It is dropped at once, or we would not see the child die.
-        let process = platform::same_program()?
-            .arg(ARGUMENT)
-            .stdin(theirs)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()?;
+        let mut command = platform::same_program()?;
+        command.arg(ARGUMENT).stderr(Stdio::null());
+        let (process, channel) = platform::start_with_channel(command, PATIENCE)?;
         let mut child = Child { process, channel: BufReader::new(channel), is_spent: false };
         match wire::receive(&mut child.channel, is_cancelled)? {
             (Kind::Greeting, words) if words == GREETING.as_bytes() => Ok(child),

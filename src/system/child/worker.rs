@@ -1,6 +1,6 @@
 //! The child's side. One thread works on requests, and the main thread ends the process if that goes too far.
 //!
-//! A child dies with its parent: one that waits finds the channel closed, and one that works has a new parent.
+//! A child dies with its parent: one that waits finds the channel closed, and one that works is watched for that.
 
 use std::io::{self, BufReader};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,7 +13,8 @@ use plet_stdlib::base::Ask;
 
 use super::wire::{self, Kind};
 use super::{ARGUMENT, Budget, Exit, GREETING};
-use crate::system::{lock, platform};
+use crate::system::lock;
+use crate::system::platform::{self, Parent};
 
 /// Gives the output for a request, or `None` if it does not understand it.
 pub type Handler = fn(&[u8], Ask<'_>) -> Option<Vec<u8>>;
@@ -40,7 +41,7 @@ pub fn is_child() -> bool {
 /// Works on the parent's requests, on a stack of `stack` bytes, until the parent is gone.
 pub fn serve(handler: Handler, stack: usize) -> ! {
     platform::forbid_core_dumps();
-    let (parent, watcher) = (platform::parent_id(), thread::current());
+    let (parent, watcher) = (Parent::current(), thread::current());
     let worker = thread::Builder::new().stack_size(stack).spawn(move || {
         let outcome = catch_unwind(AssertUnwindSafe(|| work(handler, &watcher)));
         exit(if let Ok(Err(_)) = outcome { Exit::Orphaned } else { Exit::Panicked })
@@ -48,7 +49,7 @@ pub fn serve(handler: Handler, stack: usize) -> ! {
     if worker.is_err() {
         exit(Exit::OutOfMemory);
     }
-    watch(parent)
+    watch(&parent)
 }
 
 fn exit(why: Exit) -> ! {
@@ -74,10 +75,10 @@ fn work(handler: Handler, watcher: &Thread) -> io::Result<()> {
     }
 }
 
-fn watch(parent: u32) -> ! {
+fn watch(parent: &Parent) -> ! {
     loop {
         thread::sleep(WATCH_INTERVAL);
-        if platform::parent_id() != parent {
+        if parent.is_gone() {
             exit(Exit::Orphaned);
         }
         let is_idle = lock(&RUNNING).as_mut().map(Running::enforce_budget).is_none();

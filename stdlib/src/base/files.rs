@@ -7,11 +7,11 @@ use plet_compiler::bytecode::Opcode;
 use plet_compiler::{Problem, Program, Span, Syntax};
 use plet_vm::{Error, ErrorKind, Finished, Library, Module, Object, Result, Setup, Value, Vm, symbol};
 
-use super::{AbsPath, AbsPathBuf, Name, NameBuf, describe, host, text};
+use super::{AbsPath, AbsPathBuf, Name, NameBuf, describe, host, text, volumes};
 
 /// The absolute path that `path` means to the running code, which is relative to that code's own file.
 pub fn resolve(vm: &mut Vm, path: &str) -> AbsPathBuf {
-    if path.starts_with('/') {
+    if volumes::is_absolute(path) {
         vm.heap.observe_prefix();
     }
     match vm.current_module() {

@@ -185,9 +185,18 @@ impl Host for Sealed {}
 
 /// An I/O error in words, without its number.
 pub fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
+    // Windows has long sentences in the user's language for the commonest errors.
+    let text = match error.kind() {
+        _ if !cfg!(windows) || error.raw_os_error().is_none() => error.to_string(),
+        io::ErrorKind::NotFound => "no such file or directory".into(),
+        io::ErrorKind::AlreadyExists => "file exists".into(),
+        io::ErrorKind::PermissionDenied | io::ErrorKind::NotADirectory | io::ErrorKind::DirectoryNotEmpty => {
+            error.kind().to_string()
+        }
+        _ => error.to_string(),
+    };
     match text.split_once(" (os error") {
-        Some((words, _)) => words.to_lowercase(),
+        Some((words, _)) => words.trim_end_matches('.').to_lowercase(),
         None => text,
     }
 }

@@ -9,7 +9,9 @@ pub mod options;
 pub mod paths;
 mod places;
 mod slug;
+pub mod spelling;
 pub mod text;
+pub mod volumes;
 
 pub(crate) use host::Hosts;
 pub use host::{Ask, FileKind, Host, NamedFiles, Ran, Sealed, Stopped, cached, describe, extension, host, refused};

@@ -8,17 +8,20 @@
 //!
 //! All have `/` between their parts, and no `.` or empty part. Each is to its `Buf` as `str` is to `String`, and can be
 //! read as a `str`. Text becomes one only through `new`, which trusts its caller, or through a conversion here.
+//! On Windows an [`AbsPath`] starts with a [volume](super::volumes), as in `C:/site`.
 
 use std::borrow::Borrow;
-use std::fmt;
 use std::ops::Deref;
+use std::path::Path;
+use std::{fmt, io};
 
 use bincode::de::BorrowDecoder;
 use bincode::error::DecodeError;
 use bincode::{BorrowDecode, Decode, Encode};
 use ref_cast::{RefCastCustom, ref_cast_custom};
 
-use super::paths;
+use super::spelling::unfit_for_windows;
+use super::{paths, volumes};
 
 macro_rules! place {
     ($(#[$doc:meta])* $borrowed:ident, $owned:ident) => {
@@ -40,7 +43,8 @@ macro_rules! place {
 
             /// The folder that holds it.
             pub fn parent(&self) -> &$borrowed {
-                $borrowed::new(paths::parent(self))
+                let (volume, rest) = volumes::split(self);
+                $borrowed::new(&self[..volume.len() + paths::parent(rest).len()])
             }
 
             /// Whether `other` is this, or lies below it.
@@ -134,12 +138,39 @@ impl AbsPath {
 
     /// What `path` means in this folder. It may be absolute, and may hold `.` and `..`.
     pub fn join(&self, path: &str) -> AbsPathBuf {
-        AbsPathBuf(paths::join(self, path))
+        match volumes::absolute(path) {
+            Some(absolute) => {
+                let (volume, rest) = volumes::split(&absolute);
+                AbsPathBuf(volume.to_owned() + &paths::join("/", rest))
+            }
+            None => self.join_on_volume(path),
+        }
     }
 
-    /// The name of `path`, if this is the source root.
+    /// Like [`AbsPath::join`], for text that starts at this folder even if it looks absolute, as that of a link may.
+    pub fn descend(&self, path: &str) -> AbsPathBuf {
+        self.join_on_volume(path.trim_start_matches('/'))
+    }
+
+    fn join_on_volume(&self, path: &str) -> AbsPathBuf {
+        match volumes::split(self) {
+            ("", _) => AbsPathBuf(paths::join(self, path)),
+            (volume, rest) => AbsPathBuf(volume.to_owned() + &paths::join(rest, path)),
+        }
+    }
+
+    /// The folder that holds it; `None` for the top of a disk.
+    pub fn above(&self) -> Option<&AbsPath> {
+        (volumes::split(self).1.len() > 1).then(|| self.parent())
+    }
+
+    /// The name of `path`, if this is the source root. One on another volume can only be named in full.
     pub fn name_of(&self, path: &AbsPath) -> NameBuf {
-        self.name_inside(path).map_or_else(|| NameBuf(paths::relative(self, path)), Name::to_owned)
+        let outside = || match (volumes::split(self), volumes::split(path)) {
+            ((own, base), (other, rest)) if own == other => NameBuf(paths::relative(base, rest)),
+            _ => NameBuf(path.0.into()),
+        };
+        self.name_inside(path).map_or_else(outside, Name::to_owned)
     }
 
     /// Like [`AbsPath::name_of`] without allocating, for a path that lies below this folder.
@@ -152,8 +183,23 @@ impl AbsPath {
         paths::below(self, path).filter(|dest| !dest.is_empty()).map(Dest::new)
     }
 
-    pub fn as_std(&self) -> &std::path::Path {
-        self.0.as_ref()
+    /// Windows would take `a/..\..\b`, `a:stream` or `NUL` for something that this path does not name. Such a path
+    /// becomes one that every call refuses.
+    pub fn as_std(&self) -> &Path {
+        let is_unfit = cfg!(windows) && unfit_for_windows(volumes::split(self).1).is_some();
+        Path::new(if is_unfit { "\0" } else { &self.0 })
+    }
+}
+
+impl AbsPathBuf {
+    /// An absolute path that the system has given.
+    pub fn from_std(path: &Path) -> io::Result<AbsPathBuf> {
+        let fault = |fault: &str| io::Error::new(io::ErrorKind::InvalidData, format!("the path {path:?} {fault}"));
+        let text = path.to_str().ok_or_else(|| fault("is not valid UTF-8"))?;
+        match volumes::is_absolute(text) {
+            true => Ok(AbsPath::TOP.join(text)),
+            false => Err(fault("starts at no drive or share")),
+        }
     }
 }
 

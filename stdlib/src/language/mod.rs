@@ -3,7 +3,7 @@
 pub mod collections;
 mod core;
 mod encodings;
-mod exec;
+pub mod exec;
 mod inspect;
 pub mod json;
 mod numbers;

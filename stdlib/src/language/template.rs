@@ -117,7 +117,7 @@ fn find_layout(vm: &mut Vm, layout: Value, wraps: &[Arc<Module>]) -> Result<Arc<
     let wrong =
         || Error::new(format!("LAYOUT must be the path of a template, not a value of type {}", layout.type_name()));
     let name = String::convert(vm, layout).ok_or_else(wrong)?;
-    if name.starts_with('/') {
+    if crate::base::volumes::is_absolute(&name) {
         vm.heap.observe_prefix();
     }
     let (setter, host) = (&wraps[wraps.len() - 1], host(vm));

@@ -7,7 +7,7 @@ use bincode::{Decode, Encode};
 use plet_vm::{Digest, Vm};
 
 use super::source::ContentHost;
-use crate::base::{AbsPath, DestBuf, NameBuf, Sealed, extension, refused};
+use crate::base::{AbsPath, AbsPathBuf, DestBuf, NameBuf, Sealed, extension, refused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Encode, Decode)]
 pub enum ImageFormat {
@@ -113,6 +113,11 @@ pub trait SiteHost: ContentHost {
     /// Makes these copies of an image now, to learn whether they can be made.
     fn try_copies(&self, _path: &AbsPath, _copies: &[Resize]) -> io::Result<()> {
         Ok(())
+    }
+
+    /// The source that `path` names only if case, or the Unicode form of accents, is ignored.
+    fn other_spelling(&self, _path: &AbsPath) -> Option<AbsPathBuf> {
+        None
     }
 
     fn publish(&self, _asset: Asset) {}

@@ -16,6 +16,11 @@ use std::sync::Mutex;
 
 pub const PLET: &str = env!("CARGO_BIN_EXE_plet");
 
+/// What stands in for [`PLET`] in a [`Folder`] when `.ci/windows` runs the tests: a script that starts it under Wine.
+pub fn windows_program() -> Option<String> {
+    std::env::var("PLET_PROGRAM").ok()
+}
+
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -104,8 +109,9 @@ impl Folder {
     }
 
     pub fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
-        command.current_dir(self.path()).env("TZ", "UTC").env("NO_COLOR", "1").env("PLET", PLET).stdin(Stdio::null());
+        let plet = windows_program().unwrap_or_else(|| PLET.into());
+        let mut command = Command::new(if program == PLET { &plet } else { program });
+        command.current_dir(self.path()).env("TZ", "UTC").env("NO_COLOR", "1").env("PLET", plet).stdin(Stdio::null());
         command
     }
 

@@ -6,7 +6,8 @@ mod words;
 use plet_vm::{Error, Result, Str, Value, Vm};
 
 use crate::base::native::{Rest, Written, natives, written};
-use crate::base::{NamedFiles, describe, host};
+use crate::base::{NamedFiles, describe, host, volumes};
+pub use words::plain_words;
 
 natives!(
     /// The text of a value in single quotes, which a shell reads as one word with no special characters.
@@ -41,7 +42,7 @@ natives!(
             texts.extend(str::from_utf8(vm.heap.bytes(text)).map(String::from));
         }
         let root = host.root().as_str();
-        if line.contains(root) || texts.iter().any(|text| text.starts_with('/') || text.contains(root)) {
+        if line.contains(root) || texts.iter().any(|text| volumes::is_absolute(text) || text.contains(root)) {
             vm.heap.observe_prefix();
         }
         run(vm, command, &arguments.0, Some(&named::files(&*host, &line, &texts)))
@@ -57,7 +58,8 @@ natives!(
     }
 );
 
-fn quoted(text: &[u8]) -> Vec<u8> {
+/// `text` as one word of a shell line.
+pub fn quoted(text: &[u8]) -> Vec<u8> {
     let parts: Vec<&[u8]> = text.split(|&byte| byte == b'\'').collect();
     [b"'", &parts.join(&b"'\\''"[..])[..], b"'"].concat()
 }

@@ -50,9 +50,43 @@ pub fn split(line: &str) -> Vec<Word> {
     words
 }
 
+/// The words of a line that is only a program and its arguments; `None` if a shell would do more with it.
+pub fn plain_words(line: &str) -> Option<Vec<String>> {
+    let (mut words, mut word, mut quote) = (Vec::new(), None::<String>, None);
+    let mut characters = line.trim_matches([' ', '\t', '\n']).chars().peekable();
+    while let Some(character) = characters.next() {
+        match (quote, character) {
+            (Some(open), _) if character == open => quote = None,
+            (Some('"'), '$' | '`') => return None,
+            (None, '\\') => word.get_or_insert_default().push(characters.next().filter(|next| *next != '\n')?),
+            (Some('"'), '\\') => {
+                let escaped = characters.next_if(|next| "\"\\$`".contains(*next));
+                word.get_or_insert_default().push(escaped.unwrap_or('\\'));
+            }
+            (None, '\'' | '"') => (quote, word) = (Some(character), Some(word.unwrap_or_default())),
+            (None, ' ' | '\t') => words.extend(word.take()),
+            (None, '#' | '~') if word.is_none() => return None,
+            (None, '=') if words.is_empty() => return None,
+            (None, _) if "|&;<>()$`*?[\n".contains(character) => return None,
+            _ => word.get_or_insert_default().push(character),
+        }
+    }
+    words.extend(word);
+    quote.is_none().then_some(words)
+}
+
 #[cfg(test)]
 mod tests {
-    use super::{Role, split};
+    use super::{Role, plain_words, split};
+
+    #[test]
+    fn only_a_line_of_plain_words_needs_no_shell() {
+        let words = plain_words(r#" git  --format=%cI '' 'it'\''s $5 & *' "a\"\b"c#"#).unwrap();
+        assert_eq!(words, ["git", "--format=%cI", "", "it's $5 & *", r#"a"\bc#"#]);
+        for line in ["a | b", "a > b", "a\nb", "a *.md", "a \"$B\"", "A=1 b", "a ~/b", "a # b", "a 'b"] {
+            assert_eq!(plain_words(line), None, "{line}");
+        }
+    }
 
     #[test]
     fn quotes_join_and_operators_part() {

@@ -178,7 +178,7 @@ fn parsed_body(vm: &Vm, file: &ContentFile) -> Result<Body> {
 fn include(vm: &mut Vm, from: &AbsPath, written: &str, tree: &mut Tree, including: &mut Including) -> Result<()> {
     let host = host(vm);
     let base = if written.starts_with('/') { host.root() } else { from.parent() };
-    let path = base.join(written.trim_start_matches('/'));
+    let path = base.descend(written);
     let (name, includer) = (files::name_of(vm, &path), files::name_of(vm, from));
     including.count += 1;
     let fault = if including.count > MAX_INCLUDES {

@@ -190,6 +190,7 @@ impl Image {
     pub fn picture(&self, vm: &mut Vm) -> Option<Picture> {
         let host = site_host(vm);
         let (path, _) = links::target(host.root(), Name::new(&self.file), &self.src)?;
+        let path = links::other_spelling(vm, Name::new(&self.file), &self.src, &path).unwrap_or(path);
         let name = host.root().name_inside(&path)?;
         if host.kind(&path) != Some(FileKind::File) || !host.is_inside_root(&path) {
             return None;

@@ -12,7 +12,7 @@ use crate::base::native::{Marked, Node, Parameter, field, natives};
 use crate::html::serialize::{Style, serialize};
 use crate::language::collections::kept_items;
 pub use css::css_urls;
-pub(crate) use resolve::{ASSETS, Root, map_srcset, resolve, target};
+pub(crate) use resolve::{ASSETS, Root, map_srcset, other_spelling, resolve, target};
 pub use resolve::{decode_attribute, locate, srcset_urls};
 
 natives!(

@@ -7,7 +7,7 @@ use plet_vm::{Object, Result, Vm, symbol};
 use super::drafts::is_draft;
 use super::handlers::{self, Answer};
 use crate::base::native::{display, setting};
-use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Host, Name, paths, text};
+use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Host, Name, paths, spelling, text};
 use crate::html::tree::{Token, Tree};
 use crate::language::urls::{Ending, encode_path, has_scheme, under_root};
 use crate::site::host::{Asset, site_host};
@@ -75,18 +75,37 @@ pub(crate) fn target<'a>(root: &AbsPath, source: &Name, link: &'a str) -> Option
     let link = Some(link.trim_ascii()).filter(|link| is_local(link.as_bytes()) && !link.starts_with('/'))?;
     let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
     let decoded = percent_decode_str(path).decode_utf8().unwrap_or(path.into());
-    Some((root.join(source).parent().join(decoded.trim_start_matches('/')), suffix))
+    Some((root.join(source).parent().descend(&decoded), suffix))
+}
+
+/// The file that `link` names only in another spelling, as `path`. It counts on every system, with a warning.
+pub(crate) fn other_spelling(vm: &mut Vm, source: &Name, link: &str, path: &AbsPath) -> Option<AbsPathBuf> {
+    let host = site_host(vm);
+    let found = host.other_spelling(path)?;
+    let (name, what) = (host.root().name_of(&found), spelling::difference(path, &found));
+    warn(vm, source, link, &format!("matches {name} only if {what} is ignored"));
+    Some(found)
 }
 
 fn resolve_link(vm: &mut Vm, link: &str, source: &Name, root: Root) -> Result<String> {
     if !is_local(link.as_bytes()) {
         return Ok(link.into());
     }
+    let target = target(site_host(vm).root(), source, link);
+    resolve_target(vm, link, source, root, target)
+}
+
+fn resolve_target(
+    vm: &mut Vm,
+    link: &str,
+    source: &Name,
+    root: Root,
+    target: Option<(AbsPathBuf, &str)>,
+) -> Result<String> {
     let url = if root == Root::Url { setting(vm, symbol!("ROOT_URL"))? } else { None };
     let base: String =
         url.map_or_else(|| setting(vm, symbol!("ROOT_PATH")), |url| Ok(Some(url)))?.unwrap_or_else(|| "/".into());
     let host = site_host(vm);
-    let target = target(host.root(), source, link);
     match handlers::ask(vm, link.trim_ascii(), source, target.as_ref().map(|(path, _)| &**path))? {
         Answer::None => {}
         Answer::Address(address) if has_scheme(address.as_bytes()) => return Ok(address),
@@ -109,6 +128,9 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &Name, root: Root) -> Result<St
         }
         return Ok(Ending::of_setting(vm)?.address(Some(&base), &encode_path(&page)) + suffix);
     }
+    if let Some(found) = other_spelling(vm, source, link, &path) {
+        return resolve_target(vm, link, source, root, Some((found, suffix)));
+    }
     let fault = match (host.kind(&path), paths::below(host.root(), &path)) {
         (None, Some(_)) => "does not exist",
         (Some(FileKind::Folder), Some(_)) => "is a folder",
@@ -125,9 +147,13 @@ fn resolve_link(vm: &mut Vm, link: &str, source: &Name, root: Root) -> Result<St
 }
 
 fn left_as_written(vm: &mut Vm, source: &Name, link: &str, fault: &str) -> String {
+    warn(vm, source, link, fault);
+    link.into()
+}
+
+fn warn(vm: &mut Vm, source: &Name, link: &str, fault: &str) {
     let location = locate(&*site_host(vm), source, link);
     vm.report(Diagnostic { location, ..Diagnostic::warning(format!("{source} links to {link}, which {fault}")) });
-    link.into()
 }
 
 /// Where `link` is written in the file `source`. Trees keep no positions, so it is searched for.

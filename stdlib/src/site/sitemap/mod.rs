@@ -9,7 +9,7 @@ use super::content;
 use super::host::{Asset, site_host};
 use crate::base::native::{Function, Parameter, Written, field, natives, setting};
 use crate::base::options::warn_of_unknown;
-use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Name, files, host, paths};
+use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Name, files, host, paths, volumes};
 use crate::language::urls;
 use entries::strings;
 pub use entries::{Action, Entry, SiteMap, read};
@@ -30,7 +30,7 @@ natives!(
             }
             None => same_place_in_output(&path, &name)?,
         };
-        let place = dist.join(&place);
+        let place = dist.descend(&place);
         content::expect_output_folder(vm);
         let inside = match (host.kind(&source), dest) {
             (None, _) => return Err(Error::new(format!("add_static: there is no file or folder {name}"))),
@@ -227,9 +227,9 @@ fn dist_root(vm: &mut Vm) -> Result<AbsPathBuf> {
 
 /// Where a file goes that was named `given`, and is `name` from the source root.
 pub(crate) fn same_place_in_output(given: &str, name: &Name) -> Result<DestBuf> {
-    let as_given = DestBuf::checked(given).filter(|_| !given.starts_with('/'));
+    let as_given = DestBuf::checked(given).filter(|_| !volumes::is_absolute(given));
     as_given
-        .or_else(|| DestBuf::checked(name))
+        .or_else(|| DestBuf::checked(name).filter(|_| !volumes::is_absolute(name)))
         .ok_or_else(|| Error::new(format!("{name} is outside the source root, so it has no place in the output")))
 }
 
@@ -240,7 +240,7 @@ fn destination(vm: &mut Vm, path: &str) -> Result<(DestBuf, AbsPathBuf)> {
         return Err(Error::new(format!("{path:?} is not the name of a file"))
             .with_hint("end it with a name such as index.html"));
     }
-    let dest = dist_root(vm)?.join(&inside);
+    let dest = dist_root(vm)?.descend(&inside);
     Ok((inside, dest))
 }
 

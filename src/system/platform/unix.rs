@@ -1,4 +1,4 @@
-//! Every call that only Unix has. Another system needs its own version of this file, and of no other.
+//! The calls of Linux, macOS and the BSDs.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -8,37 +8,21 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
-use plet_stdlib::base::{AbsPath, FileKind};
+use plet_stdlib::base::{AbsPath, AbsPathBuf, FileKind};
 use rustix::fs::{Access, AtFlags, FileType, Mode, OFlags, Stat};
 use rustix::process::{Resource, Rlimit, Signal};
 use rustix::time::ClockId;
 
-/// Nanoseconds of Unix time.
-pub type Moment = i128;
+use super::{Identity, Metadata, Moment, Opening, SECOND};
 
-pub const SECOND: Moment = 1_000_000_000;
+pub const HAS_CHANGE_TIME: bool = true;
 
-/// Tells files and folders apart, however they are reached.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Identity {
-    pub device: u64,
-    pub number: u64,
-}
-
-/// What the system says of a file.
-pub struct Metadata {
-    /// `None` for a device, a pipe or an unfollowed link.
-    pub kind: Option<FileKind>,
-    pub size: u64,
-    pub identity: Identity,
-    /// Of its content. Programs can set this.
-    pub modified: Moment,
-    /// Of anything about it. Programs cannot.
-    pub changed: Moment,
-}
+/// Linux can only watch folder by folder, so a whole tree would cost a watch for each folder of the output too.
+#[cfg(feature = "cli")]
+pub const WATCHES_TREES: bool = false;
 
 #[allow(clippy::unnecessary_cast, reason = "the field types differ between systems")]
 fn metadata(stat: Stat) -> Metadata {
@@ -59,21 +43,12 @@ pub fn metadata_of(file: &File) -> io::Result<Metadata> {
     Ok(metadata(rustix::fs::fstat(file)?))
 }
 
-#[derive(Clone, Copy)]
-pub enum Opening {
-    Read,
-    /// Fails if anything is there already, a symbolic link included.
-    Create,
-    /// Reads and writes an existing file. A symbolic link is refused.
-    Update,
-}
-
 /// An open folder. A path that is not absolute starts here, which spares the system the walk from `/`.
-pub struct Folder(File);
+pub struct Folder(File, AbsPathBuf);
 
 impl Folder {
     pub fn open(path: &AbsPath) -> io::Result<Folder> {
-        File::open(path.as_std()).map(Folder)
+        Ok(Folder(File::open(path.as_std())?, path.to_owned()))
     }
 
     pub fn metadata(&self, path: &str) -> io::Result<Metadata> {
@@ -108,6 +83,10 @@ impl Folder {
 
     pub fn remove_empty_folder(&self, path: &str) -> io::Result<()> {
         Ok(rustix::fs::unlinkat(&self.0, path, AtFlags::REMOVEDIR)?)
+    }
+
+    pub fn remove_tree(&self, path: &str) -> io::Result<()> {
+        std::fs::remove_dir_all(self.1.join(path).as_std())
     }
 
     pub fn rename(&self, from: &str, to: &str) -> io::Result<()> {
@@ -152,20 +131,30 @@ pub fn same_program() -> io::Result<Command> {
 /// One end of a two-way connection between a process and its child.
 pub type Channel = UnixStream;
 
-/// The parent's end, where a read gives up after `patience`, and the child's end, to be its standard input.
-pub fn channel(patience: Duration) -> io::Result<(Channel, Stdio)> {
+/// Starts a child, and gives our end of a channel to it, where a read gives up after `patience`.
+pub fn start_with_channel(mut command: Command, patience: Duration) -> io::Result<(Child, Channel)> {
     let (ours, theirs) = UnixStream::pair()?;
     ours.set_read_timeout(Some(patience))?;
-    Ok((ours, OwnedFd::from(theirs).into()))
+    // The command holds the child's end open. It is dropped here, or we would not see the child die.
+    Ok((command.stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).spawn()?, ours))
 }
 
 pub fn channel_to_parent() -> io::Result<Channel> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
 }
 
-/// It changes when the parent dies.
-pub fn parent_id() -> u32 {
-    std::os::unix::process::parent_id()
+/// The process that started this one.
+pub struct Parent(u32);
+
+impl Parent {
+    pub fn current() -> Parent {
+        Parent(std::os::unix::process::parent_id())
+    }
+
+    /// An orphan gets a new parent.
+    pub fn is_gone(&self) -> bool {
+        Parent::current().0 != self.0
+    }
 }
 
 /// How long this process has had a processor. Waiting for one does not count.
@@ -190,9 +179,9 @@ pub fn has_crashed(status: ExitStatus) -> bool {
     [Signal::ABORT, Signal::SEGV, Signal::BUS].iter().any(|signal| status.signal() == Some(signal.as_raw()))
 }
 
-/// A shell that runs `line` with no standard input. It holds `lock` for as long as it lives, even if we are killed, but
-/// does not hand it on: a daemon that the line starts would hold it for ever.
-pub fn shell(line: &[u8], lock: Option<&File>) -> io::Result<Command> {
+/// A shell that runs `line` in `folder`, with no standard input. It holds `lock` for as long as it lives, even if we
+/// are killed, but does not hand it on: a daemon that the line starts would hold it for ever.
+pub fn shell(line: &[u8], folder: &AbsPath, lock: Option<&File>) -> io::Result<Command> {
     let (mut shell, line) = (Command::new("sh"), OsStr::from_bytes(line));
     match lock {
         Some(lock) => {
@@ -201,6 +190,7 @@ pub fn shell(line: &[u8], lock: Option<&File>) -> io::Result<Command> {
         }
         None => shell.arg("-c").arg(line).stdin(Stdio::null()),
     };
+    shell.current_dir(folder.as_std());
     Ok(shell)
 }
 
@@ -209,9 +199,11 @@ pub fn shell(line: &[u8], lock: Option<&File>) -> io::Result<Command> {
 pub mod ownership {
     use std::fs::{File, Metadata};
     use std::os::unix::fs::{MetadataExt, fchown};
+    use std::path::Path;
 
-    pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-        (a.dev(), a.ino()) == (b.dev(), b.ino())
+    pub fn is_same_file(a: &Path, b: &Path) -> bool {
+        let identity = |path: &Path| path.metadata().map(|file| (file.dev(), file.ino())).ok();
+        identity(a).is_some_and(|a| Some(a) == identity(b))
     }
 
     /// Only root may give a file away, and anyone else's is theirs already, so this cannot fail.
