@@ -58,6 +58,7 @@ fn paths_may_be_longer_than_260_characters() {
 fn an_output_that_windows_cannot_name_is_an_error() {
     for (name, fault) in [
         (r"..\\..\\out.txt", r"Windows allows no `\` in a name"),
+        (r"a\\b.txt", r"Windows allows no `\` in a name"),
         ("C:out.txt", "Windows allows no `:` in a name"),
         ("Z:/out.txt", "Windows allows no `:` in a name"),
         ("a.txt:stream", "Windows allows no `:` in a name"),
@@ -77,7 +78,17 @@ fn an_output_that_windows_cannot_name_is_an_error() {
 fn no_spelling_leads_out_of_a_confined_site() {
     let folder = site("");
     let whole = on_drive(folder.join("secret.txt")).replace('\\', r"\\");
-    for name in [r"..\\secret.txt", r"a/..\\..\\secret.txt", "Z:../secret.txt", ".. /secret.txt", "CON", &whole] {
+    let (inner, slashed) = (format!("./{whole}"), format!("./Z:{}", folder.join("secret.txt").display()));
+    for name in [
+        &inner,
+        &slashed,
+        r"..\\secret.txt",
+        r"a/..\\..\\secret.txt",
+        "Z:../secret.txt",
+        ".. /secret.txt",
+        "CON",
+        &whole,
+    ] {
         folder.write("site/index.plet", format!("error(read('{name}'))"));
         folder.plet(&["-C", "site", "build", "--no-exec"]).fails_with("cannot read");
     }

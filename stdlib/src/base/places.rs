@@ -12,7 +12,7 @@
 
 use std::borrow::Borrow;
 use std::ops::Deref;
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 use std::{fmt, io};
 
 use bincode::de::BorrowDecoder;
@@ -167,7 +167,10 @@ impl AbsPath {
     /// The name of `path`, if this is the source root. One on another volume can only be named in full.
     pub fn name_of(&self, path: &AbsPath) -> NameBuf {
         let outside = || match (volumes::split(self), volumes::split(path)) {
-            ((own, base), (other, rest)) if own == other => NameBuf(paths::relative(base, rest)),
+            ((own, base), (other, rest)) if own == other => match paths::relative(base, rest) {
+                name if volumes::absolute(&name).is_some() => NameBuf(format!("./{name}")),
+                name => NameBuf(name),
+            },
             _ => NameBuf(path.0.into()),
         };
         self.name_inside(path).map_or_else(outside, Name::to_owned)
@@ -175,7 +178,8 @@ impl AbsPath {
 
     /// Like [`AbsPath::name_of`] without allocating, for a path that lies below this folder.
     pub fn name_inside<'a>(&self, path: &'a AbsPath) -> Option<&'a Name> {
-        paths::below(self, path).filter(|name| !name.is_empty()).map(Name::new)
+        // The `D:/a` of `C:/site/D:/a` would be taken for another file.
+        paths::below(self, path).filter(|name| !name.is_empty() && volumes::absolute(name).is_none()).map(Name::new)
     }
 
     /// The place of `path`, if this is the output folder and `path` lies below it.
@@ -196,8 +200,9 @@ impl AbsPathBuf {
     pub fn from_std(path: &Path) -> io::Result<AbsPathBuf> {
         let fault = |fault: &str| io::Error::new(io::ErrorKind::InvalidData, format!("the path {path:?} {fault}"));
         let text = path.to_str().ok_or_else(|| fault("is not valid UTF-8"))?;
-        match volumes::is_absolute(text) {
-            true => Ok(AbsPath::TOP.join(text)),
+        let text = text.replace(MAIN_SEPARATOR, "/");
+        match volumes::absolute(&text).is_some() || !cfg!(windows) {
+            true => Ok(AbsPath::TOP.join(&text)),
             false => Err(fault("starts at no drive or share")),
         }
     }

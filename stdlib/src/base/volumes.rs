@@ -8,7 +8,8 @@ pub fn split(path: &str) -> (&str, &str) {
     path.split_at(if cfg!(windows) { length(path) } else { 0 })
 }
 
-/// `path` with a volume as [`split`] knows it, if this is Windows and it is absolute there, in any spelling.
+/// `path` with a volume as [`split`] knows it, if this is Windows and it is absolute there, in any spelling. One
+/// that starts in that form already is left alone: a backslash further on may have come with a name, and parts nothing.
 pub fn absolute(path: &str) -> Option<String> {
     if cfg!(windows) { respell(path) } else { None }
 }
@@ -24,13 +25,17 @@ fn length(path: &str) -> usize {
     }
     // `//./` and `//?/` lead to devices.
     let mut parts = path.strip_prefix("//").unwrap_or_default().split('/');
-    let mut name = || parts.next().filter(|part| !matches!(*part, "" | "." | ".." | "?")).map(str::len);
+    let is_name = |part: &&str| !matches!(*part, "" | "." | ".." | "?") && !part.contains('\\');
+    let mut name = || parts.next().filter(is_name).map(str::len);
     name().zip(name()).map_or(0, |(server, share)| server + share + 3)
 }
 
 fn respell(path: &str) -> Option<String> {
     if !matches!(path.as_bytes(), [_, b':', ..] | [b'/' | b'\\', b'/' | b'\\', ..]) {
         return None;
+    }
+    if length(path) > 0 {
+        return Some(path.into());
     }
     let path = path.replace('\\', "/");
     let mut path = match path.strip_prefix("//?/") {
@@ -49,6 +54,7 @@ mod tests {
     fn drives_and_shares_have_one_spelling() {
         for (written, volume, rest) in [
             (r"c:\site\a.md", "C:", "/site/a.md"),
+            (r"C:/site/..\a", "C:", r"/site/..\a"),
             (r"\\?\D:\", "D:", "/"),
             (r"\\box\web\site", "//box/web", "/site"),
             (r"\\?\UNC\box\web", "//box/web", ""),
