@@ -1,4 +1,4 @@
-//! The text of numbers.
+//! The text of numbers, and quick ways to write short text.
 
 static DIGIT_PAIRS: [[u8; 2]; 100] = {
     let (mut pairs, mut number) = ([[0; 2]; 100], 0);
@@ -15,14 +15,24 @@ pub fn write_int(out: &mut Vec<u8>, value: i64) {
     fn any(out: &mut Vec<u8>, value: i64) {
         out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
     }
-    if out.capacity() - out.len() < 2 {
-        return any(out, value);
-    }
-    match value as u64 {
-        digit @ ..10 => out.extend_from_slice(&[b'0' + digit as u8]),
-        pair @ ..100 => out.extend_from_slice(&DIGIT_PAIRS[pair as usize]),
-        _ => any(out, value),
-    }
+    write_small_int(out, value).unwrap_or_else(|| any(out, value));
+}
+
+/// Writes an int of one or two digits, if `out` has room.
+#[inline(always)]
+pub(crate) fn write_small_int(out: &mut Vec<u8>, value: i64) -> Option<()> {
+    let &[tens, ones] = DIGIT_PAIRS.get(usize::try_from(value).ok()?)?;
+    if value < 10 { write_padded(out, &[ones, 0], 1) } else { write_padded(out, &[tens, ones], 2) }
+}
+
+/// Writes the first `len` of `bytes`, if `out` has room for all of them. A copy of fixed size is a move or two, where one
+/// of any size is a call.
+#[inline(always)]
+pub(crate) fn write_padded<const SIZE: usize>(out: &mut Vec<u8>, bytes: &[u8; SIZE], len: usize) -> Option<()> {
+    let end = (out.capacity() - out.len() >= SIZE).then_some(out.len() + len)?;
+    out.extend_from_slice(bytes);
+    out.truncate(end);
+    Some(())
 }
 
 /// Writes `value` as C's `%g` does: six significant digits, and an exponent only when it is very large or small.

@@ -1,5 +1,6 @@
 //! Arrays. Both ends grow and shrink in constant time.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 
 use super::{CELL_BYTES, Heap};
@@ -16,12 +17,12 @@ impl Heap {
     }
 
     /// Like [`Heap::array`], and faster for a few items.
-    #[inline(never)]
-    pub(crate) fn array_of(&mut self, items: &[Value]) -> Array {
+    #[inline]
+    pub(crate) fn array_of(&mut self, items: &[Cell<Value>]) -> Array {
         self.charge(CELL_BYTES + size_of_val(items));
         let (number, cell) = self.local.arrays.allocate();
         cell.reserve_exact(items.len());
-        items.iter().for_each(|&item| cell.push_back(item));
+        items.iter().for_each(|item| cell.push_back(item.get()));
         Array::new(number)
     }
 
@@ -82,13 +83,15 @@ impl Heap {
         fn growing(heap: &mut Heap, array: Array, item: Value) {
             heap.items_mut(array, 1).push_back(item);
         }
-        match self.local.arrays.get_mut(array.index()) {
-            Some(items) if items.len() != items.capacity() => {
-                items.push_back(item);
-                self.charge(size_of::<Value>());
-            }
-            _ => growing(self, array, item),
-        }
+        self.push_within_capacity(array, item).unwrap_or_else(|| growing(self, array, item));
+    }
+
+    /// Like [`Heap::push`], if the array is local and has room.
+    #[inline(always)]
+    pub(crate) fn push_within_capacity(&mut self, array: Array, item: Value) -> Option<()> {
+        self.local.arrays.get_mut(array.index()).filter(|items| items.len() != items.capacity())?.push_back(item);
+        self.charge(size_of::<Value>());
+        Some(())
     }
 
     #[cold]

@@ -5,7 +5,7 @@ use super::slab::Slab;
 
 /// Longer strings are escaped when they are written, so that large texts are not held twice.
 const LONGEST_KEPT: usize = 1024;
-/// A copy of this fixed size is two moves, where one of any size is a call.
+/// Strings up to this size are written padded.
 const SHORT: usize = 32;
 
 #[derive(Clone, Copy)]
@@ -57,20 +57,14 @@ pub(crate) struct Padded<'a> {
 }
 
 impl Padded<'_> {
-    #[inline(never)]
+    #[inline]
     pub fn write(self, out: &mut Vec<u8>) {
-        #[cold]
-        #[inline(never)]
-        fn exactly(out: &mut Vec<u8>, text: &[u8]) {
-            out.extend_from_slice(text);
-        }
-        match self.text.first_chunk::<SHORT>() {
-            Some(padded) if self.len <= SHORT && out.capacity() - out.len() >= SHORT => {
-                let end = out.len() + self.len;
-                out.extend_from_slice(padded);
-                out.truncate(end);
-            }
-            _ => exactly(out, &self.text[..self.len]),
-        }
+        out.extend_from_slice(&self.text[..self.len]);
+    }
+
+    /// Like [`Padded::write`], if that takes no call.
+    #[inline(always)]
+    pub fn write_if_short(self, out: &mut Vec<u8>) -> Option<()> {
+        crate::text::write_padded(out, self.text.first_chunk::<SHORT>().filter(|_| self.len <= SHORT)?, self.len)
     }
 }

@@ -17,6 +17,13 @@ struct Indexed {
     hash: u32,
 }
 
+impl Indexed {
+    #[inline]
+    fn add_to(self, table: &mut HashTable<Indexed>) {
+        table.insert_unique(widen(self.hash), self, |other| widen(other.hash));
+    }
+}
+
 #[inline]
 fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
@@ -68,10 +75,7 @@ impl Index {
         }
         match self.direct_place(int_at(position)) {
             Some(place) => *place = position as u32 + 1,
-            None => {
-                let indexed = Indexed { position: position as u32, hash };
-                self.hashed.insert_unique(widen(hash), indexed, |other| widen(other.hash));
-            }
+            None => Indexed { position: position as u32, hash }.add_to(&mut self.hashed),
         }
     }
 
@@ -93,7 +97,7 @@ impl Index {
             for indexed in std::mem::take(&mut self.hashed) {
                 match self.direct_place(int_at(indexed.position as usize)) {
                     Some(place) => *place = indexed.position + 1,
-                    None => _ = kept.insert_unique(widen(indexed.hash), indexed, |other| widen(other.hash)),
+                    None => indexed.add_to(&mut kept),
                 }
             }
             self.hashed = kept;
@@ -111,8 +115,7 @@ impl Index {
     /// Follows the entries to their new positions. `direct` is given up, so that it never outgrows a table that shrinks.
     pub fn renumber(&mut self, moved: &[Option<u32>], hash_of: impl Fn(i64) -> u32) {
         for (int, place) in (0..).zip(std::mem::take(&mut self.direct)).filter(|&(_, place)| place > 0) {
-            let hash = hash_of(int);
-            self.hashed.insert_unique(widen(hash), Indexed { position: place - 1, hash }, |other| widen(other.hash));
+            Indexed { position: place - 1, hash: hash_of(int) }.add_to(&mut self.hashed);
         }
         self.hashed.retain(|indexed| moved[indexed.position as usize].inspect(|&to| indexed.position = to).is_some());
         self.hashed.shrink_to_fit(|indexed| widen(indexed.hash));

@@ -3,9 +3,9 @@
 //! A frozen object is observed key by key, even after it has been written to, so that setting one property does not
 //! make a page depend on all the others.
 
-use std::hint::cold_path;
+use std::cell::Cell;
 
-use super::table::{FEW_ENTRIES, Glance};
+use super::table::FEW_ENTRIES;
 use super::{CELL_BYTES, Entry, Heap, Key, Keys, Table, strings};
 use crate::observe::{Query, Subject};
 use crate::{Object, Result, Symbol, Value};
@@ -21,8 +21,8 @@ impl Heap {
     }
 
     /// An object with one of `values` for each of `names`, which are distinct indices into `symbols`.
-    pub(crate) fn record(&mut self, names: &[u32], symbols: &[Symbol], values: &[Value]) -> Object {
-        let fields = names.iter().zip(values).map(|(&name, &value)| (symbols[name as usize], value));
+    pub(crate) fn record(&mut self, names: &[u32], symbols: &[Symbol], values: &[Cell<Value>]) -> Object {
+        let fields = names.iter().zip(values).map(|(&name, value)| (symbols[name as usize], value.get()));
         if names.len() > FEW_ENTRIES {
             return self.object(fields);
         }
@@ -175,36 +175,21 @@ impl Heap {
         }
     }
 
-    /// Like [`Heap::raw_field`], with a look at the position `guess` first.
+    /// Like [`Heap::raw_field`], if the field is found without a call. It is sought at the position `guess` first.
     #[inline(always)]
-    pub(crate) fn guessed_field(&mut self, object: Object, name: Symbol, guess: u8) -> Option<Value> {
-        #[inline(never)]
-        fn search(heap: &mut Heap, object: Object, name: Symbol) -> Option<Value> {
-            heap.raw_field(object, name)
+    pub(crate) fn field_at_a_glance(&self, object: Object, name: Symbol, guess: u8) -> Option<Value> {
+        match self.local.objects.get(object.index()) {
+            Some(table) => table.entries.get(table.glance(name, guess)?).map(|entry| entry.value),
+            None => self.shared_field_at_a_glance(object, name),
         }
-        match self.local.objects.get(object.index()).map(|table| table.glance(name, guess)) {
-            Some(Glance::Found(_, entry)) => return Some(entry.value),
-            Some(Glance::Absent) => return None,
-            Some(Glance::Unsure) => {}
-            None => {
-                cold_path();
-                return self.foreign_field(object, name);
-            }
-        }
-        cold_path();
-        search(self, object, name)
     }
 
+    /// Likewise, for writing to a field that a local object has.
     #[inline(always)]
-    pub(crate) fn set_guessed_field(&mut self, object: Object, name: Symbol, guess: u8, value: Value) {
-        if let Some(table) = self.local.objects.get_mut(object.index())
-            && let Glance::Found(position, _) = table.glance(name, guess)
-        {
-            table.entries[position].value = value;
-        } else {
-            cold_path();
-            self.set_field(object, name, value);
-        }
+    pub(crate) fn place_at_a_glance(&mut self, object: Object, name: Symbol, guess: u8) -> Option<&mut Value> {
+        let table = self.local.objects.get_mut(object.index())?;
+        let position = table.glance(name, guess)?;
+        table.entries.get_mut(position).map(|entry| &mut entry.value)
     }
 
     #[inline(never)]

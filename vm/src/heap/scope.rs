@@ -23,6 +23,12 @@ impl ScopeId {
     pub(crate) fn index(self) -> u32 {
         self.0.get() - 1
     }
+
+    /// For a comparison in one instruction.
+    #[inline(always)]
+    pub(crate) fn bits(scope: Option<ScopeId>) -> u32 {
+        scope.map_or(0, |scope| scope.0.get())
+    }
 }
 
 /// A function of one of the VM's modules.

@@ -154,16 +154,19 @@ impl Heap {
         self.local.arrays.get(array.index()).or_else(shared)
     }
 
-    /// Like [`Heap::raw_field`], for an object that is not local.
-    #[inline(never)]
-    pub(super) fn foreign_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
+    /// A field of a shared object, if it lies where the last field of this name did.
+    #[inline(always)]
+    pub(super) fn shared_field_at_a_glance(&self, object: Object, name: Symbol) -> Option<Value> {
+        let first = self.guests.first.as_ref().filter(|_| self.overlay.is_empty())?;
         let guess = usize::from(self.guests.positions[usize::from(name.digest() as u8)]);
-        let first = self.guests.first.as_ref().filter(|_| self.overlay.is_empty());
-        match first.and_then(|first| first.cells.objects.get(object.index())?.entries.get(guess)) {
-            Some(entry) if matches!(entry.key, Value::Symbol(key) if key == name) => Some(entry.value),
-            _ if object.index() >= FIRST_NUMBER => self.find_shared_field(object, name),
-            _ => self.frozen_field(object, name),
-        }
+        let entry = first.cells.objects.get(object.index())?.entries.get(guess)?;
+        matches!(entry.key, Value::Symbol(key) if key == name).then_some(entry.value)
+    }
+
+    /// Like [`Heap::raw_field`]. It notes where a shared object has the field, for the next glance.
+    #[inline(always)]
+    pub(crate) fn searched_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
+        if object.index() >= FIRST_NUMBER { self.find_shared_field(object, name) } else { self.raw_field(object, name) }
     }
 
     #[inline(never)]

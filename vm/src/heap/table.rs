@@ -78,13 +78,6 @@ pub enum Keys {
     Symbols,
 }
 
-/// What a quick look for a name tells.
-pub(super) enum Glance<'a> {
-    Found(usize, &'a Entry),
-    Absent,
-    Unsure,
-}
-
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     pub entries: Vec<Entry>,
@@ -149,17 +142,13 @@ impl Table {
 
     /// Looks at the position `guess`, and then through a small table.
     #[inline(always)]
-    pub(super) fn glance(&self, name: Symbol, guess: u8) -> Glance<'_> {
+    pub(super) fn glance(&self, name: Symbol, guess: u8) -> Option<usize> {
         let is_it = |entry: &Entry| matches!(entry.key, Value::Symbol(key) if key == name);
-        match self.entries.get(usize::from(guess)) {
-            Some(entry) if is_it(entry) => Glance::Found(guess.into(), entry),
-            _ if self.entries.len() > FEW_ENTRIES => Glance::Unsure,
-            _ => match self.entries.iter().enumerate().find(|(_, entry)| is_it(entry)) {
-                Some((position, entry)) => Glance::Found(position, entry),
-                None if self.keys == Keys::Strings => Glance::Unsure,
-                None => Glance::Absent,
-            },
+        if self.entries.get(usize::from(guess)).is_some_and(is_it) {
+            return Some(guess.into());
         }
+        std::hint::cold_path();
+        if self.entries.len() > FEW_ENTRIES { None } else { self.entries.iter().position(is_it) }
     }
 
     /// Ints are often added in order, and then the first key tells where each of the others is.

@@ -3,6 +3,8 @@
 //! A loop's state is its source, the position reached, and two more values. For a range the source is its first number
 //! and those two are its length and step. For an object the third is the current key.
 
+use std::cell::Cell;
+
 use plet_compiler::Step;
 use plet_compiler::bytecode::LOOP_STATE;
 
@@ -116,7 +118,7 @@ impl Vm {
     }
 
     pub(super) fn start_loop(&mut self) -> Result<()> {
-        let source = self.stack[self.top - 1];
+        let source = self.peek();
         if !matches!(source, Value::Array(_) | Value::Object(_) | Value::String(_)) {
             return Err(Error::new(format!("a value of type {} cannot be looped over", source.type_name())));
         }
@@ -125,9 +127,9 @@ impl Vm {
     }
 
     pub(super) fn advance_loop(&mut self) -> Result<Option<Value>> {
-        let state = self.top - LOOP_STATE;
-        let Value::Int(mut position) = self.stack[state + 1] else { return Ok(None) };
-        let item = match (self.stack[state], self.stack[state + 2], self.stack[state + 3]) {
+        let state = &self.stack[self.top - LOOP_STATE..self.top];
+        let Value::Int(mut position) = state[1].get() else { return Ok(None) };
+        let item = match (state[0].get(), state[2].get(), state[3].get()) {
             (Value::Int(start), Value::Int(count), Value::Int(step)) => {
                 (position < count).then(|| Value::Int(start.wrapping_add(position.wrapping_mul(step))))
             }
@@ -137,22 +139,23 @@ impl Vm {
             }
             (Value::Object(object), ..) => {
                 let Some((found, key)) = self.heap.next_key(object, position as usize) else { return Ok(None) };
-                (position, self.stack[state + 2]) = (found as i64, key);
+                position = found as i64;
+                state[2].set(key);
                 let value = self.heap.raw_value_at(object, found);
                 Some(self.heap.force(value)?)
             }
             _ => None,
         };
-        self.stack[state + 1] = Value::Int(position + i64::from(item.is_some()));
+        state[1].set(Value::Int(position + i64::from(item.is_some())));
         Ok(item)
     }
 }
 
 #[inline]
-pub(super) fn loop_key(state: &[Value]) -> Value {
-    match *state {
-        [Value::Object(_), _, key, _] => key,
-        [_, Value::Int(position), ..] => Value::Int(position.wrapping_sub(1)),
+pub(super) fn loop_key(state: &[Cell<Value>]) -> Value {
+    match (state[0].get(), state[1].get()) {
+        (Value::Object(_), _) => state[2].get(),
+        (_, Value::Int(position)) => Value::Int(position.wrapping_sub(1)),
         _ => Value::Nil,
     }
 }

@@ -12,7 +12,7 @@ impl Vm {
     /// An argument of the running native.
     #[inline]
     pub fn argument(&self, arguments: Arguments, index: usize) -> Option<Value> {
-        (index < arguments.count).then(|| self.stack[arguments.start + index])
+        (index < arguments.count).then(|| self.stack[arguments.start + index].get())
     }
 
     /// Calls a function from a native, or from outside the VM.
@@ -26,9 +26,9 @@ impl Vm {
     #[inline(always)]
     pub fn call_back(&mut self, callee: Value, arguments: &[Value], essential: usize) -> Result<Value> {
         let (start, count) = (self.top, arguments.len());
-        self.ensure_stack(start + count + 1);
-        for (place, &argument) in self.stack[start..start + count].iter_mut().zip(arguments) {
-            *place = argument;
+        self.stack.ensure(start + count + 1);
+        for (place, &argument) in self.stack[start..start + count].iter().zip(arguments) {
+            place.set(argument);
         }
         self.call_placed(callee, count, essential)
     }
@@ -45,7 +45,7 @@ impl Vm {
         let result = self.run_fast(entry, floor, usize::MAX);
         self.nesting -= 1;
         let value = match result {
-            Ok(()) if self.frames.len() == floor => self.stack[start],
+            Ok(()) if self.frames.len() == floor => self.stack[start].get(),
             _ => self.finish_callback(result, floor)?,
         };
         self.top = start;
@@ -130,7 +130,7 @@ impl Vm {
     #[inline]
     fn run_above(&mut self, floor: usize, run: impl FnOnce(&mut Vm) -> Result<()>) -> Result<Value> {
         let base = self.frames[floor].base as usize;
-        let result = self.nested(run).map(|()| self.stack[base]);
+        let result = self.nested(run).map(|()| self.stack[base].get());
         let result = result.map_err(|error| self.traced(error));
         while self.frames.len() > floor {
             let frame = self.pop_frame();
@@ -138,18 +138,6 @@ impl Vm {
         }
         self.top = base;
         result
-    }
-
-    #[inline(always)]
-    pub(super) fn ensure_stack(&mut self, length: usize) {
-        #[cold]
-        #[inline(never)]
-        fn grow(stack: &mut Vec<Value>, length: usize) {
-            stack.resize(length.max(2 * stack.len()).max(64), Value::Nil);
-        }
-        if self.stack.len() < length {
-            grow(&mut self.stack, length);
-        }
     }
 
     /// Starts a call whose `count` arguments are on top of the stack.
@@ -163,9 +151,9 @@ impl Vm {
         let base = self.top - count;
         let (parameters, slots) = (base + function.parameters as usize, base + function.slots as usize);
         // One more, for the result of a function that has neither slots nor a stack.
-        self.ensure_stack(slots + function.stack as usize + 1);
+        self.stack.ensure(slots + function.stack as usize + 1);
         for index in self.top.min(parameters)..slots {
-            self.stack[index] = if index < parameters { Value::Nil } else { Value::Unassigned };
+            self.stack[index].set(if index < parameters { Value::Nil } else { Value::Unassigned });
         }
         self.top = slots;
         let (pc, base, text_start) = (function.entry, base as u32, self.out.len());
@@ -198,7 +186,7 @@ impl Vm {
     fn close_scope(&mut self, scope: ScopeId, code: Code, base: usize) {
         let count = self.module_of(code).program.functions()[code.function as usize].slots;
         let scope = self.heap.local.scopes.at_mut(scope.index());
-        scope.slots.extend_from_slice(&self.stack[base..][..count as usize]);
+        scope.slots.extend(self.stack.values(base..base + count as usize));
         scope.base = None;
         self.heap.headroom -= size_of_val(&scope.slots[..]) as isize;
     }

@@ -37,7 +37,7 @@ impl Vm {
             let (frame, id) = (self.frames[index], self.scope_of_frame(index));
             let count = self.module_of(frame.code).slot_names(frame.code.function).len();
             let scope = self.heap.local.scopes.at_mut(id.index());
-            scope.slots.extend_from_slice(&self.stack[frame.base as usize..][..count]);
+            scope.slots.extend(self.stack.values(frame.base as usize..frame.base as usize + count));
             scope.base = None;
             callers.push(id);
         }

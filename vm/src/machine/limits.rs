@@ -97,7 +97,7 @@ impl Vm {
 
     fn collect(&mut self) {
         self.names.forget();
-        let values = [&self.stack[..self.top], &self.kept].concat();
+        let values = self.stack.values(0..self.top).chain(self.kept.iter().copied()).collect();
         let scopes = self.frames.iter().flat_map(|frame| [frame.parent, frame.scope]).chain([self.globals]);
         self.heap.collect(values, scopes.flatten().collect(), self.limits.memory);
     }

@@ -16,6 +16,7 @@ mod onlooker;
 mod operators;
 mod profile;
 mod report;
+mod stack;
 mod step;
 mod variables;
 
@@ -32,6 +33,7 @@ use crate::library::NativeSet;
 use crate::observe::{Facts, Query, Recorder, Roots};
 use crate::quick::Use;
 use crate::{Digest, Library, Marking, Module, Result, Str, Value};
+pub(crate) use fast::{Threaded, thread};
 pub use file::{Completion, Drain, Finished, Setup};
 pub use limits::Limits;
 pub use onlooker::{Occasion, Onlooker, Sighting};
@@ -97,7 +99,7 @@ pub struct Vm {
     library: &'static Library,
     reporter: Box<dyn FnMut(Diagnostic)>,
 
-    stack: Vec<Value>,
+    stack: stack::Stack,
     /// The part of `stack` that is in use.
     top: usize,
     frames: Vec<Frame>,
@@ -107,7 +109,8 @@ pub struct Vm {
     nesting: u32,
     meter: limits::Meter,
 
-    modules: Vec<Rc<Loaded>>,
+    /// Shared with the inner loop, like the stack.
+    modules: Rc<Vec<Rc<Loaded>>>,
     /// By address.
     module_numbers: HashMap<usize, u32>,
     globals: Option<ScopeId>,
@@ -135,14 +138,14 @@ impl Vm {
             limits: Limits::default(),
             library: frozen.library,
             reporter,
-            stack: Vec::new(),
+            stack: stack::Stack::default(),
             top: 0,
             frames: Vec::new(),
             files: Vec::new(),
             kept: Vec::new(),
             nesting: 0,
             meter: limits::Meter::default(),
-            modules: frozen.modules.iter().cloned().map(Loaded::new).collect(),
+            modules: Rc::new(frozen.modules.iter().cloned().map(Loaded::new).collect()),
             module_numbers: HashMap::default(),
             globals: None,
             caller: None,
@@ -183,7 +186,7 @@ impl Vm {
             return false;
         }
         self.reset();
-        self.modules.clear();
+        Rc::make_mut(&mut self.modules).clear();
         self.module_numbers.clear();
         true
     }

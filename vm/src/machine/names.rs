@@ -22,7 +22,7 @@ struct Memory {
     era: u64,
     name: Symbol,
     /// Where the search began.
-    from: Option<ScopeId>,
+    from: u32,
     binding: Binding,
 }
 
@@ -78,24 +78,33 @@ impl Vm {
     /// running function has a slot for the name, that must be unassigned.
     #[inline(never)]
     pub(super) fn remembered(&mut self, loaded: &Loaded, index: u32) -> Option<Value> {
-        let (frame, name) = (self.frames.last()?, loaded.module.symbols[index as usize]);
-        // A module's names have consecutive numbers, so they seldom share a place.
-        let (place, from) = ((index as usize + 23 * frame.code.module as usize) % PLACES, frame.scope.or(frame.parent));
-        if let Some(Some(memory)) = self.names.places.get(place)
-            && (memory.era, memory.name, memory.from) == (self.names.era, name, from)
-        {
-            match memory.binding {
-                Binding::Absent => return None,
-                Binding::Fixed(value) => return Some(value),
-                Binding::Slot(scope, slot) if let Some(value) = self.slot_of(scope, slot) => return Some(value),
-                Binding::Slot(..) => {}
-            }
+        self.recalled(loaded, index).unwrap_or_else(|| self.search_and_remember(loaded, index))
+    }
+
+    /// What [`Vm::remembered`] gives, if that takes no search.
+    #[inline(always)]
+    pub(super) fn recalled(&self, loaded: &Loaded, index: u32) -> Option<Option<Value>> {
+        let (place, from, name) = self.sought(loaded, index)?;
+        let memory = self.names.places.get(place)?.as_ref()?;
+        match memory.binding {
+            _ if (memory.era, memory.name, memory.from) != (self.names.era, name, ScopeId::bits(from)) => None,
+            Binding::Absent => Some(None),
+            Binding::Fixed(value) => Some(Some(value)),
+            Binding::Slot(scope, slot) => self.slot_of(self.heap.local.scopes.get(scope.index())?, slot).map(Some),
         }
-        self.search_and_remember(place, from, name)
+    }
+
+    /// Where a name is remembered, the scope that a search for it begins in, and the name itself.
+    #[inline(always)]
+    fn sought(&self, loaded: &Loaded, index: u32) -> Option<(usize, Option<ScopeId>, Symbol)> {
+        let (frame, &name) = (self.frames.last()?, loaded.module.symbols.get(index as usize)?);
+        // A module's names have consecutive numbers, so they seldom share a place.
+        Some(((index as usize + 23 * frame.code.module as usize) % PLACES, frame.scope.or(frame.parent), name))
     }
 
     #[inline(never)]
-    fn search_and_remember(&mut self, place: usize, from: Option<ScopeId>, name: Symbol) -> Option<Value> {
+    fn search_and_remember(&mut self, loaded: &Loaded, index: u32) -> Option<Value> {
+        let (place, from, name) = self.sought(loaded, index)?;
         let mut next = from;
         let (binding, value) = loop {
             let Some((id, scope)) = next.and_then(|id| Some((id, self.heap.local.scopes.get(id.index())?))) else {
@@ -104,7 +113,7 @@ impl Vm {
             };
             // A slot may be assigned at any time, so nothing beyond one can be relied on.
             if let Some(slot) = scope.code.and_then(|code| self.module_of(code).slot_named(code.function, name)) {
-                break (Binding::Slot(id, slot), self.slot_of(id, slot).or_else(|| self.outwards(next, name)));
+                break (Binding::Slot(id, slot), self.slot_of(scope, slot).or_else(|| self.outwards(next, name)));
             }
             next = scope.parent;
             if let Some(value) = self.added(id, name) {
@@ -112,18 +121,7 @@ impl Vm {
             }
         };
         self.names.places.resize(PLACES, None);
-        self.names.places[place] = Some(Memory { era: self.names.era, name, from, binding });
+        self.names.places[place] = Some(Memory { era: self.names.era, name, from: ScopeId::bits(from), binding });
         value
-    }
-
-    /// `None` if the slot is unassigned, or its scope frozen.
-    #[inline(always)]
-    fn slot_of(&self, scope: ScopeId, slot: usize) -> Option<Value> {
-        let scope = self.heap.local.scopes.get(scope.index())?;
-        match scope.base {
-            Some(base) => self.stack.get(base as usize + slot),
-            None => scope.slots.get(slot),
-        }?
-        .assigned()
     }
 }

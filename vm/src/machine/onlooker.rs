@@ -1,5 +1,6 @@
 //! Shows an onlooker the values that variables get, so that an editor can tell what a template is given.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -75,12 +76,12 @@ impl Vm {
         let mut names = module.slot_names(frame.code.function);
         let variables = match occasion {
             Occasion::Assignment => {
-                Vec::from_iter(names.nth(instruction.operand()).zip(self.stack[..self.top].last().copied()))
+                Vec::from_iter(names.nth(instruction.operand()).zip(self.stack[..self.top].last().map(Cell::get)))
             }
             _ if function == 0 => self.visible_variables(),
             _ => {
                 let slots = names.zip(&self.stack[frame.base as usize..]);
-                slots.filter_map(|(name, value)| Some((name, value.assigned()?))).collect()
+                slots.filter_map(|(name, value)| Some((name, value.get().assigned()?))).collect()
             }
         };
         onlooker.see(self, &Sighting { module: &module, function, occasion, is_first, variables });

@@ -10,19 +10,24 @@ use crate::{Error, Result, Value};
 impl Vm {
     #[inline]
     pub(super) fn push(&mut self, value: Value) {
-        self.stack[self.top] = value;
+        self.stack[self.top].set(value);
         self.top += 1;
     }
 
     #[inline]
     pub(super) fn pop(&mut self) -> Value {
         self.top -= 1;
-        self.stack[self.top]
+        self.stack[self.top].get()
+    }
+
+    #[inline]
+    pub(super) fn peek(&self) -> Value {
+        self.stack[self.top - 1].get()
     }
 
     fn pop_pair(&mut self) -> (Value, Value) {
         self.top -= 2;
-        (self.stack[self.top], self.stack[self.top + 1])
+        (self.stack[self.top].get(), self.stack[self.top + 1].get())
     }
 
     #[inline]
@@ -76,28 +81,28 @@ impl Vm {
             Opcode::Symbol => name().into(),
             Opcode::Array => {
                 self.top -= operand;
-                self.heap.array(self.stack[self.top..][..operand].iter().copied()).into()
+                self.heap.array_of(&self.stack[self.top..][..operand]).into()
             }
             Opcode::Object => {
                 self.top -= 2 * operand;
                 let object = self.heap.empty_object(crate::Keys::Distinct, operand);
                 for pair in self.stack[self.top..][..2 * operand].chunks_exact(2) {
-                    self.heap.set(object, pair[0], pair[1])?;
+                    self.heap.set(object, pair[0].get(), pair[1].get())?;
                 }
                 object.into()
             }
             Opcode::Record => {
-                let names = program.shape(operand).iter().map(|&name| module.symbols[name as usize]);
+                let names = program.shape(operand);
                 self.top -= names.len();
-                self.heap.object(names.zip(self.stack[self.top..].iter().copied())).into()
+                self.heap.record(names, &module.symbols, &self.stack[self.top..]).into()
             }
             Opcode::Closure => {
                 let scope = self.current_scope();
                 self.heap.new_closure(Code { function: operand as u32, ..frame.code }, scope)
             }
-            Opcode::Copy => self.stack[self.top - 1 - operand],
+            Opcode::Copy => self.stack[self.top - 1 - operand].get(),
 
-            Opcode::Load => match self.stack[frame.base as usize + operand].assigned() {
+            Opcode::Load => match self.stack[frame.base as usize + operand].get().assigned() {
                 Some(value) => value,
                 None => self.require(module.symbols[program.slot_names(function)[operand] as usize])?,
             },
@@ -113,7 +118,7 @@ impl Vm {
                 let (subject, key) = self.pop_pair();
                 self.index(subject, key, opcode == Opcode::IndexOptional)?
             }
-            Opcode::LacksType => (!self.stack[self.top - 1].has_type(operand as u32)).into(),
+            Opcode::LacksType => (!self.peek().has_type(operand as u32)).into(),
             Opcode::Negate => super::operators::negate(self.pop())?,
             Opcode::Not => {
                 let value = self.pop();
@@ -136,7 +141,7 @@ impl Vm {
             Opcode::ForKey => super::access::loop_key(&self.stack[self.top - LOOP_STATE..self.top]),
             Opcode::ForEnd => {
                 self.top -= LOOP_STATE;
-                matches!(self.stack[self.top + 1], Value::Int(1..)).into()
+                matches!(self.stack[self.top + 1].get(), Value::Int(1..)).into()
             }
             Opcode::Mark => self.out.len().into(),
             Opcode::Cut => match self.pop() {
@@ -163,8 +168,11 @@ impl Vm {
         let target = instruction.target(frame.pc as usize);
         match opcode {
             Opcode::Pop => self.top -= operand,
-            Opcode::Lift => self.stack[self.top - 1 - operand..self.top].rotate_left(1),
-            Opcode::Store => self.stack[frame.base as usize + operand] = self.pop(),
+            Opcode::Lift => super::stack::lift(&self.stack[self.top - 1 - operand..self.top]),
+            Opcode::Store => {
+                let value = self.pop();
+                self.stack[frame.base as usize + operand].set(value);
+            }
             Opcode::StoreOuter => {
                 let value = self.pop();
                 self.store_outer(frame, instruction.outer(), value)?;
@@ -192,11 +200,11 @@ impl Vm {
                 self.set_pc(target);
             }
             Opcode::JumpIfFalse | Opcode::And | Opcode::Or => {
-                let jumps = self.heap.is_truthy(self.stack[self.top - 1]) == (opcode == Opcode::Or);
+                let jumps = self.heap.is_truthy(self.peek()) == (opcode == Opcode::Or);
                 self.top -= usize::from(!jumps || opcode == Opcode::JumpIfFalse);
                 jumps.then(|| self.set_pc(target));
             }
-            Opcode::JumpIfNil => drop((self.stack[self.top - 1] == Value::Nil).then(|| self.set_pc(target))),
+            Opcode::JumpIfNil => drop((self.peek() == Value::Nil).then(|| self.set_pc(target))),
             Opcode::ForStart => self.start_loop()?,
             Opcode::ForNext => match self.advance_loop()? {
                 Some(item) => self.push(item),
@@ -204,8 +212,8 @@ impl Vm {
             },
 
             Opcode::Call => self.call_top(operand)?,
-            Opcode::Return => self.return_value(self.stack[self.top - 1]),
-            Opcode::Leave => self.return_leaving_text(self.stack[self.top - 1]),
+            Opcode::Return => self.return_value(self.peek()),
+            Opcode::Leave => self.return_leaving_text(self.peek()),
             Opcode::ReturnText => self.return_text(floor),
             Opcode::Text => {
                 let text = loaded.module.program.string(operand);

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::{Frame, Vm};
-use crate::heap::ScopeId;
+use crate::heap::{Scope, ScopeId};
 use crate::observe::{Query, Subject};
 use crate::{Error, Object, Result, Shared, Symbol, Value};
 
@@ -14,7 +14,7 @@ impl Vm {
     #[inline]
     fn in_frame(&mut self, frame: Frame, name: Symbol) -> Option<Value> {
         let slot = self.module_of(frame.code).slot_named(frame.code.function, name);
-        slot.and_then(|slot| self.stack[frame.base as usize + slot].assigned())
+        slot.and_then(|slot| self.stack[frame.base as usize + slot].get().assigned())
             .or_else(|| self.added(frame.scope?, name))
     }
 
@@ -29,9 +29,27 @@ impl Vm {
     /// A variable of one local scope, with no look further out.
     fn in_scope(&mut self, id: ScopeId, name: Symbol) -> Option<Value> {
         let scope = self.heap.local.scopes.at(id.index());
-        let slots = scope.base.map_or(&scope.slots[..], |base| &self.stack[base as usize..]);
         let slot = scope.code.and_then(|code| self.module_of(code).slot_named(code.function, name));
-        slot.and_then(|slot| slots.get(slot)?.assigned()).or_else(|| self.added(id, name))
+        slot.and_then(|slot| self.slot_of(scope, slot)).or_else(|| self.added(id, name))
+    }
+
+    /// `None` if the slot is unassigned.
+    #[inline(always)]
+    pub(super) fn slot_of(&self, scope: &Scope, slot: usize) -> Option<Value> {
+        match scope.base {
+            Some(base) => self.stack.get(base as usize + slot)?.get().assigned(),
+            None => scope.slots.get(slot)?.assigned(),
+        }
+    }
+
+    /// `None` if the scope has no such slot, or is frozen.
+    fn set_slot(&mut self, scope: ScopeId, slot: usize, value: Value) -> Option<()> {
+        let scope = self.heap.local.scopes.get_mut(scope.index())?;
+        match scope.base {
+            Some(base) => self.stack.get(base as usize + slot)?.set(value),
+            None => *scope.slots.get_mut(slot)? = value,
+        }
+        Some(())
     }
 
     pub(super) fn outwards(&mut self, mut next: Option<ScopeId>, name: Symbol) -> Option<Value> {
@@ -133,41 +151,31 @@ impl Vm {
 
     /// Assigns a variable in a scope of this VM's own.
     pub fn define(&mut self, id: ScopeId, name: Symbol, value: Value) {
-        let Some(scope) = self.heap.local.scopes.get_mut(id.index()) else { return };
-        let slot =
-            scope.code.and_then(|code| self.modules[code.module as usize].module.slot_named(code.function, name));
+        let Some(&Scope { code, .. }) = self.heap.local.scopes.get(id.index()) else { return };
+        let slot = code.and_then(|code| self.module_of(code).slot_named(code.function, name));
         // Slots are read without a check for deferred values, so those go with the added variables.
         let own = if matches!(value, Value::Deferred(_)) { Value::Unassigned } else { value };
-        let slots = scope.base.map_or(&mut scope.slots[..], |base| &mut self.stack[base as usize..]);
-        if let Some(slot) = slot.and_then(|slot| slots.get_mut(slot)) {
-            *slot = own;
-            if own == value {
-                return;
-            }
+        if slot.and_then(|slot| self.set_slot(id, slot, own)).is_some() && own == value {
+            return;
         }
-        self.has_dynamic_locals |= scope.code.is_some_and(|code| code.function != 0);
+        self.has_dynamic_locals |= code.is_some_and(|code| code.function != 0);
         self.library.id(name).into_iter().for_each(|id| self.shadowed.insert(id));
         self.names.forget();
         self.heap.add_variable(id, name, value);
     }
 
     pub(super) fn store_outer(&mut self, frame: Frame, (depth, slot): (usize, usize), value: Value) -> Result<()> {
-        let scopes = &mut self.heap.local.scopes;
-        let id = (0..depth).fold(frame.parent, |id, _| scopes.get(id?.index())?.parent);
-        let place = id.and_then(|id| scopes.get_mut(id.index())).and_then(|scope| match scope.base {
-            Some(base) => self.stack.get_mut(base as usize + slot),
-            None => scope.slots.get_mut(slot),
-        });
-        place.map(|place| *place = value).ok_or_else(|| Error::new("this variable belongs to a file that has finished"))
+        let id = (0..depth).fold(frame.parent, |id, _| self.heap.local.scopes.get(id?.index())?.parent);
+        id.and_then(|id| self.set_slot(id, slot, value))
+            .ok_or_else(|| Error::new("this variable belongs to a file that has finished"))
     }
 
     /// The variables that `scope` itself holds, other than those of its data.
     pub(super) fn own_variables(&self, id: ScopeId) -> Vec<(Symbol, Value)> {
         let scope =
             self.heap.local.scopes.get(id.index()).unwrap_or_else(|| self.heap.frozen.cells.scopes.at(id.index()));
-        let slots = scope.base.map_or(&scope.slots[..], |base| &self.stack[base as usize..]);
         let names = scope.code.into_iter().flat_map(|code| self.module_of(code).slot_names(code.function));
-        let assigned = names.zip(slots).filter_map(|(name, value)| Some((name, value.assigned()?)));
+        let assigned = names.enumerate().filter_map(|(slot, name)| Some((name, self.slot_of(scope, slot)?)));
         scope.added.symbols().chain(assigned).collect()
     }
 

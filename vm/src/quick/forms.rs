@@ -53,10 +53,7 @@ impl Translator<'_> {
 
             Opcode::Field | Opcode::FieldOptional => {
                 let (a, name, guess) = (self.pop_register(), module.symbols[operand], self.layout.positions[operand]);
-                self.emit_value(|to| match opcode {
-                    Opcode::Field => Op::Field { to, a, guess, name },
-                    _ => Op::FieldOptional { to, a, guess, name },
-                });
+                self.emit_value(|to| Op::Field { to, a, guess, name, is_optional: opcode == Opcode::FieldOptional });
             }
             Opcode::SetField => {
                 let (b, a) = (self.pop_register(), self.pop_register());
@@ -161,39 +158,26 @@ impl Translator<'_> {
         }
     }
 
-    fn arithmetic(&mut self, opcode: Opcode) {
+    fn arithmetic(&mut self, operator: Opcode) {
         let (mut right, mut left) = (self.pop(), self.pop());
         // Not so for `+`, which also joins strings.
-        if opcode == Opcode::Multiply && is_constant(left) {
+        if operator == Opcode::Multiply && is_constant(left) {
             (left, right) = (right, left);
         }
         let a = self.register(left);
-        if let (Opcode::Remainder, Source::Int(divisor)) = (opcode, right.source) {
+        if let (Opcode::Remainder, Source::Int(divisor)) = (operator, right.source) {
             let start = self.at;
             match self.remainder_test(a, divisor) {
                 Some(op) => return self.emit_last(op),
                 None => self.at = start,
             }
         }
-        match (opcode, right.source) {
-            (Opcode::Add, Source::Int(int)) => self.emit_value(|to| Op::AddInt { to, a, int }),
-            (Opcode::Subtract, Source::Int(int)) => self.emit_value(|to| Op::SubtractInt { to, a, int }),
-            (Opcode::Multiply, Source::Int(int)) => self.emit_value(|to| Op::MultiplyInt { to, a, int }),
-            (Opcode::Divide, Source::Int(int)) => self.emit_value(|to| Op::DivideInt { to, a, int }),
-            (Opcode::Remainder, Source::Int(int)) => self.emit_value(|to| Op::RemainderInt { to, a, int }),
-            (Opcode::Add, Source::Float(float)) => self.emit_value(|to| Op::AddFloat { to, a, float }),
-            (Opcode::Subtract, Source::Float(float)) => self.emit_value(|to| Op::SubtractFloat { to, a, float }),
-            (Opcode::Multiply, Source::Float(float)) => self.emit_value(|to| Op::MultiplyFloat { to, a, float }),
-            (Opcode::Divide, Source::Float(float)) => self.emit_value(|to| Op::DivideFloat { to, a, float }),
+        match right.source {
+            Source::Int(int) => self.emit_value(|to| Op::CalculateInt { operator, to, a, int }),
+            Source::Float(float) => self.emit_value(|to| Op::CalculateFloat { operator, to, a, float }),
             _ => {
                 let b = self.register(right);
-                self.emit_value(|to| match opcode {
-                    Opcode::Add => Op::Add { to, a, b },
-                    Opcode::Subtract => Op::Subtract { to, a, b },
-                    Opcode::Multiply => Op::Multiply { to, a, b },
-                    Opcode::Divide => Op::Divide { to, a, b },
-                    _ => Op::Remainder { to, a, b },
-                });
+                self.emit_value(|to| Op::Calculate { operator, to, a, b });
             }
         }
     }

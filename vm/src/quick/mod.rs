@@ -15,6 +15,7 @@ mod layout;
 mod op;
 mod translator;
 
+use crate::machine::Threaded;
 pub(crate) use op::{Fallback, Op, Register, Site, Use};
 pub(crate) use translator::translate;
 
@@ -30,7 +31,7 @@ pub(crate) const NO_OP: u32 = u32::MAX;
 /// The register code of a module. An empty one leaves everything to the plain instructions.
 #[derive(Default)]
 pub(crate) struct Quick {
-    pub ops: Vec<Op>,
+    pub ops: Vec<Threaded>,
     /// For each op, the entry of its run.
     pub origins: Vec<Origin>,
     /// For each instruction, the op that carries on from there, or [`NO_OP`].

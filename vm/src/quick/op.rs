@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use plet_compiler::bytecode::Orderings;
+use plet_compiler::bytecode::{Opcode, Orderings};
 
 use super::{REGISTERS, SHORT_TEXT};
 use crate::{Symbol, Value};
@@ -76,27 +76,15 @@ pub(crate) enum Op {
     Name { to: Register, slot: Option<Register>, name: u32, fallback: Fallback },
 
     /// `guess` is the position where the field is looked for first.
-    Field { to: Register, a: Register, guess: u8, name: Symbol },
-    FieldOptional { to: Register, a: Register, guess: u8, name: Symbol },
+    Field { to: Register, a: Register, guess: u8, name: Symbol, is_optional: bool },
     SetField { a: Register, b: Register, guess: u8, name: Symbol },
     Index { to: Register, a: Register, b: Register, is_optional: bool },
     IndexInt { to: Register, a: Register, int: i64, is_optional: bool },
     SetIndex { a: Register, b: Register, c: Register },
 
-    Add { to: Register, a: Register, b: Register },
-    AddInt { to: Register, a: Register, int: i64 },
-    AddFloat { to: Register, a: Register, float: f64 },
-    Subtract { to: Register, a: Register, b: Register },
-    SubtractInt { to: Register, a: Register, int: i64 },
-    SubtractFloat { to: Register, a: Register, float: f64 },
-    Multiply { to: Register, a: Register, b: Register },
-    MultiplyInt { to: Register, a: Register, int: i64 },
-    MultiplyFloat { to: Register, a: Register, float: f64 },
-    Divide { to: Register, a: Register, b: Register },
-    DivideInt { to: Register, a: Register, int: i64 },
-    DivideFloat { to: Register, a: Register, float: f64 },
-    Remainder { to: Register, a: Register, b: Register },
-    RemainderInt { to: Register, a: Register, int: i64 },
+    Calculate { operator: Opcode, to: Register, a: Register, b: Register },
+    CalculateInt { operator: Opcode, to: Register, a: Register, int: i64 },
+    CalculateFloat { operator: Opcode, to: Register, a: Register, float: f64 },
     Negate { to: Register, a: Register },
     Not { to: Register, a: Register },
     Compare { to: Register, a: Register, b: Register, accepted: Orderings },

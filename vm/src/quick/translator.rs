@@ -7,6 +7,7 @@ use plet_compiler::bytecode::{Instruction, LOOP_STATE, Opcode};
 
 use super::layout::Layout;
 use super::{Callable, NO_OP, Op, Origin, Quick, REGISTERS, Register};
+use crate::machine::thread;
 use crate::{Library, Module};
 
 /// Where a value on the stack is to be found.
@@ -42,6 +43,7 @@ pub(super) struct Translator<'a> {
     /// The top of the stack, from the lowest pending value up.
     pending: Vec<Source>,
     origin: Origin,
+    ops: Vec<Op>,
     quick: Quick,
 }
 
@@ -58,19 +60,20 @@ pub(crate) fn translate(module: &Module, library: &Library) -> Quick {
         height: 0,
         pending: Vec::new(),
         origin: Origin::default(),
-        quick: Quick { ops, origins, entries: vec![NO_OP; count], callables: Vec::new() },
+        ops,
+        quick: Quick { ops: Vec::new(), origins, entries: vec![NO_OP; count], callables: Vec::new() },
     };
     (0..module.program.functions().len()).for_each(|function| translator.translate_function(function));
-    let mut quick = translator.quick;
-    quick.ops.iter_mut().for_each(|op| op.retarget(|instruction| quick.entries[instruction as usize]));
-    quick
+    let Translator { mut ops, quick, .. } = translator;
+    ops.iter_mut().for_each(|op| op.retarget(|instruction| quick.entries[instruction as usize]));
+    Quick { ops: thread(&ops), ..quick }
 }
 
 impl Translator<'_> {
     fn translate_function(&mut self, index: usize) {
         let function = self.module.program.functions()[index];
         let fits = (function.slots as usize + function.stack as usize) < REGISTERS;
-        let op = if fits { self.quick.ops.len() as u32 } else { NO_OP };
+        let op = if fits { self.ops.len() as u32 } else { NO_OP };
         self.quick.callables.push(Callable { op, parameters: function.parameters, slots: function.slots });
         (self.function, self.at, self.end) = (index as u32, function.entry as usize, function.end as usize);
         while self.at < self.end {
@@ -97,11 +100,11 @@ impl Translator<'_> {
     fn enter(&mut self, at: usize, height: usize) {
         self.height = height;
         self.origin = Origin { instruction: at as u32, height: height as u32 };
-        self.quick.entries[at] = self.quick.ops.len() as u32;
+        self.quick.entries[at] = self.ops.len() as u32;
     }
 
     pub fn emit(&mut self, op: Op) {
-        self.quick.ops.push(op);
+        self.ops.push(op);
         self.quick.origins.push(self.origin);
     }
 

@@ -1,61 +1,127 @@
-//! Calls that ops make.
+//! The ops that call closures and return from them.
 
 use std::ops::Range;
 
-use super::WINDOW;
+use super::access::ready;
+use super::dispatch::{Flow, Here, Stop, WINDOW, Window};
+use crate::Value;
 use crate::heap::ClosureCell;
-use crate::library::Shortcut;
-use crate::machine::{Frame, Loaded, Vm};
-use crate::quick::{Callable, NO_OP, Site, Use};
-use crate::value::NativeId;
-use crate::{Outcome, Result, Str, Value};
+use crate::machine::{Frame, Vm};
+use crate::quick::{Callable, NO_OP, Op, Site, Use};
 
-/// Without optimisation the inner loop takes 24 KiB of native stack. Deeper than this, a debug build leaves the loop
-/// before it calls a native, so that the limit on nesting is reached before the end of a thread's 2 MiB.
-const MOST_NESTED_LOOPS: u32 = 16;
+handlers! {
+    leaf fn call(vm, here, Op::Call { callee, ref site }) else call_any { vm.call_local(here.at(callee), site, here) }
 
-/// How the inner loop goes on after a call.
-pub(super) enum Then {
-    Next,
-    /// From the innermost frame's `pc`.
-    Resume,
-    /// Not at all for now; the frame is up to date.
-    Pause,
-    GiveUp,
+    leaf fn call_parent_slot(vm, here, Op::CallOuter { slot, ref site, .. }) else call_outer_slot {
+        vm.call_local(here.run.outer.get().get(usize::from(slot))?.get(), site, here)
+    }
+
+    leaf fn call_outer_slot(vm, here, Op::CallOuter { slot, ref site, .. }) else call_any {
+        vm.call_local(vm.outer_slot(here.run, 0, slot)?, site, here)
+    }
+
+    /// A native, a frozen closure, or whatever has to be found by its name.
+    nested fn call_any(vm, here, op) {
+        let run = here.run;
+        let (callee, site) = match op {
+            Op::Call { callee, ref site } => (here.at(callee), site),
+            Op::CallOuter { slot, name, ref site } => {
+                (vm.outer_slot(run, 0, slot).or_else(|| ready(vm.remembered(run.loaded(), name)?))?, site)
+            }
+            _ => return None,
+        };
+        let (position, stop) = match callee {
+            Value::Native(id) => {
+                run.callee.set(id);
+                (here.position(), Stop::Native)
+            }
+            Value::Closure(closure) => {
+                let closure = vm.heap.callee(closure);
+                let (callable, frame) = (vm.callable(closure)?, vm.frame_for(closure, site, here.position())?);
+                let registers = run.window(frame.base).filter(|_| vm.may_call(callable))?;
+                vm.start_frame(frame, callable, registers, site.count.into());
+                (callable.op, Stop::At)
+            }
+            _ => return None,
+        };
+        run.position.set(position);
+        Some(Flow::Stop(stop))
+    }
+
+    leaf fn return_value(vm, here, Op::Return { a }) else return_from_scope {
+        let (value, registers) = (here.at(a).assigned()?, here.registers);
+        let [.., caller, frame @ Frame { scope: None, .. }] = vm.frames[..] else { return None };
+        let flow = if frame.returns_to == NO_OP {
+            vm.top = frame.base as usize + 1;
+            Flow::Stop(Stop::Returned)
+        } else {
+            here.registers = here.run.switch(caller.code.module, caller.base, caller.parent)?;
+            Flow::Jump(frame.returns_to)
+        };
+        vm.frames.pop();
+        vm.out.truncate(frame.text_start);
+        registers[0].set(value);
+        Some(flow)
+    }
+
+    nested fn return_from_scope(vm, here, Op::Return { a }) {
+        vm.return_value(here.at(a).assigned()?);
+        Some(Flow::Stop(Stop::Returned))
+    }
+
+    nested fn leave(vm, here, Op::Leave { a }) {
+        vm.return_leaving_text(here.at(a).assigned()?);
+        Some(Flow::Stop(Stop::Returned))
+    }
+
+    leaf fn return_text(vm, here, Op::ReturnText) else return_any_text {
+        let [.., caller, frame @ Frame { scope: None, result: Use::Written | Use::Dropped, .. }] = vm.frames[..] else {
+            return None;
+        };
+        let registers = here.run.switch(caller.code.module, caller.base, caller.parent)?;
+        std::mem::replace(&mut here.registers, registers)[0].set(Value::Nil);
+        vm.frames.pop();
+        if frame.result == Use::Dropped {
+            vm.out.truncate(frame.text_start);
+        }
+        // Written text is in its place already, so the op that would write it is skipped.
+        Some(Flow::Jump(frame.returns_to + u32::from(frame.result == Use::Written)))
+    }
+
+    nested fn return_any_text(vm, here, Op::ReturnText) {
+        vm.return_text(here.run.floor);
+        Some(Flow::Stop(Stop::Returned))
+    }
 }
 
 impl Vm {
+    /// Starts a call of a closure of this heap's own.
     #[inline(always)]
-    fn may_step(&self) -> bool {
-        ((self.meter.allowance - 1) | self.heap.headroom as i64) >= 0
+    fn call_local(&mut self, callee: Value, site: &Site, here: &mut Here<'_, '_>) -> Option<Flow> {
+        let Value::Closure(closure) = callee else { return None };
+        let closure = *self.heap.local.closures.get(closure.index())?;
+        let callable = *here.run.callable(closure.code.module, closure.code.function)?;
+        let frame = self.frame_for(closure, site, here.position()).filter(|_| self.may_call(callable))?;
+        here.registers = here.run.switch(closure.code.module, frame.base, closure.scope)?;
+        self.start_frame(frame, callable, here.registers, site.count.into());
+        Some(Flow::Jump(callable.op))
     }
 
+    /// The frame for a call that the op at `position` makes.
     #[inline(always)]
-    pub(super) fn callable(&self, closure: ClosureCell) -> Option<Callable> {
-        self.modules
-            .get(closure.code.module as usize)?
-            .module
-            .quick
-            .callables
-            .get(closure.code.function as usize)
-            .copied()
-    }
-
-    /// Starts a call whose arguments are on the stack from `start`, as one step.
-    #[inline(always)]
-    pub(super) fn enter(
-        &mut self,
-        closure: ClosureCell,
-        callable: Callable,
-        start: usize,
-        site: &Site,
-        returns_to: u32,
-    ) -> Option<()> {
+    fn frame_for(&mut self, closure: ClosureCell, site: &Site, position: u32) -> Option<Frame> {
+        let caller = self.frames.last_mut()?;
         // If the call is given up, so is the run, and that sets `pc` again.
-        self.frames.last_mut()?.pc = site.next;
-        let (code, parent, base, text_start) = (closure.code, closure.scope, start as u32, self.out.len());
-        let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to, result: site.result };
-        self.start_frame(frame, callable, site.count.into())
+        caller.pc = site.next;
+        let (code, parent, base) = (closure.code, closure.scope, caller.base + site.first.index() as u32);
+        let (text_start, returns_to) = (self.out.len(), position + 1);
+        Some(Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to, result: site.result })
+    }
+
+    #[inline(always)]
+    fn callable(&self, closure: ClosureCell) -> Option<Callable> {
+        let module = &self.modules.get(closure.code.module as usize)?.module;
+        module.quick.callables.get(closure.code.function as usize).copied()
     }
 
     /// Starts a call from a native, whose `count` arguments lie above `top`. Gives its first op.
@@ -63,150 +129,38 @@ impl Vm {
     pub(in crate::machine) fn enter_callback(&mut self, closure: ClosureCell, count: usize) -> Option<u32> {
         let (code, parent, base, text_start) = (closure.code, closure.scope, self.top as u32, self.out.len());
         let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to: NO_OP, result: Use::Kept };
-        let callable = self.callable(closure)?;
-        self.start_frame(frame, callable, count).map(|()| callable.op)
+        let callable = self.callable(closure).filter(|&callable| self.may_call(callable))?;
+        clear_slots(self.stack.get(self.top..self.top + WINDOW)?.first_chunk()?, callable, count);
+        self.meter.allowance -= 1;
+        self.frames.push(frame);
+        Some(callable.op)
     }
 
+    /// Growing the list of frames is left to `step`, so that starting one calls no function.
     #[inline(always)]
-    fn start_frame(&mut self, frame: Frame, callable: Callable, count: usize) -> Option<()> {
+    fn may_call(&self, callable: Callable) -> bool {
         let depth = self.frames.len();
-        if callable.op == NO_OP || !self.may_step() || depth >= self.limits.depth {
-            return None;
-        }
-        let registers = self.stack.get_mut(frame.base as usize..frame.base as usize + WINDOW)?;
-        // Growing is left to `step`, so that this makes no call.
-        if self.frames.len() == self.frames.capacity() {
-            return None;
-        }
+        callable.op != NO_OP
+            && self.allowance_after(1).is_some()
+            && depth < self.limits.depth
+            && depth != self.frames.capacity()
+    }
+
+    /// It counts as one step.
+    #[inline(always)]
+    fn start_frame(&mut self, frame: Frame, callable: Callable, registers: &Window, count: usize) {
         self.frames.push(frame);
         self.meter.allowance -= 1;
-        if count.min(callable.parameters as usize) < callable.slots as usize {
-            clear_slots(registers, count, callable.parameters as usize..callable.slots as usize);
-        }
-        Some(())
-    }
-
-    /// Calls a native by its name, unless a variable has taken that.
-    #[inline(never)]
-    pub(super) fn call_named(
-        &mut self,
-        loaded: &Loaded,
-        native: u16,
-        name: u32,
-        start: usize,
-        site: &Site,
-        pause_at: usize,
-    ) -> Result<Then> {
-        let id = NativeId::new(native.into());
-        if self.means_native(loaded, id, name) {
-            self.call_at(loaded, id, start, site, pause_at)
-        } else {
-            Ok(Then::GiveUp)
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn call_value(
-        &mut self,
-        loaded: &Loaded,
-        id: NativeId,
-        start: usize,
-        site: &Site,
-        pause_at: usize,
-    ) -> Result<Then> {
-        // The callee lies above `top`, so a collection here would free a method's cell.
-        if id.cell().is_some() && !self.may_step() {
-            return Ok(Then::GiveUp);
-        }
-        self.call_at(loaded, id, start, site, pause_at)
-    }
-
-    #[inline(always)]
-    fn call_at(&mut self, loaded: &Loaded, id: NativeId, start: usize, site: &Site, pause_at: usize) -> Result<Then> {
-        if cfg!(debug_assertions) && self.nesting > MOST_NESTED_LOOPS {
-            return Ok(Then::GiveUp);
-        }
-        let (count, text_start) = (usize::from(site.count), self.out.len());
-        self.top = start + count;
-        self.set_pc(site.next as usize);
-        let result = match self.tick().and_then(|()| self.invoke(id, start, count)) {
-            Ok(Outcome::Value(value)) => {
-                (self.stack[start], self.top) = (value, start + 1);
-                return Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Next });
-            }
-            Ok(outcome) => self.deliver(outcome, start, text_start),
-            Err(error) => Err(error),
-        };
-        // The plain instruction would have had the callee on the stack too.
-        result.or_else(|error| self.recover(error, loaded, site.next as usize - 1, start + count + 1))?;
-        Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Resume })
-    }
-
-    /// Whether the module's name number `name` means its native here.
-    #[inline(always)]
-    fn means_native(&mut self, loaded: &Loaded, id: NativeId, name: u32) -> bool {
-        if self.shadowed.contains(id) {
-            return self.remembered(loaded, name).is_none_or(|value| value == Value::Native(id));
-        }
-        self.assumed.insert(id);
-        true
-    }
-
-    /// Like [`Vm::means_native`], for a native with a shortcut. If no variable has its name, nobody need ask again.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn try_trusting(&mut self, loaded: &Loaded, native: u16, name: u32) -> bool {
-        let id = NativeId::new(native.into());
-        if let Some(shortcut) = self.library.shortcut(id).filter(|_| !self.shadowed.contains(id)) {
-            self.names.trust(shortcut);
-        }
-        self.means_native(loaded, id, name)
-    }
-
-    /// Does what a call of the native and a `Write` would, if that is simple. Tells whether it was.
-    #[inline(never)]
-    pub(super) fn write_filtered(&mut self, native: u16, text: Str) -> bool {
-        let id = NativeId::new(native.into());
-        let Some(Shortcut::Filter(filter)) = self.library.shortcut(id) else { return false };
-        let is_simple = self.may_step() && !self.shadowed.contains(id) && text.len() <= super::values::UNCHECKED_TEXT;
-        let is_done = is_simple && filter(&mut self.out, self.heap.bytes(text), text.marking());
-        if is_done {
-            self.assumed.insert(id);
-            self.meter.allowance -= 1;
-        }
-        is_done
-    }
-
-    /// Like [`Vm::write_filtered`], for an escape.
-    #[inline(never)]
-    pub(super) fn write_escaped(&mut self, native: u16, value: Value) -> bool {
-        let id = NativeId::new(native.into());
-        let Some(shortcut @ Shortcut::Escape(filter, _)) = self.library.shortcut(id) else { return false };
-        if !self.names.trusts(shortcut) {
-            if self.shadowed.contains(id) {
-                return false;
-            }
-            self.assumed.insert(id);
-            self.names.trust(shortcut);
-        }
-        let Value::String(text) = value else { return false };
-        if !self.may_step() || text.len() > super::values::UNCHECKED_TEXT {
-            return false;
-        }
-        match self.heap.guests.escaped_in_others(text).filter(|_| text.is_plain()) {
-            Some(escaped) => escaped.write(&mut self.out),
-            None => _ = filter(&mut self.out, self.heap.bytes(text), text.marking()),
-        }
-        self.meter.allowance -= 1;
-        true
+        clear_slots(registers, callable, count);
     }
 }
 
 /// Makes missing arguments nil, and the slots that are no parameters unassigned.
-#[inline(never)]
-fn clear_slots(registers: &mut [Value], count: usize, others: Range<usize>) {
-    if count < others.start {
-        registers[count..others.start].fill(Value::Nil);
-    }
-    registers[others].fill(Value::Unassigned);
+#[inline(always)]
+fn clear_slots(registers: &Window, callable: Callable, count: usize) {
+    // These stop at the window's end, which keeps the optimiser from unrolling loops that seldom have two rounds.
+    let fill =
+        |slots: Range<usize>, value| slots.map_while(|slot| registers.get(slot)).for_each(|slot| slot.set(value));
+    fill(count..callable.parameters as usize, Value::Nil);
+    fill(callable.parameters as usize..callable.slots as usize, Value::Unassigned);
 }

@@ -1,0 +1,98 @@
+//! The ops of loops. A loop's state is its source, its position, and two values that depend on the kind of source.
+
+use std::cell::Cell;
+
+use plet_compiler::bytecode::LOOP_STATE;
+
+use super::access::{byte, ready};
+use super::dispatch::{Flow, Here};
+use crate::Value;
+use crate::machine::Vm;
+use crate::machine::access::loop_key;
+use crate::quick::{Op, Register};
+
+handlers! {
+    leaf fn repeat(vm, here, Op::Repeat { target }) {
+        vm.meter.allowance = vm.allowance_after(1)?;
+        Some(Flow::Jump(target))
+    }
+
+    leaf fn start(_, here, Op::ForStart { state }) {
+        let source @ (Value::Array(_) | Value::Object(_) | Value::String(_)) = here.at(state) else { return None };
+        here.start_loop(state, [source, Value::Int(0), Value::Nil, Value::Nil])
+    }
+
+    leaf fn next_int(vm, here, Op::Next { to, state, steps, body, exit }) else next_item {
+        let [start, place, count, step] = here.loop_state(state);
+        let Value::Int(start) = start.get() else { return None };
+        let [Value::Int(position), Value::Int(count), Value::Int(step)] = [place.get(), count.get(), step.get()] else {
+            return None;
+        };
+        vm.meter.allowance = vm.allowance_after(steps.into())?;
+        if position >= count {
+            std::hint::cold_path();
+            return Some(Flow::Jump(exit));
+        }
+        place.set(Value::Int(position + 1));
+        here.put(to, start.wrapping_add(position.wrapping_mul(step)));
+        Some(Flow::Jump(body))
+    }
+
+    leaf fn next_item(vm, here, Op::Next { to, state, steps, body, exit }) else next_part {
+        let [source, place, ..] = here.loop_state(state);
+        let (Value::Array(array), Value::Int(position)) = (source.get(), place.get()) else { return None };
+        let item = vm.heap.unobserved_items(array)?.get(position as usize).and_then(|item| item.assigned());
+        vm.meter.allowance = vm.allowance_after(steps.into())?;
+        let Some(item) = item else {
+            std::hint::cold_path();
+            return Some(Flow::Jump(exit));
+        };
+        place.set(Value::Int(position + 1));
+        here.put(to, item);
+        Some(Flow::Jump(body))
+    }
+
+    /// Of a string, an object or a frozen array.
+    nested fn next_part(vm, here, Op::Next { to, state, steps, body, exit }) {
+        let (left, heap, [source, place, key, _]) = (vm.allowance_after(steps.into())?, &mut vm.heap, here.loop_state(state));
+        let Value::Int(mut position) = place.get() else { return None };
+        let item = match source.get() {
+            Value::Array(array) => heap.item(array, position as usize),
+            Value::String(text) => byte(heap, text, position),
+            Value::Object(object) => match heap.next_key(object, position as usize) {
+                Some((found, next_key)) => {
+                    let value = ready(heap.raw_value_at(object, found))?;
+                    position = found as i64;
+                    key.set(next_key);
+                    Some(value)
+                }
+                None => None,
+            },
+            _ => return None,
+        };
+        vm.meter.allowance = left;
+        let Some(item) = item else { return Some(Flow::Jump(exit)) };
+        place.set(Value::Int(position + 1));
+        here.put(to, item);
+        Some(Flow::Jump(body))
+    }
+
+    leaf fn key(_, here, Op::ForKey { to, state }) { here.put(to, loop_key(here.loop_state(state))) }
+
+    leaf fn end(_, here, Op::ForEnd { state }) {
+        here.put(state, matches!(here.loop_state(state)[1].get(), Value::Int(1..)))
+    }
+}
+
+impl<'a> Here<'a, '_> {
+    #[inline(always)]
+    fn loop_state(&self, first: Register) -> &'a [Cell<Value>; LOOP_STATE] {
+        self.row(first).first_chunk().expect("a window is longer than its registers")
+    }
+
+    #[inline(always)]
+    pub(super) fn start_loop(&self, first: Register, state: [Value; LOOP_STATE]) -> Option<Flow> {
+        self.loop_state(first).iter().zip(state).for_each(|(place, value)| place.set(value));
+        Some(Flow::Next)
+    }
+}
