@@ -72,7 +72,8 @@ pub enum Shortcut {
     Push,
     /// Removes the last item of an array and gives it, or nil.
     Pop,
-    /// Gives the integers from 0, or from the first of two arguments, up to the last. Only where they are looped over.
+    /// Gives the integers up to its one argument, or from the first up to the second in steps of the third. Only where
+    /// they are looped over.
     Range,
 }
 

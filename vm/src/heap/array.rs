@@ -89,7 +89,8 @@ impl Heap {
     /// Like [`Heap::push`], if the array is local and has room.
     #[inline(always)]
     pub(crate) fn push_within_capacity(&mut self, array: Array, item: Value) -> Option<()> {
-        self.local.arrays.get_mut(array.index()).filter(|items| items.len() != items.capacity())?.push_back(item);
+        let items = self.local.arrays.get_mut(array.index())?;
+        (items.len() != items.capacity()).then(|| items.push_back(item))?;
         self.charge(size_of::<Value>());
         Some(())
     }

@@ -206,7 +206,7 @@ impl Frozen {
         let strings = Strings { local: &texts, frozen: &texts, guests: &super::NO_GUESTS };
         let arrays = Slab::of(loader.each(|loader| loader.each(Loader::value).map(Into::into))?);
         let objects = Slab::of(loader.each(|loader| loader.table(strings))?);
-        let closures = loader.each(|loader| Some(ClosureCell { code: loader.code()??, scope: loader.scope_id()? }))?;
+        let closures = loader.each(|loader| Some((loader.code()??, loader.scope_id()?)))?;
         let scopes = loader.each(|loader| {
             let (code, slots, added) = (loader.code()?, loader.each(Loader::value)?, loader.table(strings)?);
             Some(Scope { code, slots, added, parent: loader.scope_id()?, ..Scope::default() })
@@ -229,7 +229,12 @@ impl Frozen {
         loader.each(|loader| loader.from.number().map(|id| shadowed.insert(NativeId::new(id))))?;
         let (callers, globals) = (loader.each(|loader| loader.scope_id()?)?, loader.scope_id()?);
         let (prefix, values) = (loader.from.text()?.to_vec(), loader.each(Loader::value)?);
-        let (closures, scopes, deferred) = (Slab::of(closures), Slab::of(scopes), Slab::of(deferred));
+        let closures = closures.into_iter().map(|(code, scope)| {
+            let callable = modules.get(code.module as usize)?.quick.callable(code.function);
+            Some(ClosureCell { code, callable, scope })
+        });
+        let (closures, scopes, deferred) =
+            (Slab::of(closures.collect::<Option<_>>()?), Slab::of(scopes), Slab::of(deferred));
         let cells = Cells { strings: texts, arrays, objects, closures, scopes, deferred };
         Some((Frozen { cells, modules, library, shadowed, prefix, callers, globals }, values))
     }

@@ -175,21 +175,13 @@ impl Heap {
         }
     }
 
-    /// Like [`Heap::raw_field`], if the field is found without a call. It is sought at the position `guess` first.
+    /// Like [`Heap::raw_field`], if the field is found without a call.
     #[inline(always)]
-    pub(crate) fn field_at_a_glance(&self, object: Object, name: Symbol, guess: u8) -> Option<Value> {
-        match self.local.objects.get(object.index()) {
-            Some(table) => table.entries.get(table.glance(name, guess)?).map(|entry| entry.value),
-            None => self.shared_field_at_a_glance(object, name),
-        }
-    }
-
-    /// Likewise, for writing to a field that a local object has.
-    #[inline(always)]
-    pub(crate) fn place_at_a_glance(&mut self, object: Object, name: Symbol, guess: u8) -> Option<&mut Value> {
-        let table = self.local.objects.get_mut(object.index())?;
-        let position = table.glance(name, guess)?;
-        table.entries.get_mut(position).map(|entry| &mut entry.value)
+    pub(crate) fn field_at_a_glance(&self, object: Object, name: Symbol) -> Option<Value> {
+        let Some(table) = self.local.objects.get(object.index()) else {
+            return self.shared_field_at_a_glance(object, name);
+        };
+        table.entries.iter().take(FEW_ENTRIES).find(|entry| entry.is_named(name)).map(|entry| entry.value)
     }
 
     #[inline(never)]

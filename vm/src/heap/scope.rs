@@ -7,6 +7,7 @@ use std::num::NonZeroU32;
 
 use super::slab::Cell;
 use super::{CELL_BYTES, Entry, Frozen, Heap, Table, strings};
+use crate::quick::Callable;
 use crate::value::Closure;
 use crate::{Object, Symbol, Value};
 
@@ -41,6 +42,7 @@ pub(crate) struct Code {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ClosureCell {
     pub code: Code,
+    pub callable: Callable,
     pub scope: Option<ScopeId>,
 }
 
@@ -87,10 +89,10 @@ impl Heap {
         self.charge(size_of::<Entry>());
     }
 
-    pub(crate) fn new_closure(&mut self, code: Code, scope: ScopeId) -> Value {
+    pub(crate) fn new_closure(&mut self, code: Code, callable: Callable, scope: ScopeId) -> Value {
         self.charge(CELL_BYTES);
         let (number, cell) = self.local.closures.allocate();
-        *cell = ClosureCell { code, scope: Some(scope) };
+        *cell = ClosureCell { code, callable, scope: Some(scope) };
         Value::Closure(Closure::new(number))
     }
 

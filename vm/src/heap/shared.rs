@@ -159,8 +159,7 @@ impl Heap {
     pub(super) fn shared_field_at_a_glance(&self, object: Object, name: Symbol) -> Option<Value> {
         let first = self.guests.first.as_ref().filter(|_| self.overlay.is_empty())?;
         let guess = usize::from(self.guests.positions[usize::from(name.digest() as u8)]);
-        let entry = first.cells.objects.get(object.index())?.entries.get(guess)?;
-        matches!(entry.key, Value::Symbol(key) if key == name).then_some(entry.value)
+        first.cells.objects.get(object.index())?.field_at(guess, name)
     }
 
     /// Like [`Heap::raw_field`]. It notes where a shared object has the field, for the next glance.

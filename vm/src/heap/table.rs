@@ -61,6 +61,13 @@ pub(crate) struct Entry {
     pub value: Value,
 }
 
+impl Entry {
+    #[inline(always)]
+    pub fn is_named(&self, name: Symbol) -> bool {
+        matches!(self.key, Value::Symbol(key) if key == name)
+    }
+}
+
 #[inline]
 fn int_at(entries: &[Entry], position: usize) -> Option<i64> {
     if let Value::Int(int) = entries[position].key { Some(int) } else { None }
@@ -133,22 +140,17 @@ impl Table {
 
     #[inline(always)]
     pub fn find_symbol(&self, name: Symbol) -> Option<usize> {
-        let is_it = |entry: &Entry| matches!(entry.key, Value::Symbol(key) if key == name);
+        let is_it = |entry: &Entry| entry.is_named(name);
         match &self.index {
             None => self.entries.iter().position(is_it),
             Some(_) => self.probe(Key::Plain(Value::Symbol(name)).hash(), is_it),
         }
     }
 
-    /// Looks at the position `guess`, and then through a small table.
+    /// The field `name`, if it lies at `position`.
     #[inline(always)]
-    pub(super) fn glance(&self, name: Symbol, guess: u8) -> Option<usize> {
-        let is_it = |entry: &Entry| matches!(entry.key, Value::Symbol(key) if key == name);
-        if self.entries.get(usize::from(guess)).is_some_and(is_it) {
-            return Some(guess.into());
-        }
-        std::hint::cold_path();
-        if self.entries.len() > FEW_ENTRIES { None } else { self.entries.iter().position(is_it) }
+    pub fn field_at(&self, position: usize, name: Symbol) -> Option<Value> {
+        self.entries.get(position).filter(|entry| entry.is_named(name)).map(|entry| entry.value)
     }
 
     /// Ints are often added in order, and then the first key tells where each of the others is.
@@ -166,6 +168,12 @@ impl Table {
             None => self.entries.iter().position(is_it),
             Some(index) => index.direct(int).unwrap_or_else(|| self.probe(Key::Plain(Value::Int(int)).hash(), is_it)),
         }
+    }
+
+    /// Like [`Table::find_int`], if the index has the answer without hashing.
+    #[inline(always)]
+    pub fn find_direct(&self, int: i64) -> Option<Option<usize>> {
+        self.index.as_ref()?.direct(int)
     }
 
     #[inline(always)]

@@ -59,15 +59,19 @@ struct Frame {
 }
 
 /// A module as one VM uses it.
+#[derive(Clone)]
 struct Loaded {
     module: Arc<Module>,
+    /// The module's own, one step nearer for a call that goes there.
+    ops: Arc<[Threaded]>,
     /// String constants that have been put on the heap, with the heap's epoch at the time.
-    strings: Box<[Cell<(u32, Str)>]>,
+    strings: Rc<[Cell<(u32, Str)>]>,
 }
 
 impl Loaded {
-    fn new(module: Arc<Module>) -> Rc<Loaded> {
-        Rc::new(Loaded { strings: vec![Cell::default(); module.program.string_count()].into(), module })
+    fn new(module: Arc<Module>) -> Loaded {
+        let strings = (0..module.program.string_count()).map(|_| Cell::default()).collect();
+        Loaded { ops: module.quick.ops.clone(), strings, module }
     }
 
     #[inline(always)]
@@ -110,7 +114,7 @@ pub struct Vm {
     meter: limits::Meter,
 
     /// Shared with the inner loop, like the stack.
-    modules: Rc<Vec<Rc<Loaded>>>,
+    modules: Rc<Vec<Loaded>>,
     /// By address.
     module_numbers: HashMap<usize, u32>,
     globals: Option<ScopeId>,

@@ -41,10 +41,11 @@ impl Vm {
     #[inline]
     pub(super) fn step_or_recover(&mut self, floor: usize) -> Result<()> {
         let frame = self.frames[self.frames.len() - 1];
-        let loaded = self.modules[frame.code.module as usize].clone();
+        let modules = self.modules.clone();
+        let loaded = &modules[frame.code.module as usize];
         let (at, top) = (frame.pc as usize, self.top);
         self.set_pc(at + 1);
-        self.step(&loaded, frame, floor).or_else(|error| self.recover(error, &loaded, at, top))
+        self.step(loaded, frame, floor).or_else(|error| self.recover(error, loaded, at, top))
     }
 
     #[cold]
@@ -97,8 +98,8 @@ impl Vm {
                 self.heap.record(names, &module.symbols, &self.stack[self.top..]).into()
             }
             Opcode::Closure => {
-                let scope = self.current_scope();
-                self.heap.new_closure(Code { function: operand as u32, ..frame.code }, scope)
+                let (scope, function) = (self.current_scope(), operand as u32);
+                self.heap.new_closure(Code { function, ..frame.code }, module.quick.callable(function), scope)
             }
             Opcode::Copy => self.stack[self.top - 1 - operand].get(),
 

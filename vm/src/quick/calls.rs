@@ -83,10 +83,9 @@ impl Translator<'_> {
                 }
                 return;
             }
-            (Some(Shortcut::Range), 1 | 2) if self.take(Opcode::ForStart).is_some() => {
-                let state = self.below_top(usize::from(count) - 1).home;
-                let (b, a) = (self.pop_register(), (count == 2).then(|| self.pop_register()));
-                return self.emit_last(Op::ForRange { native, name, state, a, b });
+            (Some(Shortcut::Range), 1..=3) if self.take(Opcode::ForStart).is_some() => {
+                let state = self.pop_row(count.into());
+                return self.emit_last(Op::ForRange { native, name, state, count });
             }
             (Some(Shortcut::Filter(_)), 1) if self.opcode_at(self.at) == Opcode::Write => {
                 self.try_first(|a| Op::WriteFiltered { native, a, target: next + 1 });

@@ -15,6 +15,8 @@ mod layout;
 mod op;
 mod translator;
 
+use std::sync::Arc;
+
 use crate::machine::Threaded;
 pub(crate) use op::{Fallback, Op, Register, Site, Use};
 pub(crate) use translator::translate;
@@ -31,13 +33,13 @@ pub(crate) const NO_OP: u32 = u32::MAX;
 /// The register code of a module. An empty one leaves everything to the plain instructions.
 #[derive(Default)]
 pub(crate) struct Quick {
-    pub ops: Vec<Threaded>,
+    pub ops: Arc<[Threaded]>,
     /// For each op, the entry of its run.
     pub origins: Vec<Origin>,
     /// For each instruction, the op that carries on from there, or [`NO_OP`].
     entries: Vec<u32>,
     /// One for each function.
-    pub callables: Vec<Callable>,
+    callables: Vec<Callable>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -47,16 +49,28 @@ pub(crate) struct Origin {
     pub height: u32,
 }
 
-/// What a call needs to know of a function.
+/// What a call needs to know of a function. A closure has a copy, which spares each call a chain of loads.
 #[derive(Clone, Copy)]
 pub(crate) struct Callable {
-    /// Its first op. [`NO_OP`] if the function has too many registers to be called from an op.
+    /// Its first op.
     pub op: u32,
-    pub parameters: u32,
-    pub slots: u32,
+    pub parameters: u16,
+    pub slots: u16,
+}
+
+/// For a function that no op can call: it has too many registers, or its module has no ops.
+impl Default for Callable {
+    fn default() -> Callable {
+        Callable { op: NO_OP, parameters: 0, slots: 0 }
+    }
 }
 
 impl Quick {
+    #[inline]
+    pub fn callable(&self, function: u32) -> Callable {
+        self.callables.get(function as usize).copied().unwrap_or_default()
+    }
+
     /// The op that carries on from this instruction, or [`NO_OP`] if it is no entry.
     #[inline(always)]
     pub fn entry(&self, instruction: u32) -> u32 {

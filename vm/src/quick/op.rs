@@ -119,8 +119,8 @@ pub(crate) enum Op {
     Length { native: u16, name: u32, to: Register, a: Register },
     Push { native: u16, name: u32, to: Register, a: Register, b: Register },
     Pop { native: u16, name: u32, to: Register, a: Register },
-    /// A call of `range` from `a` to `b`, and `ForStart`.
-    ForRange { native: u16, name: u32, state: Register, a: Option<Register>, b: Register },
+    /// A call of `range` with the `count` arguments that lie where its state will, and `ForStart`.
+    ForRange { native: u16, name: u32, state: Register, count: u8 },
     Return { a: Register },
     Leave { a: Register },
     ReturnText,

@@ -61,7 +61,7 @@ pub(crate) fn translate(module: &Module, library: &Library) -> Quick {
         pending: Vec::new(),
         origin: Origin::default(),
         ops,
-        quick: Quick { ops: Vec::new(), origins, entries: vec![NO_OP; count], callables: Vec::new() },
+        quick: Quick { ops: Default::default(), origins, entries: vec![NO_OP; count], callables: Vec::new() },
     };
     (0..module.program.functions().len()).for_each(|function| translator.translate_function(function));
     let Translator { mut ops, quick, .. } = translator;
@@ -73,8 +73,8 @@ impl Translator<'_> {
     fn translate_function(&mut self, index: usize) {
         let function = self.module.program.functions()[index];
         let fits = (function.slots as usize + function.stack as usize) < REGISTERS;
-        let op = if fits { self.ops.len() as u32 } else { NO_OP };
-        self.quick.callables.push(Callable { op, parameters: function.parameters, slots: function.slots });
+        let (op, parameters, slots) = (self.ops.len() as u32, function.parameters as u16, function.slots as u16);
+        self.quick.callables.push(if fits { Callable { op, parameters, slots } } else { Callable::default() });
         (self.function, self.at, self.end) = (index as u32, function.entry as usize, function.end as usize);
         while self.at < self.end {
             let (at, place) = (self.at, self.layout.places[self.at]);

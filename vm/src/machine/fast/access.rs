@@ -37,9 +37,16 @@ handlers! {
         })
     }
 
-    leaf fn field(vm, here, Op::Field { to, a, guess, name, .. }) else any_field {
+    leaf fn field(vm, here, Op::Field { ref to, a, guess, name, .. }) else nearby_field {
         let Value::Object(object) = here.at(a) else { return None };
-        here.put(to, ready(vm.heap.field_at_a_glance(object, name, guess)?)?)
+        let value = ready(vm.heap.local.objects.get(object.index())?.field_at(guess.into(), name)?)?;
+        here.put(*to, value)
+    }
+
+    leaf fn nearby_field(vm, here, Op::Field { ref to, a, name, .. }) else any_field {
+        let Value::Object(object) = here.at(a) else { return None };
+        let value = ready(vm.heap.field_at_a_glance(object, name)?)?;
+        here.put(*to, value)
     }
 
     nested fn any_field(vm, here, Op::Field { to, a, name, is_optional, .. }) {
@@ -50,9 +57,11 @@ handlers! {
         here.put(to, ready(found.or(is_optional.then_some(Value::Nil))?)?)
     }
 
-    leaf fn set_field(vm, here, Op::SetField { a, b, guess, name }) else set_any_field {
+    leaf fn set_field(vm, here, Op::SetField { a, ref b, guess, name }) else set_any_field {
         let Value::Object(object) = here.at(a) else { return None };
-        *vm.heap.place_at_a_glance(object, name, guess)? = here.at(b).assigned()?;
+        let entries = &mut vm.heap.local.objects.get_mut(object.index())?.entries;
+        let entry = entries.get_mut(usize::from(guess)).filter(|entry| entry.is_named(name))?;
+        entry.value = here.at(*b).assigned()?;
         Some(Flow::Next)
     }
 
@@ -62,9 +71,18 @@ handlers! {
         Some(Flow::Next)
     }
 
-    leaf fn item(vm, here, Op::Index { to, a, b, .. }) else any_item {
+    leaf fn item(vm, here, Op::Index { to, a, b, .. }) else direct_entry {
         let Value::Int(index) = here.at(b) else { return None };
         here.put(to, local_item(&vm.heap, here.at(a), index)?)
+    }
+
+    /// Of an object with dense int keys.
+    leaf fn direct_entry(vm, here, Op::Index { to, a, b, .. }) else any_item {
+        let Value::Object(object) = here.at(a) else { return None };
+        let Value::Int(key) = here.at(b) else { return None };
+        let table = vm.heap.local.objects.get(object.index())?;
+        let Some(position) = table.find_direct(key)? else { return here.put(to, Value::Nil) };
+        here.put(to, ready(table.entries.get(position)?.value)?)
     }
 
     leaf fn item_at_int(vm, here, Op::IndexInt { to, a, int, .. }) else any_item {
@@ -87,9 +105,12 @@ handlers! {
         here.put(to, found.or(is_optional.then_some(Value::Nil))?)
     }
 
-    leaf fn set_item(vm, here, Op::SetIndex { a, b, c }) else set_any_item {
-        let (Value::Array(array), Value::Int(index)) = (here.at(a), here.at(b)) else { return None };
-        *vm.heap.local.arrays.get_mut(array.index())?.get_mut(index as usize)? = here.at(c).assigned()?;
+    leaf fn set_item(vm, here, Op::SetIndex { a, ref b, ref c }) else set_any_item {
+        let Value::Array(array) = here.at(a) else { return None };
+        let items = vm.heap.local.arrays.get_mut(array.index())?;
+        let Value::Int(index) = here.at(*b) else { return None };
+        let place = items.get_mut(index as usize)?;
+        *place = here.at(*c).assigned()?;
         Some(Flow::Next)
     }
 

@@ -37,7 +37,7 @@ handlers! {
             }
             Value::Closure(closure) => {
                 let closure = vm.heap.callee(closure);
-                let (callable, frame) = (vm.callable(closure)?, vm.frame_for(closure, site, here.position())?);
+                let (callable, frame) = (closure.callable, vm.frame_for(closure, site, here.position())?);
                 let registers = run.window(frame.base).filter(|_| vm.may_call(callable))?;
                 vm.start_frame(frame, callable, registers, site.count.into());
                 (callable.op, Stop::At)
@@ -100,7 +100,7 @@ impl Vm {
     fn call_local(&mut self, callee: Value, site: &Site, here: &mut Here<'_, '_>) -> Option<Flow> {
         let Value::Closure(closure) = callee else { return None };
         let closure = *self.heap.local.closures.get(closure.index())?;
-        let callable = *here.run.callable(closure.code.module, closure.code.function)?;
+        let callable = closure.callable;
         let frame = self.frame_for(closure, site, here.position()).filter(|_| self.may_call(callable))?;
         here.registers = here.run.switch(closure.code.module, frame.base, closure.scope)?;
         self.start_frame(frame, callable, here.registers, site.count.into());
@@ -118,18 +118,12 @@ impl Vm {
         Some(Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to, result: site.result })
     }
 
-    #[inline(always)]
-    fn callable(&self, closure: ClosureCell) -> Option<Callable> {
-        let module = &self.modules.get(closure.code.module as usize)?.module;
-        module.quick.callables.get(closure.code.function as usize).copied()
-    }
-
     /// Starts a call from a native, whose `count` arguments lie above `top`. Gives its first op.
     #[inline(always)]
     pub(in crate::machine) fn enter_callback(&mut self, closure: ClosureCell, count: usize) -> Option<u32> {
         let (code, parent, base, text_start) = (closure.code, closure.scope, self.top as u32, self.out.len());
         let frame = Frame { code, pc: 0, base, text_start, parent, scope: None, returns_to: NO_OP, result: Use::Kept };
-        let callable = self.callable(closure).filter(|&callable| self.may_call(callable))?;
+        let callable = Some(closure.callable).filter(|&callable| self.may_call(callable))?;
         clear_slots(self.stack.get(self.top..self.top + WINDOW)?.first_chunk()?, callable, count);
         self.meter.allowance -= 1;
         self.frames.push(frame);
@@ -161,6 +155,6 @@ fn clear_slots(registers: &Window, callable: Callable, count: usize) {
     // These stop at the window's end, which keeps the optimiser from unrolling loops that seldom have two rounds.
     let fill =
         |slots: Range<usize>, value| slots.map_while(|slot| registers.get(slot)).for_each(|slot| slot.set(value));
-    fill(count..callable.parameters as usize, Value::Nil);
-    fill(callable.parameters as usize..callable.slots as usize, Value::Unassigned);
+    fill(count..callable.parameters.into(), Value::Nil);
+    fill(callable.parameters.into()..callable.slots.into(), Value::Unassigned);
 }

@@ -1,5 +1,7 @@
 //! Gives each op the handler for its usual case.
 
+use std::sync::Arc;
+
 use plet_compiler::bytecode::Opcode;
 
 use super::dispatch::{Handler, LONGEST_CHAIN, Threaded, give_up};
@@ -7,7 +9,7 @@ use super::{access, arithmetic, branches, calls, loops, making, natives, output}
 use crate::quick::Op;
 
 /// The ops with their handlers. They are padded, so that a chain of any length can start at any of them.
-pub(crate) fn thread(ops: &[Op]) -> Vec<Threaded> {
+pub(crate) fn thread(ops: &[Op]) -> Arc<[Threaded]> {
     let padding = std::iter::repeat_n(Threaded { handler: give_up, op: Op::Plain }, LONGEST_CHAIN);
     ops.iter().map(|&op| Threaded { handler: handler(op), op }).chain(padding).collect()
 }

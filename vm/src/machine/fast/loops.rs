@@ -22,34 +22,44 @@ handlers! {
         here.start_loop(state, [source, Value::Int(0), Value::Nil, Value::Nil])
     }
 
-    leaf fn next_int(vm, here, Op::Next { to, state, steps, body, exit }) else next_item {
+    leaf fn next_int(vm, here, Op::Next { ref to, state, ref steps, ref body, .. }) else next_item {
         let [start, place, count, step] = here.loop_state(state);
-        let Value::Int(start) = start.get() else { return None };
-        let [Value::Int(position), Value::Int(count), Value::Int(step)] = [place.get(), count.get(), step.get()] else {
+        let position = int(place).filter(|_| int(start).is_some())?;
+        if position >= int(count)? {
             return None;
-        };
-        vm.meter.allowance = vm.allowance_after(steps.into())?;
-        if position >= count {
-            std::hint::cold_path();
-            return Some(Flow::Jump(exit));
         }
+        let item = position.wrapping_mul(int(step)?).wrapping_add(int(start)?);
+        vm.meter.allowance = vm.allowance_after((*steps).into())?;
         place.set(Value::Int(position + 1));
-        here.put(to, start.wrapping_add(position.wrapping_mul(step)));
-        Some(Flow::Jump(body))
+        here.put(*to, item);
+        Some(Flow::Jump(*body))
     }
 
-    leaf fn next_item(vm, here, Op::Next { to, state, steps, body, exit }) else next_part {
+    leaf fn next_item(vm, here, Op::Next { ref to, state, ref steps, ref body, .. }) else next_shared_item {
         let [source, place, ..] = here.loop_state(state);
-        let (Value::Array(array), Value::Int(position)) = (source.get(), place.get()) else { return None };
-        let item = vm.heap.unobserved_items(array)?.get(position as usize).and_then(|item| item.assigned());
-        vm.meter.allowance = vm.allowance_after(steps.into())?;
-        let Some(item) = item else {
-            std::hint::cold_path();
-            return Some(Flow::Jump(exit));
-        };
+        let Value::Array(array) = source.get() else { return None };
+        let (items, position) = (vm.heap.local.arrays.get(array.index())?, int(place)?);
+        let item = items.get(position as usize)?.assigned()?;
+        vm.meter.allowance = vm.allowance_after((*steps).into())?;
         place.set(Value::Int(position + 1));
-        here.put(to, item);
-        Some(Flow::Jump(body))
+        here.put(*to, item);
+        Some(Flow::Jump(*body))
+    }
+
+    /// It also ends the loops of the last two.
+    leaf fn next_shared_item(vm, here, Op::Next { ref to, state, ref steps, ref body, ref exit }) else next_part {
+        let [source, place, count, _] = here.loop_state(state);
+        let position = int(place)?;
+        let item = match source.get() {
+            Value::Array(array) => vm.heap.unobserved_items(array)?.get(position as usize).and_then(|item| item.assigned()),
+            Value::Int(_) if position >= int(count)? => None,
+            _ => return None,
+        };
+        vm.meter.allowance = vm.allowance_after((*steps).into())?;
+        let Some(item) = item else { return Some(Flow::Jump(*exit)) };
+        place.set(Value::Int(position + 1));
+        here.put(*to, item);
+        Some(Flow::Jump(*body))
     }
 
     /// Of a string, an object or a frozen array.
@@ -84,9 +94,14 @@ handlers! {
     }
 }
 
+#[inline(always)]
+pub(super) fn int(place: &Cell<Value>) -> Option<i64> {
+    if let Value::Int(int) = place.get() { Some(int) } else { None }
+}
+
 impl<'a> Here<'a, '_> {
     #[inline(always)]
-    fn loop_state(&self, first: Register) -> &'a [Cell<Value>; LOOP_STATE] {
+    pub(super) fn loop_state(&self, first: Register) -> &'a [Cell<Value>; LOOP_STATE] {
         self.row(first).first_chunk().expect("a window is longer than its registers")
     }
 

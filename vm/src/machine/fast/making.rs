@@ -35,7 +35,8 @@ handlers! {
 
     nested fn closure(vm, here, Op::Closure { to, function }) {
         let scope = vm.current_scope();
-        here.put(to, vm.heap.new_closure(Code { module: here.run.module(), function }, scope))
+        let callable = here.run.loaded().module.quick.callable(function);
+        here.put(to, vm.heap.new_closure(Code { module: here.run.module(), function }, callable, scope))
     }
 
     leaf fn lift(_, here, Op::Lift { first, count }) {

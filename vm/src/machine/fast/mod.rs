@@ -36,30 +36,26 @@ impl Vm {
             self.stack.ensure(frame.base as usize + WINDOW);
             let (stack, modules) = (self.stack.clone(), self.modules.clone());
             let run = Run::new(&stack, &modules, frame, floor);
-            loop {
-                let Some(frame) = self.frames.last() else { break 'round };
-                let Some(registers) = run.switch(frame.code.module, frame.base, frame.parent) else { continue 'round };
+            let mut registers = run.window(frame.base);
+            while let Some(window) = registers {
                 let Some(ops @ [first, ..]) = run.chain(entry, dispatch::LONGEST_CHAIN) else { break 'round };
-                let stop = (first.handler)(self, registers, ops, &run);
-                entry = run.position.get();
+                let stop = (first.handler)(self, window, ops, &run);
                 let then = match stop {
-                    Stop::Left => break 'round,
-                    Stop::At => continue,
-                    Stop::Returned => Then::Resume,
                     Stop::Native => self.call_native_op(&run, pause_at)?,
+                    Stop::Returned => Then::Resume,
+                    Stop::At => Then::Stay,
+                    Stop::Left => break 'round,
                 };
+                let Some(frame) = self.frames.last().filter(|_| self.frames.len() > floor) else { break 'round };
                 entry = match then {
-                    Then::Next => entry + 1,
-                    Then::Resume => match self.frames.get(floor..).and_then(<[_]>::last) {
-                        Some(frame) => self.module_of(frame.code).quick.entry(frame.pc),
-                        None => break 'round,
-                    },
+                    Then::Next => run.position.get() + 1,
+                    Then::Stay => run.position.get(),
+                    Then::Resume => self.module_of(frame.code).quick.entry(frame.pc),
                     Then::Pause => break 'round,
                 };
                 run.forget_outer();
-                if !self.stack.is_shared_with(&stack) {
-                    continue 'round;
-                }
+                registers = run.switch(frame.code.module, frame.base, frame.parent);
+                registers = registers.filter(|_| self.stack.is_shared_with(&stack));
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! The ops that call natives, or do their work in place.
 
 use super::dispatch::{Flow, Here, Stop};
+use super::loops::int;
 use super::run::Run;
 use crate::library::Shortcut;
 use crate::machine::{Loaded, Vm};
@@ -8,9 +9,12 @@ use crate::quick::{Op, Register, Site};
 use crate::value::NativeId;
 use crate::{Outcome, Result, Value};
 
-/// How the inner loop goes on after a native.
+/// How the inner loop goes on after a chain, and the native that it may have stopped for.
 pub(super) enum Then {
+    /// After the run's position.
     Next,
+    /// At that position.
+    Stay,
     /// From the innermost frame's `pc`.
     Resume,
     /// Not at all for now; the frame is up to date.
@@ -34,12 +38,12 @@ handlers! {
         here.put(to, length)
     }
 
-    leaf fn push(vm, here, Op::Push { to, a, b, .. }) else any_shortcut {
-        let left = vm.allowance_after(1).filter(|_| vm.names.trusts(Shortcut::Push))?;
-        let Value::Array(array) = here.at(a) else { return None };
-        vm.heap.push_within_capacity(array, here.at(b).assigned()?)?;
-        vm.meter.allowance = left;
-        here.put(to, array)
+    leaf fn push(vm, here, Op::Push { ref to, ref a, ref b, .. }) else any_shortcut {
+        vm.allowance_after(1).filter(|_| vm.names.trusts(Shortcut::Push))?;
+        let Value::Array(array) = here.at(*a) else { return None };
+        vm.heap.push_within_capacity(array, here.at(*b).assigned()?)?;
+        vm.meter.allowance -= 1;
+        here.put(*to, array)
     }
 
     leaf fn pop(vm, here, Op::Pop { to, a, .. }) else any_shortcut {
@@ -50,9 +54,9 @@ handlers! {
         here.put(to, item)
     }
 
-    leaf fn range(vm, here, Op::ForRange { state, a, b, .. }) else any_shortcut {
+    leaf fn range(vm, here, Op::ForRange { state, count, .. }) else any_shortcut {
         let left = vm.allowance_after(1).filter(|_| vm.names.trusts(Shortcut::Range))?;
-        start_range(here, state, a, b).inspect(|_| vm.meter.allowance = left)
+        start_range(here, state, count).inspect(|_| vm.meter.allowance = left)
     }
 
     nested fn any_shortcut(
@@ -79,7 +83,7 @@ handlers! {
             Op::Pop { to, a, .. } if let Value::Array(array) = here.at(a) => {
                 here.put(to, heap.items_mut(array, 0).pop_back().unwrap_or(Value::Nil))
             }
-            Op::ForRange { state, a, b, .. } => start_range(here, state, a, b),
+            Op::ForRange { state, count, .. } => start_range(here, state, count),
             _ => None,
         };
         flow.inspect(|_| vm.meter.allowance = left)
@@ -87,11 +91,13 @@ handlers! {
 }
 
 #[inline(always)]
-fn start_range(here: &Here<'_, '_>, state: Register, a: Option<Register>, b: Register) -> Option<Flow> {
-    let (Value::Int(start), Value::Int(end)) = (a.map_or(Value::Int(0), |a| here.at(a)), here.at(b)) else {
-        return None;
-    };
-    here.start_loop(state, [start.into(), Value::Int(0), end.saturating_sub(start).max(0).into(), Value::Int(1)])
+fn start_range(here: &Here<'_, '_>, state: Register, count: u8) -> Option<Flow> {
+    let [first, second, third, _] = here.loop_state(state);
+    let (start, end) = if count == 1 { (0, int(first)?) } else { (int(first)?, int(second)?) };
+    let step = if count == 3 { int(third).filter(|&step| step > 0)? } else { 1 };
+    let span = end.checked_sub(start)?.max(0);
+    let rounds = if step == 1 { span } else { (span as u64).div_ceil(step as u64) as i64 };
+    here.start_loop(state, [start, 0, rounds, step].map(Value::Int))
 }
 
 impl Vm {
@@ -99,31 +105,37 @@ impl Vm {
     #[inline(always)]
     pub(super) fn call_native_op(&mut self, run: &Run<'_>, pause_at: usize) -> Result<Then> {
         let (loaded, position) = (run.loaded(), run.position.get());
-        let call = match run.chain(position, 1).map(|ops| ops[0].op) {
+        let (id, site) = match loaded.ops[position as usize].op {
             // Unless a variable has taken its name.
-            Some(Op::CallNative { native, name, site }) => {
-                Some((NativeId::new(native.into()), site)).filter(|&(id, _)| self.means_native(loaded, id, name))
+            Op::CallNative { native, name, ref site }
+                if self.means_native(loaded, NativeId::new(native.into()), name) =>
+            {
+                (NativeId::new(native.into()), site)
             }
             // The callee lies above `top`, so a collection now would free a method's cell.
-            Some(Op::Call { site, .. } | Op::CallOuter { site, .. }) => Some((run.callee.get(), site))
-                .filter(|(id, _)| id.cell().is_none() || self.allowance_after(1).is_some()),
-            _ => None,
+            Op::Call { ref site, .. } | Op::CallOuter { ref site, .. }
+                if run.callee.get().cell().is_none() || self.allowance_after(1).is_some() =>
+            {
+                (run.callee.get(), site)
+            }
+            _ => {
+                self.back_to_entry(run, position);
+                return Ok(Then::Pause);
+            }
         };
-        let (Some((id, site)), Some(frame)) = (call, self.frames.last_mut()) else {
-            self.back_to_entry(run, position);
-            return Ok(Then::Pause);
-        };
+        let Some(frame) = self.frames.last_mut() else { return Ok(Then::Pause) };
         let (start, count, text_start) = (frame.base as usize + site.first.index(), site.count.into(), self.out.len());
         (frame.pc, self.top) = (site.next, start + count);
-        let then = match self.tick().and_then(|()| self.invoke(id, start, count)) {
-            Ok(Outcome::Value(value)) => {
-                self.stack[start].set(value);
-                self.top = start + 1;
-                Then::Next
-            }
-            outcome => self.finish_call(outcome, loaded, site, start, text_start).map(|()| Then::Resume)?,
+        if let Err(error) = self.tick() {
+            return self.finish_call(Err(error), loaded, site, start, text_start, pause_at);
+        }
+        let outcome = self.invoke(id, start, count);
+        let Ok(Outcome::Value(value)) = outcome else {
+            return self.finish_call(outcome, loaded, site, start, text_start, pause_at);
         };
-        Ok(if self.out.len() >= pause_at { Then::Pause } else { then })
+        self.stack[start].set(value);
+        self.top = start + 1;
+        Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Next })
     }
 
     #[inline(never)]
@@ -131,14 +143,16 @@ impl Vm {
         &mut self,
         outcome: Result<Outcome>,
         loaded: &Loaded,
-        site: Site,
+        site: &Site,
         start: usize,
         text_start: usize,
-    ) -> Result<()> {
+        pause_at: usize,
+    ) -> Result<Then> {
         // The plain instruction would have had the callee on the stack too.
         let top = start + usize::from(site.count) + 1;
         let delivered = outcome.and_then(|outcome| self.deliver(outcome, start, text_start));
-        delivered.or_else(|error| self.recover(error, loaded, site.next as usize - 1, top))
+        delivered.or_else(|error| self.recover(error, loaded, site.next as usize - 1, top))?;
+        Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Resume })
     }
 
     /// Whether the module's name number `name` means its native here.

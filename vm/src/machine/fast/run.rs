@@ -1,26 +1,23 @@
 //! What handlers know of the running frame, beyond its registers.
 
 use std::cell::Cell;
-use std::rc::Rc;
 
 use super::dispatch::{Threaded, WINDOW, Window};
 use crate::Value;
 use crate::heap::ScopeId;
 use crate::machine::{Frame, Loaded};
-use crate::quick::Callable;
 use crate::value::NativeId;
 
 pub(super) struct Run<'a> {
     pub stack: &'a [Cell<Value>],
     /// The VM's modules when the run began.
-    modules: &'a [Rc<Loaded>],
+    modules: &'a [Loaded],
     /// The frames that are not this run's.
     pub floor: usize,
 
     module: Cell<u32>,
     loaded: Cell<&'a Loaded>,
     ops: Cell<&'a [Threaded]>,
-    callables: Cell<&'a [Callable]>,
 
     /// The scope that the running function was made in.
     pub parent: Cell<Option<ScopeId>>,
@@ -35,16 +32,15 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     #[inline(always)]
-    pub fn new(stack: &'a [Cell<Value>], modules: &'a [Rc<Loaded>], frame: &Frame, floor: usize) -> Run<'a> {
-        let loaded = &*modules[frame.code.module as usize];
+    pub fn new(stack: &'a [Cell<Value>], modules: &'a [Loaded], frame: &Frame, floor: usize) -> Run<'a> {
+        let loaded = &modules[frame.code.module as usize];
         Run {
             stack,
             modules,
             floor,
             module: frame.code.module.into(),
             loaded: loaded.into(),
-            ops: Cell::new(&loaded.module.quick.ops),
-            callables: Cell::new(&loaded.module.quick.callables),
+            ops: Cell::new(&loaded.ops),
             parent: frame.parent.into(),
             outer: Cell::new(&[]),
             position: 0.into(),
@@ -79,28 +75,17 @@ impl<'a> Run<'a> {
         self.stack.get(base as usize..base as usize + WINDOW)?.first_chunk()
     }
 
-    #[inline(always)]
-    pub fn callable(&self, module: u32, function: u32) -> Option<&'a Callable> {
-        if module == self.module.get() {
-            return self.callables.get().get(function as usize);
-        }
-        self.modules.get(module as usize)?.module.quick.callables.get(function as usize)
-    }
-
     /// Goes over to a frame, and gives its registers. `None`, with nothing changed, if this run cannot reach it.
     #[inline(always)]
     pub fn switch(&self, module: u32, base: u32, parent: Option<ScopeId>) -> Option<&'a Window> {
         let registers = self.window(base)?;
         if module != self.module.get() {
-            std::hint::cold_path();
-            let loaded = &**self.modules.get(module as usize)?;
+            let loaded = self.modules.get(module as usize)?;
             self.module.set(module);
             self.loaded.set(loaded);
-            self.ops.set(&loaded.module.quick.ops);
-            self.callables.set(&loaded.module.quick.callables);
+            self.ops.set(&loaded.ops);
         }
         if ScopeId::bits(parent) != ScopeId::bits(self.parent.get()) {
-            std::hint::cold_path();
             self.parent.set(parent);
             self.forget_outer();
         }
