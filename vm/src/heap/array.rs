@@ -1,9 +1,8 @@
-//! Arrays. Both ends grow and shrink in constant time.
+//! Arrays: reading them, local or frozen, and changing them.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
 
-use super::{CELL_BYTES, Heap};
+use super::{CELL_BYTES, Heap, Items};
 use crate::observe::Query;
 use crate::{Array, Value};
 
@@ -22,13 +21,13 @@ impl Heap {
         self.charge(CELL_BYTES + size_of_val(items));
         let (number, cell) = self.local.arrays.allocate();
         cell.reserve_exact(items.len());
-        items.iter().for_each(|item| cell.push_back(item.get()));
+        cell.extend(items.iter().map(Cell::get));
         Array::new(number)
     }
 
     /// The items of `array`. `query` says what the caller is about to learn from them.
     #[inline(always)]
-    fn read_array(&mut self, array: Array, query: Query<'_>) -> &VecDeque<Value> {
+    fn read_array(&mut self, array: Array, query: Query<'_>) -> &Items {
         if self.local.arrays.get(array.index()).is_some() {
             return self.local.arrays.at(array.index());
         }
@@ -37,7 +36,7 @@ impl Heap {
 
     #[cold]
     #[inline(never)]
-    fn read_frozen_array(&mut self, array: Array, query: Query<'_>) -> &VecDeque<Value> {
+    fn read_frozen_array(&mut self, array: Array, query: Query<'_>) -> &Items {
         if let Some(&Value::Array(copy)) = self.overlay.get(&array.into()) {
             return self.local.arrays.at(copy.index());
         }
@@ -62,14 +61,14 @@ impl Heap {
 
     pub fn items(&mut self, array: Array) -> Vec<Value> {
         match self.local.arrays.get(array.index()) {
-            Some(items) => <[&[Value]; 2]>::from(items.as_slices()).concat(),
+            Some(items) => items.to_vec(),
             None => (0..).map_while(|index| self.item(array, index)).collect(),
         }
     }
 
     /// The items of `array`, to change. `added` is how many the caller means to add.
     #[inline(always)]
-    pub fn items_mut(&mut self, array: Array, added: usize) -> &mut VecDeque<Value> {
+    pub fn items_mut(&mut self, array: Array, added: usize) -> &mut Items {
         self.charge(added * size_of::<Value>());
         let own = if self.local.arrays.get(array.index()).is_some() { array } else { self.thaw_array(array) };
         self.local.arrays.at_mut(own.index())
@@ -90,7 +89,7 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn push_within_capacity(&mut self, array: Array, item: Value) -> Option<()> {
         let items = self.local.arrays.get_mut(array.index())?;
-        (items.len() != items.capacity()).then(|| items.push_back(item))?;
+        (!items.is_full()).then(|| items.push_back(item))?;
         self.charge(size_of::<Value>());
         Some(())
     }

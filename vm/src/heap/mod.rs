@@ -12,6 +12,7 @@ mod equality;
 mod escaped;
 mod image;
 mod index;
+mod items;
 mod object;
 mod scope;
 mod shared;
@@ -19,7 +20,6 @@ mod slab;
 mod table;
 
 use std::any::Any;
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -33,6 +33,7 @@ use crate::{Library, Module, Str, Symbol, Value};
 pub use deferred::Deferred;
 pub(crate) use deferred::DeferredCell;
 pub use image::Restore;
+pub use items::Items;
 pub use scope::ScopeId;
 pub(crate) use scope::{ClosureCell, Code, Scope};
 use shared::Guests;
@@ -60,7 +61,7 @@ impl slab::Cell for Buffer {
 #[derive(Default)]
 pub(crate) struct Cells {
     pub strings: Slab<Buffer>,
-    pub arrays: Slab<VecDeque<Value>>,
+    pub arrays: Slab<Items>,
     pub objects: Slab<Table>,
     pub closures: Slab<ClosureCell>,
     pub scopes: Slab<Scope>,

@@ -4,7 +4,6 @@
 //! in the process has, so its handles mean the same in every heap and nothing is copied. Writes go to the overlay, as
 //! they do for frozen cells. Reads of it are not recorded, so site builds do not use it.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::escaped::{Escaped, Padded};
@@ -104,7 +103,7 @@ impl Guests {
     }
 
     #[inline(always)]
-    pub fn array(&self, array: Array) -> Option<&VecDeque<Value>> {
+    pub fn array(&self, array: Array) -> Option<&super::Items> {
         self.cell(array.index(), |cells| &cells.arrays)
     }
 
@@ -149,7 +148,7 @@ impl Heap {
 
     /// The items of an array, if they can be had with no look at the overlay and no word to the recorder.
     #[inline(always)]
-    pub(crate) fn unobserved_items(&self, array: Array) -> Option<&VecDeque<Value>> {
+    pub(crate) fn unobserved_items(&self, array: Array) -> Option<&super::Items> {
         let shared = || self.guests.first.as_ref().filter(|_| self.overlay.is_empty())?.cells.arrays.get(array.index());
         self.local.arrays.get(array.index()).or_else(shared)
     }

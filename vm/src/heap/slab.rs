@@ -119,10 +119,3 @@ impl<T> Cell for Vec<T> {
         if self.capacity() * size_of::<T>() > KEPT_BUFFER { *self = Vec::new() } else { self.clear() }
     }
 }
-
-impl<T> Cell for std::collections::VecDeque<T> {
-    #[inline]
-    fn renew(&mut self) {
-        if self.capacity() * size_of::<T>() > KEPT_BUFFER { *self = Self::new() } else { self.clear() }
-    }
-}

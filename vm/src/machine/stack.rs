@@ -41,11 +41,6 @@ impl Stack {
         let fresh = std::iter::repeat_n(Cell::new(Value::Nil), length.max(2 * self.len()).max(64) - self.len());
         self.0 = self.iter().cloned().chain(fresh).collect();
     }
-
-    #[inline(always)]
-    pub fn is_shared_with(&self, other: &Stack) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
-    }
 }
 
 /// Moves the first value to the end.

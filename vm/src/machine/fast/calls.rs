@@ -30,22 +30,19 @@ handlers! {
             }
             _ => return None,
         };
-        let (position, stop) = match callee {
-            Value::Native(id) => {
-                run.callee.set(id);
-                (here.position(), Stop::Native)
-            }
+        match callee {
+            // The callee lies above `top`, so a collection now would free a method's cell.
+            Value::Native(id) if id.cell().is_none() || vm.allowance_after(1).is_some() => vm.call_at(run, id, site),
             Value::Closure(closure) => {
                 let closure = vm.heap.callee(closure);
-                let (callable, frame) = (closure.callable, vm.frame_for(closure, site, here.position())?);
-                let registers = run.window(frame.base).filter(|_| vm.may_call(callable))?;
-                vm.start_frame(frame, callable, registers, site.count.into());
-                (callable.op, Stop::At)
+                let frame = vm.frame_for(closure, site, here.position())?;
+                let registers = run.window(frame.base).filter(|_| vm.may_call(closure.callable))?;
+                vm.start_frame(frame, closure.callable, registers, site.count.into());
+                run.position.set(closure.callable.op);
+                Some(Flow::Stop(Stop::At))
             }
-            _ => return None,
-        };
-        run.position.set(position);
-        Some(Flow::Stop(stop))
+            _ => None,
+        }
     }
 
     leaf fn return_value(vm, here, Op::Return { a }) else return_from_scope {

@@ -36,14 +36,12 @@ pub(crate) struct Threaded {
 #[derive(Clone, Copy)]
 #[repr(u32)]
 pub(super) enum Stop {
-    /// The frame is up to date, and there is no more for ops to do.
+    /// The frame is up to date, and there is no more for ops to do. The run may have a failure.
     Left,
     /// The innermost frame goes on at the run's position.
     At,
     /// The innermost frame goes on from its `pc`.
     Returned,
-    /// The op at the run's position calls a native.
-    Native,
 }
 
 /// Where to go once an op's work is done.

@@ -1,9 +1,10 @@
 //! The inner loop, which runs register code.
 //!
 //! Invariant: an op either does all that its instructions would do, or changes nothing and gives up, so that `step` can
-//! do its run again. Only a call of a native can fail, collect garbage or grow the stack. So that is done here, with the
-//! frame's `pc` and the VM's `top` up to date, and all else is done by the handlers (see `dispatch`), which leave those
-//! behind.
+//! do its run again. Only a call of a native can fail, collect garbage or grow the stack, and it first brings the frame's
+//! `pc` and the VM's `top` up to date; the other ops leave those behind.
+//!
+//! `dispatch` says how ops follow each other, and `choice` which handler each has.
 
 #[macro_use]
 mod dispatch;
@@ -23,7 +24,6 @@ use crate::Result;
 pub(crate) use choice::thread;
 pub(crate) use dispatch::Threaded;
 use dispatch::{Stop, WINDOW};
-use natives::Then;
 use run::Run;
 
 impl Vm {
@@ -35,27 +35,20 @@ impl Vm {
         'round: while let Some(frame) = self.frames.last() {
             self.stack.ensure(frame.base as usize + WINDOW);
             let (stack, modules) = (self.stack.clone(), self.modules.clone());
-            let run = Run::new(&stack, &modules, frame, floor);
+            let run = Run::new(&stack, &modules, frame, floor, pause_at);
             let mut registers = run.window(frame.base);
             while let Some(window) = registers {
                 let Some(ops @ [first, ..]) = run.chain(entry, dispatch::LONGEST_CHAIN) else { break 'round };
                 let stop = (first.handler)(self, window, ops, &run);
-                let then = match stop {
-                    Stop::Native => self.call_native_op(&run, pause_at)?,
-                    Stop::Returned => Then::Resume,
-                    Stop::At => Then::Stay,
-                    Stop::Left => break 'round,
+                let (Stop::At | Stop::Returned, Some([.., frame])) = (stop, self.frames.get(floor..)) else {
+                    return run.failure.take().map_or(Ok(()), Err);
                 };
-                let Some(frame) = self.frames.last().filter(|_| self.frames.len() > floor) else { break 'round };
-                entry = match then {
-                    Then::Next => run.position.get() + 1,
-                    Then::Stay => run.position.get(),
-                    Then::Resume => self.module_of(frame.code).quick.entry(frame.pc),
-                    Then::Pause => break 'round,
+                entry = match stop {
+                    Stop::At => run.position.get(),
+                    _ => self.module_of(frame.code).quick.entry(frame.pc),
                 };
                 run.forget_outer();
-                registers = run.switch(frame.code.module, frame.base, frame.parent);
-                registers = registers.filter(|_| self.stack.is_shared_with(&stack));
+                registers = run.switch(frame.code.module, frame.base, frame.parent).filter(|_| run.has(&self.stack));
             }
         }
         Ok(())

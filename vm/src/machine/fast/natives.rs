@@ -5,26 +5,18 @@ use super::loops::int;
 use super::run::Run;
 use crate::library::Shortcut;
 use crate::machine::{Loaded, Vm};
-use crate::quick::{Op, Register, Site};
+use crate::quick::{NO_OP, Op, Register, Site};
 use crate::value::NativeId;
 use crate::{Outcome, Result, Value};
 
-/// How the inner loop goes on after a chain, and the native that it may have stopped for.
-pub(super) enum Then {
-    /// After the run's position.
-    Next,
-    /// At that position.
-    Stay,
-    /// From the innermost frame's `pc`.
-    Resume,
-    /// Not at all for now; the frame is up to date.
-    Pause,
-}
+/// Deeper than this, natives are left to `step`. That bounds the native stack that unfinished chains take.
+const MOST_NESTED_CHAINS: u32 = 16;
 
 handlers! {
-    leaf fn call(_, here, _) {
-        here.run.position.set(here.position());
-        Some(Flow::Stop(Stop::Native))
+    /// Unless a variable has taken its name.
+    nested fn call(vm, here, Op::CallNative { native, name, ref site }) {
+        let id = NativeId::new(native.into());
+        if vm.means_native(here.run.loaded(), id, name) { vm.call_at(here.run, id, site) } else { None }
     }
 
     leaf fn length(vm, here, Op::Length { to, a, .. }) else any_shortcut {
@@ -101,58 +93,52 @@ fn start_range(here: &Here<'_, '_>, state: Register, count: u8) -> Option<Flow> 
 }
 
 impl Vm {
-    /// Does the op that a chain has stopped at.
     #[inline(always)]
-    pub(super) fn call_native_op(&mut self, run: &Run<'_>, pause_at: usize) -> Result<Then> {
-        let (loaded, position) = (run.loaded(), run.position.get());
-        let (id, site) = match loaded.ops[position as usize].op {
-            // Unless a variable has taken its name.
-            Op::CallNative { native, name, ref site }
-                if self.means_native(loaded, NativeId::new(native.into()), name) =>
-            {
-                (NativeId::new(native.into()), site)
-            }
-            // The callee lies above `top`, so a collection now would free a method's cell.
-            Op::Call { ref site, .. } | Op::CallOuter { ref site, .. }
-                if run.callee.get().cell().is_none() || self.allowance_after(1).is_some() =>
-            {
-                (run.callee.get(), site)
-            }
-            _ => {
-                self.back_to_entry(run, position);
-                return Ok(Then::Pause);
-            }
-        };
-        let Some(frame) = self.frames.last_mut() else { return Ok(Then::Pause) };
+    pub(super) fn call_at(&mut self, run: &Run<'_>, id: NativeId, site: &Site) -> Option<Flow> {
+        let frame = self.frames.last_mut().filter(|_| self.nesting <= MOST_NESTED_CHAINS)?;
         let (start, count, text_start) = (frame.base as usize + site.first.index(), site.count.into(), self.out.len());
         (frame.pc, self.top) = (site.next, start + count);
-        if let Err(error) = self.tick() {
-            return self.finish_call(Err(error), loaded, site, start, text_start, pause_at);
-        }
-        let outcome = self.invoke(id, start, count);
+        run.forget_outer();
+        let outcome = match self.tick() {
+            Ok(()) => self.invoke(id, start, count),
+            Err(error) => Err(error),
+        };
         let Ok(Outcome::Value(value)) = outcome else {
-            return self.finish_call(outcome, loaded, site, start, text_start, pause_at);
+            return Some(self.finish_call(run, outcome, site, start, text_start));
         };
         self.stack[start].set(value);
         self.top = start + 1;
-        Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Next })
+        Some(self.interruption(run).map_or(Flow::Next, Flow::Stop))
     }
 
     #[inline(never)]
     fn finish_call(
         &mut self,
+        run: &Run<'_>,
         outcome: Result<Outcome>,
-        loaded: &Loaded,
         site: &Site,
         start: usize,
         text_start: usize,
-        pause_at: usize,
-    ) -> Result<Then> {
+    ) -> Flow {
         // The plain instruction would have had the callee on the stack too.
         let top = start + usize::from(site.count) + 1;
         let delivered = outcome.and_then(|outcome| self.deliver(outcome, start, text_start));
-        delivered.or_else(|error| self.recover(error, loaded, site.next as usize - 1, top))?;
-        Ok(if self.out.len() >= pause_at { Then::Pause } else { Then::Resume })
+        if let Err(error) = delivered.or_else(|error| self.recover(error, run.loaded(), site.next as usize - 1, top)) {
+            run.failure.set(Some(error));
+            return Flow::Stop(Stop::Left);
+        }
+        // Delivering may have done the next instruction too.
+        let next = self.frames.last().map_or(NO_OP, |frame| run.loaded().module.quick.entry(frame.pc));
+        self.interruption(run).or((next == NO_OP).then_some(Stop::Left)).map_or(Flow::Jump(next), Flow::Stop)
+    }
+
+    /// What keeps a chain from going on after a native, if anything does.
+    #[inline(always)]
+    fn interruption(&self, run: &Run<'_>) -> Option<Stop> {
+        if self.out.len() >= run.pause_at {
+            return Some(Stop::Left);
+        }
+        (!run.has(&self.stack)).then_some(Stop::Returned)
     }
 
     /// Whether the module's name number `name` means its native here.

@@ -3,10 +3,9 @@
 use std::cell::Cell;
 
 use super::dispatch::{Threaded, WINDOW, Window};
-use crate::Value;
 use crate::heap::ScopeId;
 use crate::machine::{Frame, Loaded};
-use crate::value::NativeId;
+use crate::{Error, Value};
 
 pub(super) struct Run<'a> {
     pub stack: &'a [Cell<Value>],
@@ -14,6 +13,8 @@ pub(super) struct Run<'a> {
     modules: &'a [Loaded],
     /// The frames that are not this run's.
     pub floor: usize,
+    /// How long the output may be after a native.
+    pub pause_at: usize,
 
     module: Cell<u32>,
     loaded: Cell<&'a Loaded>,
@@ -26,26 +27,37 @@ pub(super) struct Run<'a> {
 
     /// The op that a chain has stopped at.
     pub position: Cell<u32>,
-    /// The native that it calls, if it found that in a variable.
-    pub callee: Cell<NativeId>,
+    pub failure: Cell<Option<Error>>,
 }
 
 impl<'a> Run<'a> {
     #[inline(always)]
-    pub fn new(stack: &'a [Cell<Value>], modules: &'a [Loaded], frame: &Frame, floor: usize) -> Run<'a> {
+    pub fn new(
+        stack: &'a [Cell<Value>],
+        modules: &'a [Loaded],
+        frame: &Frame,
+        floor: usize,
+        pause_at: usize,
+    ) -> Run<'a> {
         let loaded = &modules[frame.code.module as usize];
         Run {
             stack,
             modules,
             floor,
+            pause_at,
             module: frame.code.module.into(),
             loaded: loaded.into(),
             ops: Cell::new(&loaded.ops),
             parent: frame.parent.into(),
             outer: Cell::new(&[]),
             position: 0.into(),
-            callee: NativeId::new(0).into(),
+            failure: None.into(),
         }
+    }
+
+    #[inline(always)]
+    pub fn has(&self, stack: &[Cell<Value>]) -> bool {
+        self.stack.as_ptr() == stack.as_ptr()
     }
 
     #[inline(always)]
