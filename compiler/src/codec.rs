@@ -25,6 +25,11 @@ pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Option<T> {
 
 /// Like [`decode`], for values that borrow from `bytes`.
 pub fn decode_borrowed<'a, T: BorrowDecode<'a, ()>>(bytes: &'a [u8]) -> Option<T> {
+    decode_start(bytes).and_then(|(value, rest)| rest.is_empty().then_some(value))
+}
+
+/// The `T` that `bytes` start with, and the rest of them.
+pub fn decode_start<'a, T: BorrowDecode<'a, ()>>(bytes: &'a [u8]) -> Option<(T, &'a [u8])> {
     let (value, used) = bincode::borrow_decode_from_slice(bytes, settings()).ok()?;
-    (used == bytes.len()).then_some(value)
+    Some((value, bytes.get(used..)?))
 }

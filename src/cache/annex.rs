@@ -1,14 +1,17 @@
 //! Values that have a file each, since they are large, are read whole, and change at other times than the rest.
 //!
-//! `state` holds the digest of each. So an annex counts only together with the `state` that it was saved with.
+//! `state` holds a number for each, which its checksum covers too. So an annex counts only together with the `state` that it was saved with.
 
+use std::fs::File;
 use std::io::{self, Read, Write};
 
+use plet_compiler::codec;
 use plet_stdlib::base::Name;
 use plet_vm::Digest;
+use xxhash_rust::xxh3::Xxh3;
 
 use super::{Cache, Key, Topic};
-use crate::system::disk::{Root, Status};
+use crate::system::disk::{self, Root, Status};
 
 #[derive(Clone, Copy)]
 pub enum Annex {
@@ -31,6 +34,27 @@ impl Annex {
     }
 }
 
+/// An annex that is yet to be written.
+pub struct Edition {
+    annex: Annex,
+    number: Digest,
+}
+
+impl Edition {
+    /// Its value is the `parts`, end to end.
+    pub fn write(&self, root: &Root, parts: &[&[u8]]) -> io::Result<()> {
+        let checksum = checksum(self.number, parts);
+        let write = |file: &mut File| parts.iter().chain([&&checksum[..]]).try_for_each(|part| file.write_all(part));
+        root.replace(self.annex.file(), write).map(drop)
+    }
+}
+
+fn checksum(edition: Digest, parts: &[&[u8]]) -> [u8; 8] {
+    let mut hasher = Xxh3::with_seed(edition.bits());
+    parts.iter().for_each(|part| hasher.update(part));
+    hasher.digest().to_le_bytes()
+}
+
 impl Cache {
     /// Keeps an annex for the next build without reading it.
     pub fn keep_annex(&self, annex: Annex) {
@@ -38,18 +62,22 @@ impl Cache {
     }
 
     pub fn get_annex(&self, root: &Root, annex: Annex) -> Option<Vec<u8>> {
-        let digest = self.get(annex.key()).filter(|digest| !digest.is_empty())?;
+        let edition = self.get(annex.key()).and_then(|edition| codec::decode::<Digest>(&edition))?;
         root.status(annex.file()).ok()?.kind?;
         let mut file = root.reader(annex.file()).ok()?;
         let mut bytes = Vec::with_capacity(Status::of(&file).ok()?.size as usize + 1);
         file.read_to_end(&mut bytes).ok()?;
-        (Digest::of(&bytes).to_bytes() == *digest).then_some(bytes)
+        let (value, &stored) = bytes.split_last_chunk()?;
+        let length = (checksum(edition, &[value]) == stored).then_some(value.len())?;
+        bytes.truncate(length);
+        Some(bytes)
     }
 
-    /// Call it only under the build's lock, and before [`Cache::save`].
-    pub fn put_annex(&self, root: &Root, annex: Annex, bytes: &[u8]) -> io::Result<()> {
-        self.put(annex.key(), &Digest::of(bytes).to_bytes());
-        root.replace(annex.file(), |file| file.write_all(bytes)).map(drop)
+    /// Call it only under the build's lock, and before [`Cache::save`]. The file may be written while that runs.
+    pub fn renew_annex(&self, annex: Annex) -> Edition {
+        let number = disk::unique_digest();
+        self.put(annex.key(), &codec::encode(&number));
+        Edition { annex, number }
     }
 
     pub fn remove_annex(&self, root: &Root, annex: Annex) {

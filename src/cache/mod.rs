@@ -22,7 +22,7 @@ use plet_vm::Digest;
 
 use crate::system::disk::Root;
 use crate::system::lock;
-pub use annex::Annex;
+pub use annex::{Annex, Edition};
 use pack::{Locator, Pack};
 pub use snapshot::{Saved, Snapshot, program_digest};
 

@@ -1,6 +1,5 @@
 //! The facts that the site's jobs have read from the script's heap, from one build to the next.
 
-use std::io;
 use std::sync::Mutex;
 
 use foldhash::HashMap;
@@ -10,7 +9,7 @@ use plet_vm::observe::{Difference, Facts, Roots};
 use plet_vm::{Digest, Value};
 
 use super::plan::{Build, Plan};
-use crate::cache::{Annex, Key, Topic};
+use crate::cache::{Annex, Edition, Key, Topic};
 use crate::system::lock;
 
 #[derive(Default)]
@@ -82,12 +81,15 @@ impl Ledger {
         }
     }
 
-    pub fn save(&self, build: &Build) -> io::Result<()> {
-        let (sources, facts) = (&build.sources, lock(&self.facts));
-        if !facts.has_changed() {
-            return Ok(());
-        }
-        sources.cache.put(plan_key(), &build.id.to_bytes());
-        sources.cache.put_annex(&sources.root, Annex::Facts, &facts.to_bytes())
+    /// What the facts are to be saved as, if they have changed.
+    pub fn edition(&self, build: &Build) -> Option<Edition> {
+        lock(&self.facts).has_changed().then(|| {
+            build.sources.cache.put(plan_key(), &build.id.to_bytes());
+            build.sources.cache.renew_annex(Annex::Facts)
+        })
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        lock(&self.facts).to_bytes()
     }
 }

@@ -100,19 +100,19 @@ enum StoredAction<'a> {
     Task(Option<Vec<AbsPathBuf>>),
 }
 
-/// A plan as it is stored. Its values go with the heap: the exports, the observers, one for each entry and one for each
+/// A plan as it is stored, before its heap. Its values go with the heap: the exports, the observers, one for each entry and one for each
 /// file. The heap takes longest to load, so that waits until the rest is known to hold.
 #[derive(Encode, BorrowDecode)]
 struct Stored<'a, O> {
     outline: O,
     files: Vec<StoredFile<'a>>,
     entries: Vec<(StoredAction<'a>, &'a AbsPath, &'a Dest)>,
-    heap: &'a [u8],
 }
 
 /// A stored plan, all but its heap.
 pub struct Unloaded<'a> {
     stored: Stored<'a, Outline>,
+    heap: &'a [u8],
     pub files: Vec<ScriptFile>,
 }
 
@@ -125,7 +125,8 @@ impl Plan {
         self.dist.place(dest)
     }
 
-    pub fn to_bytes(&self) -> Vec<u8> {
+    /// In two parts, since joining them would copy the heap.
+    pub fn to_bytes(&self) -> [Vec<u8>; 2] {
         let mut values = vec![self.exports.into(), self.observers.map_or(Value::Nil, Value::Array)];
         let entries = self.entries.iter().map(|entry| {
             let (action, value) = match &entry.action {
@@ -146,20 +147,20 @@ impl Plan {
             StoredFile { name: &origin.name, markup: origin.markup, version: origin.version(), head: *head, conversion }
         });
         let files = files.collect();
-        codec::encode(&Stored { outline: &self.outline, files, entries, heap: &self.frozen.to_bytes(&values) })
+        [codec::encode(&Stored { outline: &self.outline, files, entries }), self.frozen.to_bytes(&values)]
     }
 }
 
 impl<'a> Unloaded<'a> {
     pub fn from_bytes(bytes: &'a [u8]) -> Option<Unloaded<'a>> {
-        let stored: Stored<'a, Outline> = codec::decode_borrowed(bytes)?;
+        let (stored, heap): (Stored<'a, Outline>, _) = codec::decode_start(bytes)?;
         let files = (0..).zip(&stored.files).map(|(number, file)| {
             let origin = Origin::new(file.name.to_owned(), file.markup, file.version);
             origin.number.get_or_init(|| number);
             let conversion = file.conversion.map(|receipt| Conversion { receipt, page: None });
             ScriptFile { origin: Arc::new(origin), head: file.head, conversion }
         });
-        Some(Unloaded { files: files.collect(), stored })
+        Some(Unloaded { files: files.collect(), stored, heap })
     }
 
     pub fn outline(&self) -> &Outline {
@@ -172,10 +173,10 @@ impl<'a> Unloaded<'a> {
     }
 
     pub fn load(self, positions: Positions) -> Option<Plan> {
-        let Unloaded { stored, mut files } = self;
+        let Unloaded { stored, heap, mut files } = self;
         let origin = |number: u32| Some(files.get(number as usize)?.origin.clone());
         let restore = |bytes: &[u8]| content::restore(bytes, origin);
-        let (frozen, values) = Frozen::from_bytes(stored.heap, plet_stdlib::library(), &restore)?;
+        let (frozen, values) = Frozen::from_bytes(heap, plet_stdlib::library(), &restore)?;
         let object = |value: Value| if let Value::Object(object) = value { Some(object) } else { None };
         let mut values = values.into_iter();
         let exports = object(values.next()?)?;

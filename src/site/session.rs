@@ -93,26 +93,36 @@ impl Session {
         self.ledger.as_ref()
     }
 
-    fn save_annexes(&self) -> io::Result<()> {
-        let (Sources { root, cache, options, .. }, Some(Planned { build, is_new })) = (&*self.sources, &self.planned)
-        else {
-            return Ok(());
-        };
-        let save_facts = || self.ledger.as_ref().map_or(Ok(()), |ledger| ledger.save(build));
-        if build.conditions.is_none() {
-            cache.remove_annex(root, Annex::Plan);
-        } else if *is_new {
-            let (facts, plan) =
-                parallel::both(options.threads, save_facts, || cache.put_annex(root, Annex::Plan, &build.to_bytes()));
-            return facts.and(plan);
+    /// Saves the record of outputs and the cache's three files, which do not wait for each other.
+    fn save_all(&self, keeps_all: bool) -> io::Result<Saved> {
+        let Sources { root, cache, outputs, options, .. } = &*self.sources;
+        let (mut plan, mut facts) = (None, None);
+        if let Some(Planned { build, is_new }) = &self.planned {
+            match build.conditions {
+                None => cache.remove_annex(root, Annex::Plan),
+                Some(_) => plan = is_new.then(|| (cache.renew_annex(Annex::Plan), &*build.plan)),
+            }
+            facts = self.ledger.as_ref().and_then(|ledger| Some((ledger.edition(build)?, ledger)));
         }
-        save_facts()
+        let save_plan = || {
+            let Some((edition, plan)) = &plan else { return Ok(()) };
+            edition.write(root, &plan.to_bytes().each_ref().map(Vec::as_slice))
+        };
+        let save_facts =
+            || facts.as_ref().map_or(Ok(()), |(edition, ledger)| edition.write(root, &[&ledger.to_bytes()]));
+        let threads = |has_work: bool| if has_work { options.threads } else { 1 };
+        let (plan, (facts, saved)) = parallel::both(threads(plan.is_some()), save_plan, || {
+            parallel::both(threads(facts.is_some()), save_facts, || {
+                outputs.save().and_then(|()| cache.save(root, keeps_all))
+            })
+        });
+        plan.and(facts).and(saved)
     }
 
     /// Saves, and gives what was saved. Unless the build `is_complete`, it cannot tell what is unused, and drops
     /// nothing.
     pub fn close(self, is_complete: bool, reporter: &mut Reporter<'_>) -> Option<Saved> {
-        let Sources { root, cache, outputs, options, compiled, .. } = &*self.sources;
+        let Sources { outputs, options, compiled, .. } = &*self.sources;
         let counts = &mut reporter.report.counts;
         (counts.written, counts.removed, counts.compiled) =
             (outputs.written.load(Relaxed), outputs.removed.load(Relaxed), compiled.load(Relaxed));
@@ -120,11 +130,10 @@ impl Session {
         if !keeps_all {
             self.sources.drop_unused_images();
         }
-        let saved = outputs.save().and_then(|()| {
-            (self.is_writable && options.uses_cache)
-                .then(|| self.save_annexes().and_then(|()| cache.save(root, keeps_all)))
-                .transpose()
-        });
+        let saved = match self.is_writable && options.uses_cache {
+            true => self.save_all(keeps_all).map(Some),
+            false => outputs.save().map(|()| None),
+        };
         let snapshot = saved.map_err(|error| warn_unwritable(&error, reporter)).ok().flatten();
         reporter.end_phase("save the cache");
         snapshot

@@ -8,6 +8,7 @@
 mod bytes;
 mod digest;
 mod error;
+mod growth;
 mod heap;
 mod library;
 mod machine;

@@ -39,8 +39,15 @@ pub struct Module {
     /// The natives that its variables may shadow.
     pub(crate) shadows: NativeSet,
     many_slots: HashMap<(u32, Symbol), usize>,
+    /// Has the [`bit`] of each name that has a slot. Most searches are for a name that has none.
+    slot_bits: u64,
     digests: OnceLock<Vec<u64>>,
     _symbols: Lease,
+}
+
+#[inline(always)]
+fn bit(name: Symbol) -> u64 {
+    1 << (name.digest() % 64)
 }
 
 impl Module {
@@ -75,16 +82,17 @@ impl Module {
 
     fn new(program: Program, symbols: Vec<Symbol>, path: String, name: String, library: &Library) -> Module {
         let mut shadows = NativeSet::default();
-        let mut many_slots = HashMap::default();
+        let (mut many_slots, mut slot_bits) = (HashMap::default(), 0);
         for function in 0..program.functions().len() {
             let names = program.slot_names(function).iter().map(|&name| symbols[name as usize]);
             shadows.add_all(&library.shadowed_by(names.clone()));
+            names.clone().for_each(|name| slot_bits |= bit(name));
             if names.len() > FEW_SLOTS {
                 many_slots.extend(names.enumerate().map(|(slot, name)| ((function as u32, name), slot)));
             }
         }
         let (quick, digests, _symbols) = Default::default();
-        Module { program, path, name, symbols, quick, shadows, many_slots, digests, _symbols }
+        Module { program, path, name, symbols, quick, shadows, many_slots, slot_bits, digests, _symbols }
     }
 
     pub fn program(&self) -> &Program {
@@ -108,8 +116,12 @@ impl Module {
         self.program.slot_names(function as usize).iter().map(|&name| self.symbols[name as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slot_named(&self, function: u32, name: Symbol) -> Option<usize> {
+        if self.slot_bits & bit(name) == 0 { None } else { self.search_slots(function, name) }
+    }
+
+    fn search_slots(&self, function: u32, name: Symbol) -> Option<usize> {
         let mut names = self.slot_names(function);
         if names.len() > FEW_SLOTS {
             self.many_slots.get(&(function, name)).copied()

@@ -11,9 +11,7 @@ pub fn slug(text: &[u8]) -> String {
         !is_selector && GeneralCategoryGroup::Mark.contains(CodePointMapData::<GeneralCategory>::new().get(character))
     };
     let (mut slug, mut is_after_gap) = (String::with_capacity(text.len()), false);
-    // `é` may be saved as one character or as two.
-    let lower = String::from_utf8_lossy(text).to_lowercase();
-    for character in ComposingNormalizerBorrowed::new_nfc().normalize(&lower).chars() {
+    let add = |character: char| {
         if character.is_alphanumeric() || (!character.is_ascii() && is_mark(character)) {
             if std::mem::take(&mut is_after_gap) && !slug.is_empty() {
                 slug.push('-');
@@ -21,6 +19,13 @@ pub fn slug(text: &[u8]) -> String {
             slug.push(character);
         }
         is_after_gap |= character.is_whitespace() || character == '-';
+    };
+    if text.is_ascii() {
+        text.iter().map(|byte| byte.to_ascii_lowercase().into()).for_each(add);
+    } else {
+        // `é` may be saved as one character or as two.
+        let lower = String::from_utf8_lossy(text).to_lowercase();
+        ComposingNormalizerBorrowed::new_nfc().normalize(&lower).chars().for_each(add);
     }
     slug
 }

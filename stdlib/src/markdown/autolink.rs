@@ -8,12 +8,24 @@ use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 
 use super::Dialect;
 
+/// False only if no text that is made of the Markdown `source` has a link without a colon or an at sign.
+pub fn may_have_www(source: &str) -> bool {
+    static STARTS: LazyLock<[Finder<'static>; 2]> = LazyLock::new(|| ["www", "&#"].map(Finder::new));
+    STARTS.iter().any(|start| start.find(source.as_bytes()).is_some())
+}
+
+/// A quick test of whether [`find`] may find something, in a text that has no `www`.
+#[inline]
+pub fn has_sign(text: &str) -> bool {
+    memchr::memchr2(b':', b'@', text.as_bytes()).is_some()
+}
+
 /// Where each link is, in order, and what its text lacks to be a URL.
 pub fn find(text: &str) -> Vec<(Range<usize>, &'static str)> {
     static WWW: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new("www."));
     let bytes = text.as_bytes();
     let mut links: Vec<(Range<usize>, &str)> = Vec::new();
-    if memchr::memchr2(b':', b'@', bytes).is_none() && WWW.find(bytes).is_none() {
+    if !has_sign(text) && WWW.find(bytes).is_none() {
         return links;
     }
     let mut at = 0;

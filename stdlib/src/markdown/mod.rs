@@ -59,8 +59,8 @@ pub fn prepare(source: &str, dialect: Dialect) -> Cow<'_, str> {
 
 pub fn render_prepared(source: &str, dialect: Dialect) -> Rendered {
     let once = |source: &str| match dialect.attributes || dialect.wiki_links || dialect.emoji {
-        true => writer::from_pieces(extensions::pieces(source, dialect), source.len()),
-        false => writer::from_events(Parser::new_ext(source, dialect.options()), source.len()),
+        true => writer::from_pieces(extensions::pieces(source, dialect), source),
+        false => writer::from_events(Parser::new_ext(source, dialect.options()), source),
     };
     let rendered = once(source);
     let is_in_doubt = rendered.may_have_cut_link || dialect.smart_punctuation;

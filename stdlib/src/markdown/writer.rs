@@ -2,6 +2,8 @@
 //!
 //! The markup and its line breaks are those of Plet 0.1, so that sites come out the same.
 
+use std::borrow::Cow;
+
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use pulldown_cmark::{Alignment, CodeBlockKind, Event, LinkType, Tag, TagEnd};
 
@@ -25,6 +27,7 @@ struct Renderer {
     /// Text not yet written. The parser gives it in pieces, and a bare URL may span several.
     text: String,
     open_links: u32,
+    may_have_www: bool,
     is_in_code: bool,
     alignments: Vec<Alignment>,
     cell: usize,
@@ -42,17 +45,16 @@ struct Item {
     has_class: bool,
 }
 
-/// `size` is that of their source.
-pub(super) fn from_events<'a>(mut events: impl Iterator<Item = Event<'a>>, size: usize) -> Rendered {
-    let mut renderer = Renderer::new(size);
+pub(super) fn from_events<'a>(mut events: impl Iterator<Item = Event<'a>>, source: &str) -> Rendered {
+    let mut renderer = Renderer::new(source);
     while let Some(event) = events.next() {
         renderer.event(event, &mut events);
     }
     renderer.finish()
 }
 
-pub(super) fn from_pieces(pieces: Vec<Piece<'_>>, size: usize) -> Rendered {
-    let (mut renderer, mut pieces) = (Renderer::new(size), pieces.into_iter());
+pub(super) fn from_pieces(pieces: Vec<Piece<'_>>, source: &str) -> Rendered {
+    let (mut renderer, mut pieces) = (Renderer::new(source), pieces.into_iter());
     while let Some(piece) = pieces.next() {
         let mut rest = pieces.by_ref().filter_map(|piece| piece.event().cloned());
         match piece {
@@ -81,12 +83,12 @@ pub(super) fn from_pieces(pieces: Vec<Piece<'_>>, size: usize) -> Rendered {
     renderer.finish()
 }
 
-fn encode_url(url: &str) -> String {
+fn encode_url(url: &str) -> Cow<'_, str> {
     #[rustfmt::skip]
     const UNSAFE: &AsciiSet = &CONTROLS
         .add(b' ').add(b'"').add(b'\'').add(b'<').add(b'>').add(b'[').add(b']').add(b'\\').add(b'^').add(b'`')
         .add(b'{').add(b'|').add(b'}');
-    utf8_percent_encode(url, UNSAFE).collect()
+    utf8_percent_encode(url, UNSAFE).into()
 }
 
 fn with_title<'a>(tree: &'a mut Tree, title: &str) -> &'a mut Tree {
@@ -110,9 +112,9 @@ fn alternative_text<'a>(events: &mut impl Iterator<Item = Event<'a>>) -> String 
 }
 
 impl Renderer {
-    fn new(size: usize) -> Renderer {
-        let out = Rendered { tree: Tree::with_room_for(size + size / 8), ..Rendered::default() };
-        Renderer { out, ..Renderer::default() }
+    fn new(source: &str) -> Renderer {
+        let out = Rendered { tree: Tree::with_room_for(source.len() + source.len() / 8), ..Rendered::default() };
+        Renderer { out, may_have_www: autolink::may_have_www(source), ..Renderer::default() }
     }
 
     fn finish(mut self) -> Rendered {
@@ -128,7 +130,7 @@ impl Renderer {
             Event::SoftBreak => self.text.push('\n'),
             Event::Start(Tag::Image { dest_url, title, .. }) => {
                 self.flush_text();
-                let tree = self.out.tree.open("img").attribute("src", encode_url(&dest_url));
+                let tree = self.out.tree.open("img").attribute("src", &*encode_url(&dest_url));
                 with_title(tree.attribute("alt", alternative_text(rest)), &title).close();
             }
             event => {
@@ -146,11 +148,13 @@ impl Renderer {
             return false;
         }
         let (tree, mut start) = (&mut self.out.tree, 0);
-        let links = if self.open_links == 0 && !self.is_in_code { autolink::find(&self.text) } else { Vec::new() };
+        let may_link =
+            self.open_links == 0 && !self.is_in_code && (self.may_have_www || autolink::has_sign(&self.text));
+        let links = if may_link { autolink::find(&self.text) } else { Vec::new() };
         for (range, scheme) in links {
             let link = &self.text[range.clone()];
             tree.text(&self.text[start..range.start]);
-            tree.open("a").attribute("href", encode_url(&[scheme, link].concat())).text(link).close();
+            tree.open("a").attribute("href", &*encode_url(&[scheme, link].concat())).text(link).close();
             start = range.end;
         }
         tree.text(&self.text[start..]);
@@ -233,7 +237,7 @@ impl Renderer {
                 self.out.needs_parsing |= self.open_links > 0;
                 self.open_links += 1;
                 let scheme = if link_type == LinkType::Email { "mailto:" } else { "" };
-                with_title(tree.open("a").attribute("href", scheme.to_owned() + &encode_url(&dest_url)), &title)
+                with_title(tree.open("a").attribute("href", [scheme, &encode_url(&dest_url)].concat()), &title)
             }
             Tag::Table(alignments) => {
                 (self.alignments, self.has_table_body) = (alignments, false);

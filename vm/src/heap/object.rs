@@ -193,8 +193,12 @@ impl Heap {
 
     /// A field of a frozen object as it was frozen, whatever has been written to it since.
     pub(crate) fn original_field(&mut self, object: Object, name: Symbol) -> Option<Value> {
-        self.observe(object, Query::Field(name));
-        self.original(object).field(name)
+        let value = self.original(object).field(name);
+        match &mut self.recorder {
+            Some(recorder) if value.is_none() => recorder.observe_lack(&self.frozen, object, name),
+            _ => self.observe(object, Query::Field(name)),
+        }
+        value
     }
 
     #[inline]

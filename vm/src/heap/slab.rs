@@ -69,7 +69,7 @@ impl<T: Cell> Slab<T> {
     pub fn allocate(&mut self) -> (u32, &mut T) {
         let index = self.free.pop().unwrap_or_else(|| {
             if self.used == self.cells.len() {
-                self.cells.push(T::empty());
+                crate::growth::push(&mut self.cells, T::empty());
             }
             self.used += 1;
             self.used as u32 - 1

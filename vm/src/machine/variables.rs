@@ -11,7 +11,7 @@ use crate::{Error, Object, Result, Shared, Symbol, Value};
 
 impl Vm {
     /// A variable of one running call, with no look further out.
-    #[inline]
+    #[inline(always)]
     fn in_frame(&mut self, frame: Frame, name: Symbol) -> Option<Value> {
         let slot = self.module_of(frame.code).slot_named(frame.code.function, name);
         slot.and_then(|slot| self.stack[frame.base as usize + slot].get().assigned())
@@ -19,7 +19,7 @@ impl Vm {
     }
 
     /// A variable of a local scope that has no slot there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn added(&mut self, scope: ScopeId, name: Symbol) -> Option<Value> {
         let scope = self.heap.local.scopes.at(scope.index());
         let data = scope.data;
@@ -106,8 +106,17 @@ impl Vm {
             self.heap.observe(Value::Nil, Query::Setting(name));
             self.heap.frozen.setting(name)
         });
-        let found = found.or_else(|| self.outwards(self.globals, name)).or_else(|| self.lexical(name));
+        let found = found.or_else(|| self.outwards(self.globals, name)).or_else(|| self.around_calls(name));
         self.forced(found)
+    }
+
+    /// Like [`Vm::lexical`], for a name that neither a running call nor the globals have.
+    fn around_calls(&mut self, name: Symbol) -> Option<Value> {
+        let mut next = self.frames.last().map_or(self.caller, |frame| frame.parent);
+        while let Some(Scope { base: Some(_), parent, .. }) = self.heap.local.scopes.get(next?.index()) {
+            next = *parent;
+        }
+        if next == self.globals { None } else { self.outwards(next, name) }
     }
 
     /// The scope of the running call, made now if it has none yet.

@@ -77,7 +77,7 @@ impl<'a> Explainer<'a> {
                 format!("a variable may shadow {}", self.frozen.library.native(NativeId::new(id as u32)).name)
             }
             Query::Size | Query::IsEmpty => format!("the length of {place} changed"),
-            Query::Keys | Query::KeyAt(_) | Query::Shadows => format!("the keys of {place} changed"),
+            Query::Keys | Query::KeyAt(_) | Query::Shadows | Query::Lacks(_) => format!("the keys of {place} changed"),
             Query::Code | Query::ScopeOf if route.is_empty() => "its code changed".to_owned(),
             Query::Code | Query::ScopeOf => format!("the code of {place} changed"),
             _ => format!("{place} changed"),

@@ -113,7 +113,7 @@ impl Facts {
             let (fact, next) = (Fact { subject: *subject, question, answer: Answer(0) }, self.facts.len() as u32);
             let number = index.facts.find_or_add(&self.facts, fact, next);
             if number == next {
-                self.facts.push(Fact { answer: answer(frozen, *subject, query.get())?, ..fact });
+                crate::growth::push(&mut self.facts, Fact { answer: answer(frozen, *subject, query.get())?, ..fact });
             }
             numbers.push(number);
         }

@@ -29,6 +29,8 @@ pub(crate) enum Query<'a> {
     KeyAt(usize),
     /// The natives that its keys would shadow as variables.
     Shadows,
+    /// Whether it lacks all of these fields, each given by the bytes of its name's digest.
+    Lacks(&'a [u8]),
 
     /// A closure's code.
     Code,
@@ -64,6 +66,7 @@ impl<'a> Query<'a> {
             Query::ScopeOf => (16, 0),
             Query::Variable(name) => (17, name.digest()),
             Query::Content => (18, 0),
+            Query::Lacks(names) => (19, Digest::of(names).bits()),
         }
     }
 
@@ -71,7 +74,7 @@ impl<'a> Query<'a> {
     pub fn text(self) -> &'a [u8] {
         match self {
             Query::Setting(name) | Query::Field(name) | Query::Variable(name) => name.name(),
-            Query::TextKey(text) | Query::PrefixedKey(text) => text,
+            Query::TextKey(text) | Query::PrefixedKey(text) | Query::Lacks(text) => text,
             _ => &[],
         }
     }
@@ -98,6 +101,7 @@ impl<'a> Query<'a> {
             16 => Query::ScopeOf,
             17 => Query::Variable(Symbol::new(text)),
             18 => Query::Content,
+            19 => Query::Lacks(text),
             _ => return None,
         })
     }
@@ -109,6 +113,7 @@ pub(super) enum KeptQuery {
     Plain(Query<'static>),
     TextKey(Box<[u8]>),
     PrefixedKey(Box<[u8]>),
+    Lacks(Box<[u8]>),
 }
 
 impl KeptQuery {
@@ -117,6 +122,7 @@ impl KeptQuery {
         KeptQuery::Plain(match query {
             Query::TextKey(text) => return KeptQuery::TextKey(text.into()),
             Query::PrefixedKey(text) => return KeptQuery::PrefixedKey(text.into()),
+            Query::Lacks(names) => return KeptQuery::Lacks(names.into()),
             Query::Setting(name) => Query::Setting(name),
             Query::Field(name) => Query::Field(name),
             Query::Variable(name) => Query::Variable(name),
@@ -130,6 +136,7 @@ impl KeptQuery {
             KeptQuery::Plain(query) => *query,
             KeptQuery::TextKey(text) => Query::TextKey(text),
             KeptQuery::PrefixedKey(text) => Query::PrefixedKey(text),
+            KeptQuery::Lacks(names) => Query::Lacks(names),
         }
     }
 }
@@ -308,6 +315,10 @@ fn about_object(frozen: &Frozen, table: &Table, query: Query<'_>) -> Option<Answ
         Query::Shadows => {
             let shadowed = frozen.library.shadowed_by(table.symbols().map(|(name, _)| name));
             return all(&mut shadowed.iter().map(|id| id.index().into()));
+        }
+        Query::Lacks(names) => {
+            let is_named = |name: Symbol| names.as_chunks().0.contains(&name.digest().to_le_bytes());
+            return Some(Answer((!table.symbols().any(|(name, _)| is_named(name))).into()));
         }
         _ => return None,
     };

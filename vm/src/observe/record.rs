@@ -9,11 +9,13 @@ use foldhash::{HashMap, HashSet};
 use super::facts::{Facts, Roots};
 use super::question::{Answer, KeptQuery, Query, Subject, answer};
 use super::sets::runs;
-use crate::Digest;
 use crate::heap::Frozen;
+use crate::{Digest, Object, Symbol, Value};
 
 /// In place of the number of a fact that has not been entered yet.
 const UNNUMBERED: u32 = u32::MAX;
+/// Beyond this many, a lacking field is a fact of its own, so that the list stays quick to search.
+const MOST_LACKED: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Asked {
@@ -32,6 +34,8 @@ pub(crate) struct Recorder {
     /// The facts of this run: those whose numbers are known, and the others.
     numbers: Vec<u32>,
     learned: Vec<(Subject, KeptQuery)>,
+    /// The names that the job's own data has been found to lack, as in [`Query::Lacks`].
+    lacked: Vec<[u8; 8]>,
     /// The most facts that a recent run has had.
     most: usize,
     /// In debug builds only: the cells that some question has led to.
@@ -56,6 +60,7 @@ impl Recorder {
         }
         self.numbers.clear();
         self.learned.clear();
+        self.lacked.clear();
         (self.run, self.roots, self.is_incomplete) = (self.run + 1, roots, false);
         if cfg!(debug_assertions) {
             self.reached = roots.into_iter().map(Subject::of).chain([Subject::HEAP]).collect();
@@ -78,6 +83,17 @@ impl Recorder {
             }
         };
         self.learn(frozen, subject, query, number);
+    }
+
+    /// Every setting and global is first sought in a page's own data, so those misses make one fact together.
+    #[inline]
+    pub fn observe_lack(&mut self, frozen: &Frozen, object: Object, name: Symbol) {
+        let digest = name.digest().to_le_bytes();
+        if !matches!(self.roots[0], Value::Object(own) if own == object) || self.lacked.len() == MOST_LACKED {
+            self.observe(frozen, Subject::of(object.into()), Query::Field(name));
+        } else if !self.lacked.contains(&digest) {
+            self.lacked.push(digest);
+        }
     }
 
     fn learn(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>, number: u32) {
@@ -111,6 +127,11 @@ impl Recorder {
 
     /// Enters the run as `job`, and tells whether its reads could be followed. If not, nothing is entered.
     pub fn finish(&mut self, frozen: &Frozen, facts: &Mutex<Facts>, job: Digest) -> bool {
+        if !self.lacked.is_empty() {
+            let lacked = std::mem::take(&mut self.lacked);
+            self.observe(frozen, Subject::of(self.roots[0]), Query::Lacks(lacked.as_flattened()));
+            self.lacked = lacked;
+        }
         debug_assert!(!self.is_incomplete, "a frozen value was reached without being observed");
         if self.is_incomplete || frozen.cells.most() > Subject::MOST_CELLS {
             return false;

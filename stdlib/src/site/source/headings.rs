@@ -7,7 +7,7 @@ use crate::html::tree::{Token, Tokens, Tree};
 use crate::markdown::ids::{Ids, heading_text, id_text};
 use crate::markdown::{Dialect, IdStyle};
 use crate::site::tex::marks::signed;
-use crate::site::trees::marks::written_in;
+use crate::site::trees::marks::{holds_local_link, written_in};
 
 /// What front matter may say about headings.
 #[derive(bincode::Encode, bincode::Decode)]
@@ -135,7 +135,9 @@ pub fn finish(tree: &Tree, options: &Options, file: &Name) -> Tree {
         match token {
             Token::Comment(b"toc") => write_list(editor.replace(), &headings),
             Token::Comment(_) if let Some(mark) = signed(token, file) => editor.replace().push(Token::Comment(&mark)),
-            Token::Attribute { .. } => editor.replace().push(written_in(token, file)),
+            Token::Attribute { name, value, .. } if holds_local_link(name, value) => {
+                editor.replace().push(written_in(token, file))
+            }
             Token::Open { .. }
                 if let Some(level) = options.level_of(token)
                     && options.gives_id(level, &editor.rest) =>
