@@ -1,11 +1,12 @@
-//! Plet scripts and templates.
+//! Plet scripts and templates, with and without automatic escaping.
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../../tests/suite/support/exercise.rs"]
+#[path = "../../tests/suite/support/exercise/mod.rs"]
 mod exercise;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     exercise::source(bytes, plet_compiler::Syntax::Script);
     exercise::source(bytes, plet_compiler::Syntax::Template);
+    exercise::source(bytes, plet_compiler::Syntax::HtmlTemplate);
 });

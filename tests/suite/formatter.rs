@@ -3,10 +3,11 @@
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use plet_compiler::{Program, Syntax};
+use plet_compiler::Syntax;
 
 use crate::support::Folder;
 use crate::support::corpus::{self, Sample};
+use crate::support::exercise::formatter as promises;
 
 fn formatted(text: &str, syntax: Syntax) -> Option<String> {
     plet_compiler::format(text.as_bytes(), syntax).ok().map(|bytes| String::from_utf8(bytes).unwrap())
@@ -98,42 +99,20 @@ fn it_formats_only_the_code_of_a_template() {
     );
 }
 
-/// All of a program but its positions. This is a second opinion: the formatter compares unoptimised code.
-fn meaning(program: &Program) -> impl PartialEq + std::fmt::Debug {
-    let code: Vec<u32> = (0..program.instruction_count()).map(|at| program.instruction(at).0).collect();
-    let strings: Vec<_> = (0..program.string_count()).map(|index| program.string(index).to_vec()).collect();
-    let names: Vec<_> = (0..program.name_count()).map(|index| program.name(index).to_vec()).collect();
-    (code, strings, names)
-}
-
-/// Tells whether the text compiles.
-fn keeps_its_promises(text: &str, syntax: Syntax, origin: &str) -> bool {
-    let Ok(before) = plet_compiler::compile(text.as_bytes(), syntax) else {
-        assert_eq!(formatted(text, syntax), None, "{origin}");
-        return false;
-    };
-    let once = formatted(text, syntax).unwrap_or_else(|| panic!("{origin} was refused: {text:?}"));
-    let after = plet_compiler::compile(once.as_bytes(), syntax).unwrap();
-    assert!(meaning(&before) == meaning(&after), "{origin}: {text:?}");
-    assert_eq!(once.split_whitespace().collect::<String>(), text.split_whitespace().collect::<String>(), "{origin}");
-    assert_eq!(formatted(&once, syntax).as_ref(), Some(&once), "{origin}: {text:?}");
-    true
-}
-
 #[test]
 fn the_bytecode_stays_the_same_and_a_second_run_changes_nothing() {
     let (mut random, mut originals, mut mutants) = (fastrand::Rng::with_seed(19), 0, 0);
-    for Sample { origin, name, text } in corpus::samples() {
+    for Sample { name, text, .. } in corpus::samples() {
         let syntax = match name.rsplit('.').next().unwrap() {
             "plet" => Syntax::Script,
             "tson" => Syntax::Expression,
             _ if name.contains(".plet.") => Syntax::Template,
             _ => continue,
         };
-        originals += usize::from(keeps_its_promises(&text, syntax, &origin));
+        originals += usize::from(promises::check(text.as_bytes(), syntax));
         for _ in 0..20 {
             let mutant = corpus::mutated(&corpus::mutated(&text, &mut random), &mut random);
-            mutants += usize::from(keeps_its_promises(&mutant, syntax, &origin));
+            mutants += usize::from(promises::check(mutant.as_bytes(), syntax));
         }
     }
     assert!(originals > 800 && mutants > 5000, "only {originals} sources and {mutants} mutants compiled");

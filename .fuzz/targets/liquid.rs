@@ -1,0 +1,10 @@
+//! Liquid.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../tests/suite/support/exercise/mod.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    exercise::liquid(bytes);
+});

@@ -1,0 +1,10 @@
+//! Markdown, with attributes and every other extension.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../tests/suite/support/exercise/mod.rs"]
+mod exercise;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    exercise::markdown::check(bytes);
+});
