@@ -80,6 +80,12 @@ end do
 }
 
 #[test]
+fn a_comment_before_a_token_takes_its_indent() {
+    let after = "if a\n  1\n# b\n{# c #} else\n  2\n{# d #} end if\n";
+    assert_formats(Syntax::Script, &[("if a\n1\n # b\n {# c #}  else\n2\n{# d #} end if", after)]);
+}
+
+#[test]
 fn it_formats_only_the_code_of_a_template() {
     assert_formats(
         Syntax::Template,

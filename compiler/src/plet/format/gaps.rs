@@ -56,6 +56,14 @@ impl Gap<'_> {
         self.pieces.contains(&Piece::LineBreak)
     }
 
+    /// That of the next token's line, if the gap breaks the line.
+    pub fn last_indent(&self) -> &[u8] {
+        match self.pieces.rsplit(|piece| *piece == Piece::LineBreak).next() {
+            Some([Piece::Space(space), ..]) => space,
+            _ => b"",
+        }
+    }
+
     /// The white space before the token or comment at `index`, which may be the length of `pieces`.
     pub fn space_before(&self, index: usize) -> &[u8] {
         match index.checked_sub(1).and_then(|before| self.pieces.get(before)) {

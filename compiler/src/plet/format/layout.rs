@@ -169,7 +169,8 @@ impl Layout<'_> {
             } else if breaks > 0 {
                 // Before `else` or `case`, a comment may belong to either branch. Its author's indent tells which.
                 let is_with_token = match effect {
-                    Effect::Divides | Effect::StartsCase => space == gap.space_before(gap.pieces.len()),
+                    _ if self.tokens[at].tag != Tag::Text && !gap.pieces[index..].contains(&Piece::LineBreak) => true,
+                    Effect::Divides | Effect::StartsCase => space == gap.last_indent(),
                     Effect::Closes(_) => false,
                     _ => self.tokens[at].tag != Tag::Text,
                 };
