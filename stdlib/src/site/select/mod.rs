@@ -1,21 +1,21 @@
-//! CSS selectors, matched by scraper against a skeleton of the tree's elements.
+//! CSS selectors, matched by Servo's `selectors` against a skeleton of the tree's elements.
 
+mod grammar;
 mod relink;
+mod skeleton;
 
 use std::sync::Arc;
 
-use html5ever::{Attribute, QualName, ns};
 use plet_vm::{Array, Error, Result, Value, Vm};
-use scraper::{Html, Selector};
 
 use super::links;
 use super::trees::{nodes, parse};
 use crate::base::markings::marking_of;
 use crate::base::native::{Function, Node, Parameter, natives};
-use crate::html::namespace::{Context, Namespace};
+use crate::html::namespace::Context;
 use crate::html::serialize::{Style, serialize};
 use crate::html::tree::{Token, Tree};
-use crate::site::guard::check_brackets;
+use skeleton::Skeleton;
 
 natives!(
     /// The elements that match a CSS selector, in document order. A string is read as HTML.
@@ -73,50 +73,7 @@ fn tree_of(vm: &mut Vm, node: Node) -> Result<Arc<Tree>> {
 /// For each element in order, whether it matches.
 fn matches(tree: &Tree, selector: &str) -> Result<Vec<bool>> {
     let invalid = |fault: String| Error::new(format!("{selector:?} is not a CSS selector: {fault}"));
-    check_brackets(selector).map_err(invalid)?;
-    let selector = Selector::parse(selector).map_err(|error| {
-        use scraper::error::SelectorErrorKind::{EndOfLine, UnexpectedToken};
-        invalid(
-            if matches!(error, EndOfLine | UnexpectedToken) {
-                "it is incomplete or has a stray character"
-            } else {
-                "it is malformed, or has an unknown pseudo-class"
-            }
-            .into(),
-        )
-    })?;
-    let (mut skeleton, mut tokens) = (Html::new_fragment(), tree.tokens());
-    let (mut open, mut elements) = (vec![(skeleton.tree.root().id(), Context::Html)], Vec::new());
-    while let (Some(token), Some(&(parent, context))) = (tokens.next(), open.last()) {
-        let Some(mut parent) = skeleton.tree.get_mut(parent) else { break };
-        let text = String::from_utf8_lossy;
-        match token {
-            Token::Open { tag, .. } => {
-                let attribute = |(name, value)| Attribute {
-                    name: QualName::new(None, ns!(), (*text(name)).into()),
-                    value: (*text(value)).into(),
-                };
-                // Outside HTML, the case of a name counts.
-                let namespace = context.namespace_of(tag);
-                let url = match namespace {
-                    Namespace::Html => ns!(html),
-                    Namespace::Svg => ns!(svg),
-                    Namespace::MathMl => ns!(mathml),
-                };
-                let name = QualName::new(None, url, (*text(tag)).into());
-                let element = scraper::node::Element::new(name, tokens.attributes().map(attribute).collect());
-                let id = parent.append(scraper::Node::Element(element)).id();
-                open.push((id, Context::inside(namespace, tag, &tokens)));
-                elements.push(id);
-            }
-            // Enough for `:empty`.
-            Token::Text([_, ..]) => _ = parent.append(scraper::Node::Text(scraper::node::Text { text: " ".into() })),
-            Token::Close => _ = open.pop(),
-            _ => {}
-        }
-    }
-    let found: foldhash::HashSet<_> = skeleton.select(&selector).map(|element| element.id()).collect();
-    Ok(elements.iter().map(|id| found.contains(id)).collect())
+    Ok(Skeleton::of(tree).matches(&grammar::parse(selector).map_err(invalid)?))
 }
 
 /// An element whose end is yet to be copied.
