@@ -143,6 +143,18 @@ fn damaged_images_are_named() {
 }
 
 #[test]
+fn a_jpeg_that_is_cut_short_is_named() {
+    let site = site("<img src=a.jpg>", "images(10, 10)");
+    halves(100, 100).save(site.join("c/a.jpg")).unwrap();
+    let plain = std::fs::read(site.join("c/a.jpg")).unwrap();
+    let with_thumbnail = [&plain[..2], b"\xff\xe5\0\x04\xff\xd9", &plain[2..]].concat();
+    site.write("c/a.jpg", [&with_thumbnail[..], b"a film \xff\xda"].concat());
+    built(&site);
+    site.write("c/a.jpg", &with_thumbnail[..plain.len() - 40]);
+    assert!(site.build().stderr.contains("warning: the image c/a.jpg is cut short"));
+}
+
+#[test]
 fn new_pixels_need_no_new_page_and_a_lost_copy_comes_back() {
     let site = site("<img src=a.png>", "images(10, 10)");
     halves(100, 100).save(site.join("c/a.png")).unwrap();
@@ -257,7 +269,9 @@ fn a_progressive_jpeg_that_ends_early_shows_what_it_has() {
     let encoder = libjpeg_turbo_rs::Encoder::new(&samples, 400, 200, libjpeg_turbo_rs::PixelFormat::Rgb);
     let whole = encoder.progressive(true).encode().unwrap();
     site.write("a.jpg", &whole[..whole.len() - 40]);
-    assert!(is_near(pixels(&copied(&site)).get_pixel(1, 1), [255, 0, 0]));
+    assert!(site.build().stderr.contains("warning: the image a.jpg is cut short"));
+    let copy = std::fs::read(site.join(&format!("dist{}", site.read("dist/out")))).unwrap();
+    assert!(is_near(pixels(&copy).get_pixel(1, 1), [255, 0, 0]));
 }
 
 #[test]

@@ -26,6 +26,17 @@ pub fn measure(bytes: &[u8]) -> io::Result<Measured> {
     Ok((Orientation::of(decoder.exif_data()).turn(stored_size(&decoder)), ImageKind::Lossy))
 }
 
+/// A thumbnail among the headers has an end of its own, and other data may follow the true one.
+pub fn ends_early(bytes: &[u8]) -> bool {
+    let mut rest = bytes.get(2..).unwrap_or_default();
+    while let &[0xff, 0xc0..=0xfe, high, low, ..] = rest
+        && !rest.starts_with(START_OF_SCAN)
+    {
+        rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default();
+    }
+    !rest.windows(2).rev().any(|marker| marker == END_OF_IMAGE)
+}
+
 /// Many real files have a stray byte, or end early. Like a browser, this takes the scans that come before the damage.
 pub fn decode(bytes: &[u8]) -> io::Result<Picture> {
     decode_scans(bytes).or_else(|error| {

@@ -30,7 +30,12 @@ pub fn measure(bytes: &[u8]) -> io::Result<Option<ImageInfo>> {
         _ => (ImageFormat::Svg, svg::measure(bytes)),
     };
     let measured = measured.filter(|(size, _)| !size.contains(&0));
-    Ok(measured.map(|([width, height], kind)| ImageInfo { width, height, format, kind }))
+    let ends_early = match format {
+        ImageFormat::Png => png::ends_early(bytes),
+        ImageFormat::Jpeg => jpeg::ends_early(bytes),
+        _ => false,
+    };
+    Ok(measured.map(|([width, height], kind)| ImageInfo { width, height, format, kind, ends_early }))
 }
 
 fn measure_avif(bytes: &[u8]) -> Option<Measured> {

@@ -26,6 +26,10 @@ pub fn measure(bytes: &[u8]) -> io::Result<Measured> {
     Ok((orientation.turn(reader.info().size().into()), kind))
 }
 
+pub fn ends_early(bytes: &[u8]) -> bool {
+    !bytes.windows(4).rev().any(|name| name == chunk::IEND.0)
+}
+
 pub fn decode(bytes: &[u8]) -> io::Result<Picture> {
     let (mut reader, orientation) = open(bytes)?;
     let mut samples = vec![0; reader.output_buffer_size().ok_or_else(|| io::Error::other("it is too large"))?];

@@ -39,6 +39,8 @@ pub struct ImageInfo {
     pub height: u32,
     pub format: ImageFormat,
     pub kind: ImageKind,
+    /// Whether the file stops before the end that its format gives it.
+    pub ends_early: bool,
 }
 
 /// How a copy is written. Qualities are from 1 to 100.

@@ -196,7 +196,8 @@ impl Image {
             return None;
         }
         let unreadable = |error: std::io::Error| vm.warn(format!("cannot read the image {name}: {}", describe(&error)));
-        Some(Picture { name: name.to_owned(), info: host.image_info(&path).map_err(unreadable).ok()?? })
+        let info = host.image_info(&path).map_err(unreadable).ok()??;
+        Some(Picture::new(vm, name.to_owned(), info))
     }
 }
 

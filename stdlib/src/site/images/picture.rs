@@ -76,6 +76,13 @@ pub fn in_proportion(length: u32, part: u32, whole: u32) -> u32 {
 }
 
 impl Picture {
+    pub fn new(vm: &mut Vm, name: NameBuf, info: ImageInfo) -> Picture {
+        if info.ends_early {
+            vm.warn(format!("the image {name} is cut short, so a part of it may be missing"));
+        }
+        Picture { name, info }
+    }
+
     /// Whether it is a PNG, JPEG or WebP of one frame. Those are the images that are resized in content.
     pub fn is_still(&self) -> bool {
         matches!(self.info.kind, ImageKind::Lossy | ImageKind::Lossless) && self.info.format != ImageFormat::Gif

@@ -76,7 +76,7 @@ fn open(vm: &mut Vm, given: &str) -> Result<Picture> {
     };
     let info = host.image_info(&path).map_err(|error| files::unreadable(name, &error))?;
     let unknown = || fault(format!("{name} is not a PNG, JPEG, WebP, GIF, AVIF or SVG image with a size"));
-    Ok(Picture { name: name.to_owned(), info: info.ok_or_else(unknown)? })
+    Ok(Picture::new(vm, name.to_owned(), info.ok_or_else(unknown)?))
 }
 
 /// A number of pixels, from `least` up.
