@@ -56,12 +56,14 @@ impl Conversion {
     /// Sets `ROOT_URL` and `ROOT_PATH` from the site's address, which may be only a path. `file` is where that is set.
     pub fn set_address(&mut self, file: &str, address: Option<&str>) {
         let address = address.unwrap_or_default().trim();
+        let starts_with_host = address.split('/').next().is_some_and(|first| first.trim_matches('.').contains('.'));
         let host_and_path = address.split_once("://").map(|(_, rest)| rest).or(address.strip_prefix("//"));
+        let host_and_path = host_and_path.or(starts_with_host.then_some(address));
         let path = host_and_path.map_or(address, |rest| rest.split_once('/').map_or("", |(_, path)| path));
         let path = format!("/{}", path.trim_matches('/'));
         let url = match host_and_path {
-            Some(_) if address.starts_with("//") => format!("https:{address}"),
-            Some(_) => address.into(),
+            Some(_) if address.contains("://") => address.into(),
+            Some(rest) => format!("https://{rest}"),
             None => {
                 self.note(
                     file,

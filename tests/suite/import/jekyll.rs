@@ -246,3 +246,13 @@ jekyll-archives:
     assert_eq!(blog.links("blog/a/index.html"), ["/blog/blog/b/"]);
     assert!(!blog.report.contains("there is no shortcode"), "{}", blog.report);
 }
+
+#[test]
+fn an_address_without_a_scheme_is_no_folder() {
+    let imported = Imported::from(&[("_config.yml", "url: example.org\nbaseurl: /tea"), ("index.md", "---\n---\nHot")]);
+    let script = imported.site.read("index.plet");
+    assert!(
+        script.contains("ROOT_URL = 'https://example.org/tea'") && script.contains("ROOT_PATH = '/tea'"),
+        "{script}"
+    );
+}
