@@ -59,7 +59,8 @@ fn marks_draft((key, value): &(String, Data)) -> bool {
 
 /// A `draft` that is computed counts as true: leaving a file out gives a warning, and publishing it cannot be undone.
 fn reads_as_draft(front_matter: &str) -> bool {
-    const MARK: &str = r#"(?m)(^|[{,])\s*["']?(draft["']?\s*[:=](?!\s*(false|nil)\b)|published["']?\s*[:=]\s*false\b)"#;
+    const MARK: &str =
+        r#"(?im)(^|[{,])\s*["']?(draft["']?\s*[:=](?!\s*(false|nil)\b)|published["']?\s*[:=]\s*false\b)"#;
     static PATTERN: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(MARK).ok());
     PATTERN.as_ref().is_some_and(|pattern| pattern.is_match(front_matter).unwrap_or(true))
 }
