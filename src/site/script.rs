@@ -127,7 +127,7 @@ fn site_map(vm: &mut Vm, host: &JobHost) -> plet_vm::Result<(SiteMap, Object, Sc
         vm.define(finished.scope, symbol!("DIST_ROOT"), chosen);
     }
     let exports = vm.heap.object([]);
-    for name in sitemap::SHARED_SETTINGS.iter().map(Symbol::new) {
+    for name in sitemap::shared_settings().map(Symbol::new) {
         vm.variable(finished.scope, name)?.into_iter().for_each(|value| vm.heap.set_field(exports, name, value));
     }
     for (name, value) in files::exports(vm, &module, &finished)? {

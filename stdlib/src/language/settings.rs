@@ -1,4 +1,8 @@
-//! The variables that plet reads or sets, for the reference.
+//! The variables that plet reads or sets.
+
+/// Those that every site's script starts with. They hold the workings of a build, and nothing for a page to show.
+pub const MACHINERY: [&str; 7] =
+    ["SRC_ROOT", "DIST_ROOT", "SITE_MAP", "REVERSE_PATHS", "OUTPUT_OBSERVERS", "CONTENT_HANDLERS", "LINK_HANDLERS"];
 
 pub struct Setting {
     pub name: &'static str,

@@ -10,6 +10,7 @@ use super::host::{Asset, site_host};
 use crate::base::native::{Function, Parameter, Written, field, natives, setting};
 use crate::base::options::warn_of_unknown;
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Name, files, host, paths, volumes};
+use crate::language::settings::MACHINERY;
 use crate::language::urls;
 use entries::strings;
 pub use entries::{Action, Entry, SiteMap, read};
@@ -178,23 +179,21 @@ natives!(
 );
 
 /// The variables that pages see as the script left them, whether or not it exports them.
-pub const SHARED_SETTINGS: &[&str] = &[
-    "SRC_ROOT",
-    "DIST_ROOT",
-    "SITE_MAP",
-    "REVERSE_PATHS",
-    "OUTPUT_OBSERVERS",
-    "CONTENT_HANDLERS",
-    "LINK_HANDLERS",
-    "TIME_ZONE",
-    "TEA_CODE",
-    "MARKDOWN",
-    "SHORTCODES",
-    "TRAILING_SLASH",
-    "IMAGE_PRESERVE_LOSSLESS",
-    "IMAGE_SIZE_ALL",
-    "AUTO_ESCAPE",
-];
+pub fn shared_settings() -> impl Iterator<Item = &'static str> {
+    MACHINERY.into_iter().chain([
+        "TIME_ZONE",
+        "TEA_CODE",
+        "MARKDOWN",
+        "SHORTCODES",
+        "SHORTCODE_SPELLING",
+        "PREPROCESSORS",
+        "LENIENT_FRONT_MATTER",
+        "TRAILING_SLASH",
+        "IMAGE_PRESERVE_LOSSLESS",
+        "IMAGE_SIZE_ALL",
+        "AUTO_ESCAPE",
+    ])
+}
 
 /// Defines the global variables that a site's script starts with.
 pub fn define_globals(vm: &mut Vm) -> Result<()> {

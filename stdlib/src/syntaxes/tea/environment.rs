@@ -9,6 +9,7 @@ use super::values::{self, frozen_dict, growing_dict, strings};
 use super::{VERSION, json, message};
 use crate::base::native::{Parameter, Typed};
 use crate::base::{files, host};
+use crate::language::settings::MACHINERY;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Slot {
@@ -202,19 +203,10 @@ impl Environment {
 
     /// For a template that Plet runs: its variables are `s`, and `TEA_CODE` names its code files.
     pub(super) fn for_page(vm: &mut Vm) -> Result<Environment> {
-        const OWN: [&str; 7] = [
-            "LINK_HANDLERS",
-            "SRC_ROOT",
-            "DIST_ROOT",
-            "SITE_MAP",
-            "REVERSE_PATHS",
-            "OUTPUT_OBSERVERS",
-            "CONTENT_HANDLERS",
-        ];
         let environment = Environment::new(vm, &Arguments::default());
         let mut variables = vm.visible_variables();
         variables.retain(|(name, _)| {
-            !name.spelling().contains(&b'.') && !OWN.iter().any(|own| name.is_spelt(own.as_bytes()))
+            !name.spelling().contains(&b'.') && !MACHINERY.iter().any(|own| name.is_spelt(own.as_bytes()))
         });
         let server = vm.heap.object(variables);
         environment.set(vm, Slot::Server, server);
