@@ -19,7 +19,7 @@ use pieces::{Form, Piece, pieces};
 pub const SCOPE: &str = "scope 0";
 
 /// The tags that the language has itself, besides those that start with `end`.
-const OWN_TAGS: &str = "assign break capture case continue else elsif for if unless when";
+const OWN_TAGS: &str = "assign break capture case continue else elsif for if tablerow unless when";
 
 struct Parser<'a> {
     pieces: std::vec::IntoIter<Piece<'a>>,
@@ -133,9 +133,15 @@ impl<'a> Parser<'a> {
                 reader.call("assign", [reader.scope(), reader.text(variable), body])
             }
             "if" | "unless" | "case" => self.choice((name, piece))?,
-            "for" => {
+            "for" | "tablerow" => {
                 let variable = reader.name().filter(|_| reader.word("in")).ok_or_else(|| expected("name in list"))?;
-                self.for_loop(variable, reader, piece)?
+                let (items, options) = (reader.value(), loop_options(&mut reader));
+                let rounds = [reader.scope(), reader.text(variable), items, options];
+                if name == "for" {
+                    self.for_loop(reader.call("rounds", rounds), piece)?
+                } else {
+                    self.table_rows(reader.call("cells", rounds), piece)?
+                }
             }
             "break" | "continue" if self.loops == 0 => reader.node(Kind::Nil),
             "break" => reader.node(Kind::Break(1)),
@@ -172,29 +178,28 @@ impl<'a> Parser<'a> {
         Ok(Expr::choice(branches, None, piece.span))
     }
 
-    fn for_loop(&mut self, variable: &str, mut reader: Reader<'a>, piece: Piece<'a>) -> Result<Expr, Problem> {
-        let (items, mut options) = (reader.value(), Vec::new());
-        loop {
-            if reader.word("reversed") {
-                options.push(("reversed", reader.node(Kind::Bool(true))));
-            } else if let Some(key) = reader.key(":") {
-                options.push((key, reader.value()));
-            } else if !reader.eat(",") {
-                break;
-            }
-        }
-        let source = reader.call("rounds", [reader.scope(), reader.text(variable), items, reader.object(options)]);
+    fn for_loop(&mut self, source: Expr, piece: Piece<'a>) -> Result<Expr, Problem> {
         self.loops += 1;
-        let (value, (body, divider)) = (scope_name(self.loops), self.body(("for", piece), &["else"])?);
+        let (body, divider) = self.body(("for", piece), &["else"])?;
         self.loops -= 1;
         let otherwise = divider.map(|_| self.body(("for", piece), &[])).transpose()?.map(|(body, _)| body);
-        Ok(reader.node(Kind::For(Box::new(Loop {
-            key: None,
-            value: value.as_bytes().into(),
-            source,
-            body,
-            otherwise,
-        }))))
+        Ok(self.each_round(source, body, otherwise, piece))
+    }
+
+    fn table_rows(&mut self, source: Expr, piece: Piece<'a>) -> Result<Expr, Problem> {
+        self.writers += 1;
+        self.loops += 1;
+        let (reader, (body, _)) = (self.reader(piece), self.body(("tablerow", piece), &[])?);
+        self.loops -= 1;
+        let cell = vec![reader.call("cell_start", [reader.scope()]), body, reader.text("</td>")];
+        let cells = self.each_round(source, reader.node(Kind::Block(cell)), None, piece);
+        Ok(reader.node(Kind::Block(vec![reader.text("<tr class=\"row1\">\n"), cells, reader.text("</tr>\n")])))
+    }
+
+    /// `source` gives a scope for each round.
+    fn each_round(&self, source: Expr, body: Expr, otherwise: Option<Expr>, piece: Piece<'a>) -> Expr {
+        let value = scope_name(self.loops + 1).as_bytes().into();
+        self.reader(piece).node(Kind::For(Box::new(Loop { key: None, value, source, body, otherwise })))
     }
 
     /// Any other tag is a call, with `key=value` and `key: value` as named arguments and the other words as text.
@@ -218,6 +223,19 @@ impl<'a> Parser<'a> {
             ("scope", reader.scope()),
         ]);
         Ok(reader.call("tag", [reader.scope(), call]))
+    }
+}
+
+fn loop_options(reader: &mut Reader<'_>) -> Expr {
+    let mut options = Vec::new();
+    loop {
+        if reader.word("reversed") {
+            options.push(("reversed", reader.node(Kind::Bool(true))));
+        } else if let Some(key) = reader.key(":") {
+            options.push((key, reader.value()));
+        } else if !reader.eat(",") {
+            return reader.object(options);
+        }
     }
 }
 

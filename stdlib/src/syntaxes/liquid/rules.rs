@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use plet_compiler::Diagnostic;
-use plet_vm::{Array, Error, Object, Result, Value, Vm, symbol};
+use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
 
 use super::Scope;
 use crate::base::native::{Parameter, Written, display, field, natives};
@@ -65,36 +65,36 @@ natives!(
 
     /// A scope for each round of a loop.
     fn rounds(vm: &mut Vm, scope: Object, name: String, items: Value, options: Object) -> Result<Array> {
-        let mut option = |name| {
-            let value = vm.heap.raw_field(options, name).and_then(|value| integer(vm, value));
-            value.map(|value| usize::try_from(value).unwrap_or(0))
+        let outer_loop = variable(vm, scope, symbol!("forloop").into())?;
+        let each = Each { scope, name, items, options };
+        each.scopes(vm, symbol!("forloop"), &|_| vec![(symbol!("parentloop"), outer_loop)])
+    }
+
+    /// The same for `tablerow`, where each round is a cell.
+    fn cells(vm: &mut Vm, scope: Object, name: String, items: Value, options: Object) -> Result<Array> {
+        let each = Each { scope, name, items, options };
+        let columns = each.option(vm, symbol!("cols")).filter(|&count| count > 0).unwrap_or(usize::MAX);
+        each.scopes(vm, symbol!("tablerowloop"), &|index| {
+            let column = index % columns;
+            vec![
+                (symbol!("row"), (index / columns + 1).into()),
+                (symbol!("col"), (column + 1).into()),
+                (symbol!("col0"), column.into()),
+                (symbol!("col_first"), (column == 0).into()),
+                (symbol!("col_last"), (column + 1 == columns).into()),
+            ]
+        })
+    }
+
+    fn cell_start(vm: &mut Vm, scope: Object) -> Result<Value> {
+        let counters = variable(vm, scope, symbol!("tablerowloop").into())?;
+        let counters = Object::convert(vm, counters);
+        let mut counter = |name| field::<i64>(vm, counters, name).map(|number| number.unwrap_or(1));
+        let tags = match (counter(symbol!("row"))?, counter(symbol!("col"))?) {
+            (row @ 2.., 1) => format!("</tr>\n<tr class=\"row{row}\"><td class=\"col1\">"),
+            (_, column) => format!("<td class=\"col{column}\">"),
         };
-        let (offset, limit) = (option(symbol!("offset")), option(symbol!("limit")));
-        let items = items_of(vm, items)?.into_iter().skip(offset.unwrap_or(0));
-        let mut items: Vec<Value> = items.take(limit.unwrap_or(usize::MAX)).collect();
-        if vm.heap.raw_field(options, symbol!("reversed")).is_some() {
-            items.reverse();
-        }
-        vm.reserve(items.len() * 64 * size_of::<Value>())?;
-        let (outer_loop, options) = (variable(vm, scope, symbol!("forloop").into())?, Scope::of(vm, scope)?.options);
-        let (name, length) = (vm.heap.symbol(name.as_bytes()), items.len() as i64);
-        let round = |(index, item): (i64, Value)| {
-            let counters = vm.heap.object([
-                (symbol!("index"), Value::Int(index + 1)),
-                (symbol!("index0"), Value::Int(index)),
-                (symbol!("rindex"), Value::Int(length - index)),
-                (symbol!("rindex0"), Value::Int(length - index - 1)),
-                (symbol!("first"), (index == 0).into()),
-                (symbol!("last"), (index == length - 1).into()),
-                (symbol!("length"), Value::Int(length)),
-                (symbol!("parentloop"), outer_loop),
-            ]);
-            let variables = vm.heap.object([(symbol!("forloop"), counters.into())]);
-            vm.heap.set_field(variables, name, item);
-            Value::Object(Scope { variables, outer: Some(scope), options }.to_object(vm))
-        };
-        let rounds: Vec<Value> = (0..).zip(items).map(round).collect();
-        Ok(vm.heap.array(rounds))
+        Ok(vm.heap.string(tags))
     }
 
     fn is_true(_vm: &mut Vm, value: Value) -> Result<bool> {
@@ -143,6 +143,52 @@ natives!(
         Ok(attempt(vm, function, &[call.into()], &what)?.or(body).unwrap_or(Value::Nil))
     }
 );
+
+/// The head of a loop.
+struct Each {
+    scope: Object,
+    name: String,
+    items: Value,
+    options: Object,
+}
+
+impl Each {
+    fn option(&self, vm: &mut Vm, name: Symbol) -> Option<usize> {
+        let value = vm.heap.raw_field(self.options, name).and_then(|value| integer(vm, value));
+        value.map(|value| usize::try_from(value).unwrap_or(0))
+    }
+
+    /// Each has the item, and an object called `counters`, with what `more` gives for its index.
+    fn scopes(&self, vm: &mut Vm, counters: Symbol, more: &dyn Fn(usize) -> Vec<(Symbol, Value)>) -> Result<Array> {
+        let (offset, limit) = (self.option(vm, symbol!("offset")), self.option(vm, symbol!("limit")));
+        let items = items_of(vm, self.items)?.into_iter().skip(offset.unwrap_or(0));
+        let mut items: Vec<Value> = items.take(limit.unwrap_or(usize::MAX)).collect();
+        if vm.heap.raw_field(self.options, symbol!("reversed")).is_some() {
+            items.reverse();
+        }
+        vm.reserve(items.len() * 64 * size_of::<Value>())?;
+        let (options, name) = (Scope::of(vm, self.scope)?.options, vm.heap.symbol(self.name.as_bytes()));
+        let length = items.len();
+        let round = |(index, item): (usize, Value)| {
+            let mut fields = vec![
+                (symbol!("index"), (index + 1).into()),
+                (symbol!("index0"), index.into()),
+                (symbol!("rindex"), (length - index).into()),
+                (symbol!("rindex0"), (length - index - 1).into()),
+                (symbol!("first"), (index == 0).into()),
+                (symbol!("last"), (index + 1 == length).into()),
+                (symbol!("length"), length.into()),
+            ];
+            fields.extend(more(index));
+            let fields = vm.heap.object(fields);
+            let variables = vm.heap.object([(counters, fields.into())]);
+            vm.heap.set_field(variables, name, item);
+            Value::Object(Scope { variables, outer: Some(self.scope), options }.to_object(vm))
+        };
+        let rounds: Vec<Value> = items.into_iter().enumerate().map(round).collect();
+        Ok(vm.heap.array(rounds))
+    }
+}
 
 /// Calls a filter or a tag. If it is missing or fails, that is a warning at its place in the Liquid.
 fn attempt(vm: &mut Vm, function: Option<Value>, arguments: &[Value], what: &str) -> Result<Option<Value>> {
