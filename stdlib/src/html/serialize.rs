@@ -22,6 +22,13 @@ struct Open<'a> {
     is_raw: bool,
 }
 
+/// A tree as the HTML that Markdown gives.
+pub fn in_markdown_style(tree: &Tree) -> Vec<u8> {
+    let mut html = Vec::new();
+    serialize(&mut html, tree, Style::Markdown);
+    html
+}
+
 /// Gives false, having written only a part, if the tree has a link that is yet to be resolved.
 pub fn serialize(out: &mut Vec<u8>, tree: &Tree, style: Style) -> bool {
     out.reserve(tree.bytes().len() + tree.bytes().len() / 8);

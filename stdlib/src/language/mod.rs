@@ -10,7 +10,7 @@ mod numbers;
 pub mod patterns;
 mod sequences;
 pub mod settings;
-mod sorting;
+pub(crate) mod sorting;
 pub mod strings;
 pub mod template;
 pub mod urls;

@@ -174,10 +174,10 @@ fn sorted(vm: &mut Vm, items: &[Value], keys: &[Value], descending: bool) -> Res
 }
 
 /// The standard sorts may panic on an inconsistent comparator, and cannot stop at an error.
-fn merge_sort(
-    items: &mut [Value],
-    spare: &mut Vec<Value>,
-    follows: &mut impl FnMut(Value, Value) -> Result<bool>,
+pub fn merge_sort<T: Copy>(
+    items: &mut [T],
+    spare: &mut Vec<T>,
+    follows: &mut impl FnMut(T, T) -> Result<bool>,
 ) -> Result<()> {
     let middle = items.len() / 2;
     if middle == 0 {

@@ -145,8 +145,8 @@ pub fn split_origin(url: &str) -> (&str, &str) {
 /// Where `link` leads from the page at `base`, which is a URL or a path from the top of a host.
 pub fn absolute(base: &str, link: &str) -> String {
     let (link, (origin, own)) = (link.trim_ascii(), split_origin(base));
-    let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
-    let own = own.split(['?', '#']).next().unwrap_or(own);
+    let (path, suffix) = split_suffix(link);
+    let (own, _) = split_suffix(own);
     match path.as_bytes() {
         _ if has_scheme(link.as_bytes()) => link.into(),
         [b'/', b'/', ..] => [origin.split("//").next().unwrap_or(""), link].concat(),
@@ -191,7 +191,7 @@ impl Ending {
         if self == Ending::Bare {
             return rooted(without_index(path));
         }
-        let (path, suffix) = path.split_at(path.find(['?', '#']).unwrap_or(path.len()));
+        let (path, suffix) = split_suffix(path);
         let (folder, mut address) = (without_index(path), rooted(without_index(path)));
         let is_folder = folder.len() < path.len() || !paths::file_name(path).contains('.');
         if is_folder && !address.is_empty() && !address.ends_with('/') {
@@ -199,4 +199,9 @@ impl Ending {
         }
         address + suffix
     }
+}
+
+/// A link's path, and its query and fragment.
+pub fn split_suffix(link: &str) -> (&str, &str) {
+    link.split_at(link.find(['?', '#']).unwrap_or(link.len()))
 }

@@ -6,7 +6,7 @@
 
 use super::attributes::{self, Attributes};
 use super::{Dialect, render_prepared};
-use crate::html::serialize::{Style, serialize};
+use crate::html::serialize::in_markdown_style;
 use crate::html::tree::{Token, Tree};
 
 /// Bodies and quotes that are nested deeper stay as they are written.
@@ -243,8 +243,6 @@ impl Opener {
             markup.push(Token::Close);
         }
         self.attributes.write_on(&markup, &mut tree);
-        let mut html = Vec::new();
-        serialize(&mut html, &tree, Style::Markdown);
-        String::from_utf8_lossy(&html).replace('\n', " ")
+        String::from_utf8_lossy(&in_markdown_style(&tree)).replace('\n', " ")
     }
 }

@@ -5,6 +5,7 @@ use plet_vm::{Array, Error, Result, Value, Vm, symbol};
 
 use crate::base::native::{display, setting};
 use crate::base::{AbsPath, Name, host};
+use crate::language::urls::split_suffix;
 
 pub enum Answer {
     None,
@@ -17,7 +18,7 @@ pub enum Answer {
 /// `link` is written in `source`. `file` is what it names, if it is relative.
 pub fn ask(vm: &mut Vm, link: &str, source: &Name, file: Option<&AbsPath>) -> Result<Answer> {
     let handlers: Option<Array> = setting(vm, symbol!("LINK_HANDLERS"))?;
-    let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
+    let (path, suffix) = split_suffix(link);
     for handler in handlers.map(|handlers| vm.heap.items(handlers)).unwrap_or_default() {
         let file = file.map(|file| host(vm).root().name_of(file));
         let fields = [

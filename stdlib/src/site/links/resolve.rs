@@ -9,7 +9,7 @@ use super::handlers::{self, Answer};
 use crate::base::native::{display, setting};
 use crate::base::{AbsPath, AbsPathBuf, DestBuf, FileKind, Host, Name, paths, spelling, text};
 use crate::html::tree::{Token, Tree};
-use crate::language::urls::{Ending, encode_path, has_scheme, under_root};
+use crate::language::urls::{Ending, encode_path, has_scheme, split_suffix, under_root};
 use crate::site::host::{Asset, site_host};
 use crate::site::trees::marks::is_local;
 use crate::site::trees::parse;
@@ -73,7 +73,7 @@ pub fn decode_attribute(written: String) -> String {
 /// The file that a relative `link` in the file `source` names, and the query and fragment after it.
 pub(crate) fn target<'a>(root: &AbsPath, source: &Name, link: &'a str) -> Option<(AbsPathBuf, &'a str)> {
     let link = Some(link.trim_ascii()).filter(|link| is_local(link.as_bytes()) && !link.starts_with('/'))?;
-    let (path, suffix) = link.split_at(link.find(['?', '#']).unwrap_or(link.len()));
+    let (path, suffix) = split_suffix(link);
     let decoded = percent_decode_str(path).decode_utf8().unwrap_or(path.into());
     Some((root.join(source).parent().descend(&decoded), suffix))
 }
@@ -110,7 +110,7 @@ fn resolve_target(
         Answer::None => {}
         Answer::Address(address) if has_scheme(address.as_bytes()) => return Ok(address),
         Answer::Address(address) => {
-            let (path, suffix) = address.split_at(address.find(['?', '#']).unwrap_or(address.len()));
+            let (path, suffix) = split_suffix(&address);
             return Ok(Ending::of_setting(vm)?.address(Some(&base), path) + suffix);
         }
         Answer::Withheld => return Ok(left_as_written(vm, source, link, "is not published")),

@@ -6,10 +6,12 @@ pub(crate) mod search;
 pub(crate) mod sitemap;
 mod xml;
 
-use plet_vm::{Array, Error, Object, Result, Symbol, Value, Vm, symbol};
+use plet_vm::{Array, Digest, Error, Object, Result, Symbol, Value, Vm, symbol};
 
 use crate::base::native::{Node, Parameter, display, field, setting};
-use crate::language::urls::{encode_path, has_scheme};
+use crate::base::{DestBuf, NameBuf};
+use crate::language::urls::{encode_path, has_scheme, split_suffix};
+use crate::site::host::{Asset, SiteHost};
 use crate::site::trees::prose::{Purpose, prose};
 
 /// A page, as `feed` and `search_index` are given it. A content object will do.
@@ -39,8 +41,7 @@ fn list(vm: &mut Vm, object: Object, names: &[Symbol]) -> Result<Vec<Value>> {
 
 /// Encodes a path, and leaves alone what is encoded already, as well as a query or a fragment.
 fn as_link(path: &str) -> String {
-    let (path, suffix) =
-        path.split_at(if has_scheme(path.as_bytes()) { 0 } else { path.find(['?', '#']).unwrap_or(path.len()) });
+    let (path, suffix) = if has_scheme(path.as_bytes()) { ("", path) } else { split_suffix(path) };
     encode_path(&percent_encoding::percent_decode_str(path).decode_utf8_lossy()) + suffix
 }
 
@@ -95,4 +96,11 @@ impl Item {
     fn tags(&self, vm: &mut Vm) -> Result<Vec<String>> {
         list(vm, self.object, &[symbol!("tags")])?.into_iter().map(|tag| display(vm, tag)).collect()
     }
+}
+
+/// Publishes text that was made here as the file `path` of the output.
+fn publish_generated(host: &dyn SiteHost, path: String, bytes: &[u8]) {
+    let (digest, source) = (Digest::of(bytes), NameBuf::new(path.clone()));
+    host.keep_generated(digest, bytes);
+    host.publish(Asset { dest: DestBuf::new(path), source, resize: None, generated: Some(digest) });
 }

@@ -1,13 +1,13 @@
 //! The sitemap that search engines read.
 
-use plet_vm::{Array, Digest, Marking, Object, Result, Value, Vm, symbol};
+use plet_vm::{Array, Marking, Object, Result, Value, Vm, symbol};
 
 use super::address::RootUrl;
 use super::xml::Xml;
 use crate::base::native::{Marked, Parameter, field, marked, natives, setting};
-use crate::base::{DestBuf, NameBuf, paths};
+use crate::base::{DestBuf, paths};
 use crate::language::urls::{encode_path, is_html};
-use crate::site::host::{Asset, site_host};
+use crate::site::host::site_host;
 
 /// The most addresses that the protocol allows in one file.
 const MOST_URLS: usize = 50_000;
@@ -51,10 +51,8 @@ fn publish_parts(vm: &mut Vm, root: &RootUrl, urls: &[String], stem: &str) -> Re
     let host = site_host(vm);
     let publish = |(number, urls): (usize, &[String])| {
         let (path, xml) = (format!("{stem}-{number}.xml"), listing("urlset", "url", urls));
-        let (digest, url) = (Digest::of(&xml), root.url_of(vm, &encode_path(&path)));
-        host.keep_generated(digest, &xml);
-        let source = NameBuf::new(path.clone());
-        host.publish(Asset { dest: DestBuf::new(path), source, resize: None, generated: Some(digest) });
+        let url = root.url_of(vm, &encode_path(&path));
+        super::publish_generated(&*host, path, xml.as_ref());
         url
     };
     (1..).zip(urls.chunks(MOST_URLS)).map(publish).collect()

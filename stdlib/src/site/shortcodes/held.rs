@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::base::{AbsPath, Name, paths};
-use crate::html::serialize::{Style, serialize};
+use crate::html::serialize::in_markdown_style;
 use crate::html::tree::{Token, Tree};
 use crate::site::links;
 use crate::site::source::Body;
@@ -172,7 +172,7 @@ impl Held {
             }
         }
         // What is left stands in a tag, or in a comment.
-        let body_of = |tree: &Tree| Body::from_html(self.substituted(&written(tree), str::to_owned));
+        let body_of = |tree: &Tree| Body::from_html(self.substituted(&in_markdown_style(tree), str::to_owned));
         Ok(body_of(&tree)?.with_tree(body_of(&tree.with_comments_as_text())?.tree))
     }
 }
@@ -181,12 +181,6 @@ impl Held {
 fn links_under<'a>(root: &'a str, text: &'a str) -> impl Iterator<Item = &'a str> {
     let words = text.split(|letter: char| letter.is_whitespace() || "\"'`()<>=,&?#".contains(letter));
     words.filter(move |word| paths::below(root, word).is_some())
-}
-
-fn written(tree: &Tree) -> Vec<u8> {
-    let mut html = Vec::new();
-    serialize(&mut html, tree, Style::Markdown);
-    html
 }
 
 /// A tree as HTML that could stand in `file`. Links from another content file are made to lead where they did.
@@ -208,5 +202,5 @@ pub fn html_of(tree: &Tree, file: &Name) -> String {
         let value = if name == b"srcset" { links::map_srcset(&value, moved) } else { moved(&value) };
         plain.push(Token::Attribute { name, value: value.unwrap_or_default().as_bytes(), source: b"" });
     }
-    String::from_utf8_lossy(&written(&plain)).into_owned()
+    String::from_utf8_lossy(&in_markdown_style(&plain)).into_owned()
 }

@@ -4,7 +4,7 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use plet_vm::{Error, Result};
 
 use crate::html::escape;
-use crate::language::urls::{Ending, encode_path, has_scheme};
+use crate::language::urls::{Ending, encode_path, has_scheme, split_suffix};
 
 /// What no URL may hold as it is.
 const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'\'').add(b'<').add(b'>').add(b'\\');
@@ -31,7 +31,7 @@ pub fn check_target(to: &str) -> Result<()> {
 pub fn page(to: &str, site: &Site<'_>) -> Result<String> {
     check_target(to)?;
     let address = |root: &str| {
-        let (path, suffix) = to.split_at(to.find(['?', '#']).unwrap_or(to.len()));
+        let (path, suffix) = split_suffix(to);
         let own =
             || site.ending.address(Some(root), &encode_path(&percent_decode_str(path).decode_utf8_lossy())) + suffix;
         let url = if has_scheme(to.as_bytes()) || to.starts_with("//") { to.into() } else { own() };

@@ -16,7 +16,7 @@ use super::trees::parse;
 use super::trees::transforms::MORE;
 use crate::base::{paths, text};
 use crate::html::escape;
-use crate::html::serialize::{Style, serialize};
+use crate::html::serialize::in_markdown_style;
 use crate::html::tree::{Token, Tree};
 use crate::markdown::{self, Dialect};
 pub use file::{ContentFile, ContentHost, Converted, Origin, Reader, Use, Version};
@@ -125,11 +125,7 @@ impl Body {
     }
 
     pub(crate) fn content(&self) -> Vec<u8> {
-        self.html.clone().unwrap_or_else(|| {
-            let mut html = Vec::new();
-            serialize(&mut html, &self.tree, Style::Markdown);
-            html
-        })
+        self.html.clone().unwrap_or_else(|| in_markdown_style(&self.tree))
     }
 
     /// The same `content` with another tree.

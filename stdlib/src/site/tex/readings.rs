@@ -6,7 +6,7 @@
 
 use super::find::{self, Found, PLAIN_DOLLAR};
 use super::marks::{self, END};
-use crate::html::serialize::{Style, serialize};
+use crate::html::serialize::in_markdown_style;
 use crate::html::tree::{Token, Tree};
 use crate::markdown::{self, Dialect};
 use crate::site::trees::parse::parse;
@@ -104,9 +104,7 @@ fn write_marks(out: &mut Tree, mut text: &str, found: &[Found], inside: Inside) 
 }
 
 fn written(tree: &Tree) -> String {
-    let mut html = Vec::new();
-    serialize(&mut html, tree, Style::Markdown);
-    String::from_utf8_lossy(&html).into()
+    String::from_utf8_lossy(&in_markdown_style(tree)).into()
 }
 
 /// The start or end of a block, and the text and inline elements after it.

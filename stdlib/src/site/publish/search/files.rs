@@ -7,15 +7,16 @@
 use std::fmt::Write;
 
 use foldhash::HashMap;
-use plet_vm::{Array, Digest, Error, Marking, Result, Vm, symbol};
+use plet_vm::{Array, Error, Marking, Result, Vm, symbol};
 
 use super::sections::{Section, sections};
 use super::terms::{for_each_plain_term, is_unspaced};
 use crate::base::native::{Marked, marked, natives, setting};
-use crate::base::{DestBuf, NameBuf, paths};
+use crate::base::{DestBuf, paths};
 use crate::language::json::write_string;
 use crate::language::urls;
-use crate::site::host::{Asset, site_host};
+use crate::site::host::site_host;
+use crate::site::publish::publish_generated;
 use crate::site::publish::{Item, items, text};
 use crate::site::trees::nodes;
 
@@ -169,12 +170,7 @@ fn publish_index(vm: &mut Vm, list: Array) -> Result<String> {
             .with_hint("for the page search/0.json, the files go into search/0/")
     })?;
     let (host, mut index) = (site_host(vm), Index::default());
-    let publish = |name: String, json: &[u8]| {
-        let (path, digest) = (format!("{folder}/{name}.json"), Digest::of(json));
-        host.keep_generated(digest, json);
-        let source = NameBuf::new(path.clone());
-        host.publish(Asset { dest: DestBuf::new(path), source, resize: None, generated: Some(digest) });
-    };
+    let publish = |name: String, json: &[u8]| publish_generated(&*host, format!("{folder}/{name}.json"), json);
     for (number, item) in items(vm, "search_files", list)?.iter().enumerate() {
         let sections = sections_of(vm, item)?;
         let link = urls::rooted(vm, symbol!("ROOT_PATH"), Some(item.link.clone()))?;

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use plet_vm::{Result, Value};
 
 use super::{ANY, Call, Function, plain, template};
+use crate::language::sorting::merge_sort;
 use crate::syntaxes::diet::{collections, operators};
 
 pub static FUNCTIONS: &[Function] = &[
@@ -25,8 +26,8 @@ fn in_place(call: &mut Call<'_>, items: Vec<Value>) -> Result<Value> {
 fn sort(call: &mut Call<'_>, key: Option<Value>, less: Option<Value>) -> Result<Value> {
     let keyed =
         call.items(0)?.into_iter().map(|item| Ok((key.map_or(Ok(item), |key| call.apply(key, &[item]))?, item)));
-    let keyed = keyed.collect::<Result<Vec<_>>>()?;
-    let sorted = merged(&keyed, &mut |a, b| match less {
+    let mut sorted = keyed.collect::<Result<Vec<_>>>()?;
+    merge_sort(&mut sorted, &mut Vec::new(), &mut |(b, _), (a, _)| match less {
         Some(less) => call.apply(less, &[a, b]).map(|result| call.vm.heap.is_truthy(result)),
         None => Ok(operators::order(call.vm, a, b, 0)? == Some(Ordering::Less)),
     })?;
@@ -39,25 +40,6 @@ fn multi_sort(call: &mut Call<'_>) -> Result<Value> {
         |order: &Value| matches!(order, Value::Symbol(name) if matches!(name.name(), b"stable" | b"unstable"));
     let mut orders = call.templates.iter().rev().filter(|order| !is_strategy(order));
     orders.try_fold(call.value(0), |_, &less| sort(call, None, Some(less)))
-}
-
-/// A merge sort, since the standard one may panic if the template's order is not consistent.
-fn merged(
-    items: &[(Value, Value)],
-    is_less: &mut impl FnMut(Value, Value) -> Result<bool>,
-) -> Result<Vec<(Value, Value)>> {
-    if items.len() < 2 {
-        return Ok(items.to_vec());
-    }
-    let (left, right) = items.split_at(items.len() / 2);
-    let (left, right) = (merged(left, is_less)?, merged(right, is_less)?);
-    let (mut left, mut right, mut all) = (&left[..], &right[..], Vec::with_capacity(items.len()));
-    while let (Some(first), Some(second)) = (left.first(), right.first()) {
-        let side = if is_less(second.0, first.0)? { &mut right } else { &mut left };
-        all.extend(side.split_off_first());
-    }
-    all.extend(left.iter().chain(right));
-    Ok(all)
 }
 
 fn is_better(call: &mut Call<'_>, value: Value, best: Value) -> Result<bool> {
