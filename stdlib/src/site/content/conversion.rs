@@ -108,7 +108,7 @@ impl Conversion {
         let (name, bytes) = (&file.origin.name, files::read(vm, path)?);
         let text = text::decode(&bytes).text;
         let (source, held) = match (self.expansion, source::split(&text).1) {
-            (Expansion::Shortcodes, source) => shortcodes::expand(vm, name, &text, source, page)?,
+            (Expansion::Shortcodes, source) => shortcodes::expand(vm, &file.origin, &text, source, page)?,
             (Expansion::Preprocessors(functions), source) => (preprocess(vm, functions, source, page)?, Held::new("")),
             (Expansion::None, source) => (source.into(), Held::new("")),
         };

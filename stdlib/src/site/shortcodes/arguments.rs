@@ -1,5 +1,6 @@
 //! Reads the name and the arguments inside a shortcode's delimiters.
 
+use super::margin;
 use super::scan::Spelling;
 use crate::data::Data;
 
@@ -75,8 +76,13 @@ impl<'a> Cursor<'a> {
 
     fn skip_separators(&mut self, spelling: Spelling) {
         let has_commas = matches!(spelling, Spelling::Zola | Spelling::Liquid);
-        self.0 =
-            self.0.trim_start_matches(|character: char| character.is_whitespace() || (has_commas && character == ','));
+        let is_separator = |character: char| character.is_whitespace() || (has_commas && character == ',');
+        while let Some(separator) = self.0.chars().next().filter(|&first| is_separator(first)) {
+            self.skip(separator.len_utf8());
+            while let Some(rest) = (separator == '\n').then(|| margin::without_mark(self.0)).flatten() {
+                self.0 = rest;
+            }
+        }
     }
 
     /// The `key=` of a named argument, or Liquid's `key: `.

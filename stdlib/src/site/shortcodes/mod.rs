@@ -5,6 +5,7 @@
 
 mod arguments;
 mod held;
+mod margin;
 mod scan;
 
 use std::ops::Range;
@@ -12,12 +13,14 @@ use std::ops::Range;
 use plet_compiler::{Diagnostic, Location, Span, Step};
 use plet_vm::{Error, Object, Result, Setup, Value, Vm, closest_name, symbol};
 
+use super::source::{Markup, Origin};
 use super::trees::nodes;
 use crate::base::native::{Node, display, setting};
 use crate::base::{AbsPathBuf, Name, files, host, paths};
 use crate::data::Data;
 use crate::language::template;
 pub use held::Held;
+use margin::Margin;
 use scan::{Accepted, Call, Meaning, Spelling, Tag};
 
 const DEEPEST: usize = 100;
@@ -76,7 +79,7 @@ fn name_of_template(file: &str) -> &str {
 
 struct Expander<'a> {
     shelves: Vec<Shelf>,
-    name: &'a Name,
+    origin: &'a Origin,
     /// The whole file, and the part of it that is the body.
     text: &'a str,
     body: &'a str,
@@ -85,15 +88,19 @@ struct Expander<'a> {
     held: Held,
 }
 
-/// Runs the shortcodes in `body`, which is the end of `text`, the text of the file `name`. `page` is its content object.
-pub fn expand(vm: &mut Vm, name: &Name, text: &str, body: &str, page: Object) -> Result<(String, Held)> {
+/// Runs the shortcodes in `body`, which is the end of `text`, the text of a file. `page` is its content object.
+pub fn expand(vm: &mut Vm, origin: &Origin, text: &str, body: &str, page: Object) -> Result<(String, Held)> {
     let tags = &scan::tags(body, accepted(vm)?);
-    let mut expander = Expander { shelves: shelves(vm)?, name, text, body, tags, page, held: Held::new(body) };
+    let mut expander = Expander { shelves: shelves(vm)?, origin, text, body, tags, page, held: Held::new(body) };
     let expanded = expander.part(vm, 0..body.len(), 0..tags.len(), 0)?;
     Ok((expanded, expander.held))
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    fn margin(&self, call: Range<usize>) -> Option<Margin<'a>> {
+        matches!(self.origin.markup, Markup::Markdown(_)).then(|| Margin::of(self.body, call))?
+    }
+
     /// A span of the body, with the tags in it run.
     fn part(&mut self, vm: &mut Vm, span: Range<usize>, mut tags: Range<usize>, depth: usize) -> Result<String> {
         let (mut out, mut done) = (String::new(), span.start);
@@ -114,16 +121,21 @@ impl Expander<'_> {
                     let body =
                         call.closer.map(|closer| self.part(vm, inside, index + 1..closer, depth + 1)).transpose()?;
                     tags.start = last + 1;
-                    let whole = &self.body[tag.span.start..self.tags[last].span.end];
+                    let whole = tag.span.start..self.tags[last].span.end;
                     let (text, is_html) =
-                        self.run(vm, &shortcode, call, body, whole).map_err(|error| self.traced(tag, error))?;
+                        self.run(vm, &shortcode, call, body, whole.clone()).map_err(|error| self.traced(tag, error))?;
                     // An outer shortcode gets the HTML itself, unless Markdown or escaping would change that.
                     let is_markdown = text.contains(['*', '_', '[', '`', '\\']) || text.contains("\n\n");
                     let is_escaped = text.contains(['<', '>', '&', '"', '\'']) && template::is_escaping_on(vm, None)?;
                     let is_held = is_html && (depth == 0 || is_markdown || is_escaped);
                     out += &self.body[done..tag.span.start];
                     done = tag.span.start;
-                    (if is_held { self.held.hold(&text, &out) } else { text }, self.tags[last].span.end)
+                    let text = match self.margin(whole.clone()) {
+                        _ if is_held => self.held.hold(&text, &out),
+                        Some(margin) => margin.add(&text),
+                        None => text,
+                    };
+                    (text, whole.end)
                 }
                 Meaning::Closer { is_claimed: true } => continue,
                 Meaning::Closer { is_claimed: false } => {
@@ -162,17 +174,22 @@ impl Expander<'_> {
         Ok(None)
     }
 
-    /// Gives the text that takes the place of the call, which is `written` so, and whether that is HTML.
+    /// Gives the text that takes the place of the call, which has this `span`, and whether that is HTML.
     fn run(
         &mut self,
         vm: &mut Vm,
         shortcode: &Shortcode,
         call: &Call<'_>,
-        body: Option<String>,
-        written: &str,
+        mut body: Option<String>,
+        span: Range<usize>,
     ) -> Result<(String, bool)> {
-        let arguments = Data::Array(call.arguments.positional.clone()).to_value(vm)?;
-        let named = Data::Object(call.arguments.named.clone()).to_value(vm)?;
+        let written = &self.body[span.clone()];
+        let mut given = [Data::Array(call.arguments.positional.clone()), Data::Object(call.arguments.named.clone())];
+        if let Some(margin) = self.margin(span) {
+            given.iter_mut().for_each(|arguments| margin.remove_in(arguments));
+            body = body.map(|body| margin.remove(&body));
+        }
+        let (arguments, named) = (given[0].to_value(vm)?, given[1].to_value(vm)?);
         // Zola drops the line breaks around a body.
         let body = body.as_deref().map(|body| if call.spelling == Spelling::Zola { body.trim() } else { body });
         let body = body.map_or(Value::Nil, |body| vm.heap.string(body));
@@ -198,7 +215,9 @@ impl Expander<'_> {
             }
         };
         let (text, is_html) = match result {
-            Value::Object(_) | Value::Array(_) => (held::html_of(&*nodes::pack(vm, Node(result))?, self.name), true),
+            Value::Object(_) | Value::Array(_) => {
+                (held::html_of(&*nodes::pack(vm, Node(result))?, &self.origin.name), true)
+            }
             _ => (display(vm, result)?, !is_markdown && matches!(call.spelling, Spelling::HugoHtml | Spelling::Zola)),
         };
         // An editor ends a template with a line break, which would end a sentence or a link here. After `-%}`, that is
@@ -214,7 +233,7 @@ impl Expander<'_> {
     fn location(&self, tag: &Tag<'_>) -> Location {
         let (written, offset) = (&self.body[tag.span.clone()], self.text.len() - self.body.len() + tag.span.start);
         let start = offset + written.len() - written.trim_start().len();
-        Location::new(self.name, self.text.as_bytes(), Span::new(start, start + written.trim().len()))
+        Location::new(&self.origin.name, self.text.as_bytes(), Span::new(start, start + written.trim().len()))
     }
 
     fn at(&self, tag: &Tag<'_>, diagnostic: Diagnostic) -> Diagnostic {
