@@ -86,6 +86,11 @@ fn a_comment_before_a_token_takes_its_indent() {
 }
 
 #[test]
+fn a_name_never_becomes_a_byte_order_mark() {
+    assert_formats(Syntax::Script, &[("\n\n\u{feff}=1", "\n\u{feff} = 1\n"), ("\u{feff}\na=1", "\u{feff}a = 1\n")]);
+}
+
+#[test]
 fn it_formats_only_the_code_of_a_template() {
     assert_formats(
         Syntax::Template,

@@ -2,6 +2,8 @@
 
 use crate::plet::token::Tag;
 
+pub const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Piece<'a> {
     /// Spaces and tabs.
@@ -23,7 +25,7 @@ pub struct Gap<'a> {
 pub fn read(text: &[u8], previous: Option<Tag>) -> Gap<'_> {
     let opening = match (previous, memchr::memchr(b'{', text)) {
         (Some(Tag::Text), Some(brace)) => brace + 1 + usize::from(text[brace..].starts_with(b"{~")),
-        (None, _) if text.starts_with(b"\xef\xbb\xbf") => 3,
+        (None, _) if text.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
         _ => 0,
     };
     let ((opening, mut rest), mut pieces) = (text.split_at(opening), Vec::new());

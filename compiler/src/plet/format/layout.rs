@@ -143,7 +143,12 @@ impl Layout<'_> {
             _ if opens_command => has_trimming_brace && !gap.pieces.is_empty(),
             _ => self.needs_space(at, follows_operand),
         };
+        // At the very start, this would no longer be a part of a name.
+        let would_be_mark = self.out.is_empty()
+            && !gap.pieces.is_empty()
+            && self.tokens[at].span.text(self.source).starts_with(gaps::BYTE_ORDER_MARK);
         match tag {
+            _ if would_be_mark => self.out.extend_from_slice(self.line_break),
             _ if is_first && !has_comments => {}
             Tag::End => self.out.extend_from_slice(self.line_break),
             _ if breaks > 0 => self.start_line(breaks, &token_indent),
