@@ -18,13 +18,17 @@ const PATIENCE: Duration = Duration::from_millis(400);
 
 static HAS_WARNED: AtomicBool = AtomicBool::new(false);
 
-/// Writes to standard output. A reader that has gone away, as `head` does, is no error.
+/// Whether a write failed because the reader has gone away, as `head` does.
+pub fn is_unread(error: &io::Error) -> bool {
+    const PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == io::ErrorKind::BrokenPipe || (cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED))
+}
+
+/// Writes to standard output. A reader that has gone away is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Outcome {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::io("write to", "standard output", &error))
-        }
+        Err(error) if !is_unread(&error) => Err(Failure::io("write to", "standard output", &error)),
         _ => Ok(()),
     }
 }

@@ -90,4 +90,9 @@ impl Claims {
     pub fn take(&mut self, dest: &Dest) -> bool {
         self.folding == Folding::NONE || self.taken.insert(self.folding.fold(dest))
     }
+
+    /// For an output that has turned out to give no file.
+    pub fn release(&mut self, dest: &Dest) {
+        self.taken.remove(&self.folding.fold(dest));
+    }
 }

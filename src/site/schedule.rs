@@ -32,7 +32,7 @@ struct Schedule<'a, 'r> {
     published: HashMap<DestBuf, Asset>,
     unobserved: Vec<(DestBuf, Output)>,
     claims: Claims,
-    /// The entries that this disk cannot tell from an earlier one. They are left out.
+    /// The entries that this disk cannot tell from an earlier one. They wait for its outcome.
     shadowed: HashSet<&'a Dest>,
     /// The entries that gave no file.
     absent: HashSet<DestBuf>,
@@ -129,6 +129,9 @@ impl<'a> Schedule<'a, '_> {
             },
         );
         for (entry, mut done) in stretch.iter().zip(results) {
+            if self.shadowed.contains(&*entry.dest) {
+                done = self.produce_shadowed(entry);
+            }
             if let Some((reason, time)) = done.ran.take() {
                 self.reporter
                     .report
@@ -145,10 +148,25 @@ impl<'a> Schedule<'a, '_> {
         self.reporter.end_phase(if stretch.iter().any(is_task) { "run tasks" } else { "pages and copies" });
     }
 
+    /// An entry gets its file only if those before it gave none. Else it collides, unless it gives none itself.
+    fn produce_shadowed(&mut self, entry: &Entry) -> Done {
+        let mut worker = Worker::new(self.plan, self.ledger);
+        if self.claims.take(&entry.dest) {
+            return worker.produce(entry);
+        }
+        if let Action::Page { web_path, data } = &entry.action
+            && let (Ok(false), _) = worker.render(None, &entry.source, web_path, *data)
+        {
+            self.absent.insert(entry.dest.clone());
+        }
+        Done::default()
+    }
+
     fn gather(&mut self, dest: &Dest, done: Done) {
         // Not while other threads write, since the folder that it leaves empty may be theirs.
         if done.is_absent {
             self.absent.insert(dest.to_owned());
+            self.claims.release(dest);
             let name = self.plan.output_name(dest);
             let failure = self.plan.sources.outputs.remove_known(&self.plan.dist, &name).err();
             failure.into_iter().for_each(|error| self.reporter.emit(unremovable(&name, &error)));

@@ -21,7 +21,8 @@ impl Sources {
         self.disturb();
         self.outputs.forget_prefetched();
         let output = output?;
-        Ok(Ran { stdout: output.stdout, failure: (!output.status.success()).then(|| output.status.to_string()) })
+        let failure = || output.status.code().map_or(output.status.to_string(), |code| format!("exit status: {code}"));
+        Ok(Ran { failure: (!output.status.success()).then(failure), stdout: output.stdout })
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use plet_stdlib::syntaxes::tea::{Arguments, Console, Stream, message};
 
 use super::NO_FILE;
+use crate::cli::terminal::is_unread;
 
 const MOST_WARNINGS: usize = 32;
 
@@ -87,7 +88,7 @@ impl Terminal {
 
     /// A reader that has gone away, as `head` does, is no failure.
     fn note(&self, outcome: io::Result<()>) {
-        if let Some(error) = outcome.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+        if let Some(error) = outcome.err().filter(|error| !is_unread(error)) {
             self.failure.borrow_mut().get_or_insert(error);
         }
     }

@@ -59,7 +59,8 @@ impl From<plet_vm::Error> for Stop {
 }
 
 fn unreadable(name: &str, error: &io::Error) -> String {
-    message(if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::IsADirectory) { 16 } else { 17 }, name)
+    let is_no_file = error.kind() == io::ErrorKind::NotFound || std::path::Path::new(name).is_dir();
+    message(if is_no_file { 16 } else { 17 }, name)
 }
 
 fn run(arguments: &Arguments, terminal: &Rc<Terminal>, limits: Limits) -> Result<(), Stop> {

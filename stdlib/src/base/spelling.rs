@@ -28,7 +28,7 @@ impl Folding {
         }
         match self.case {
             true if folded.is_ascii() => folded.make_ascii_lowercase(),
-            true => *folded = folded.chars().map(|letter| CaseMapper::new().simple_fold(letter)).collect(),
+            true => *folded = folded.chars().map(without_case).collect(),
             false => {}
         }
     }
@@ -38,6 +38,10 @@ impl Folding {
         self.fold_into(path, &mut folded);
         folded
     }
+}
+
+fn without_case(letter: char) -> char {
+    if letter.is_ascii() { letter.to_ascii_lowercase() } else { CaseMapper::new().simple_fold(letter) }
 }
 
 /// What must be ignored for two spellings of one name to match, in words.

@@ -41,7 +41,7 @@ impl Frame {
     /// `width` is how many characters to mark.
     fn locate(&self, width: usize, sheets: &Sheets<'_, '_>) -> Option<Location> {
         let (root, texts) = (&sheets.files.root, sheets.texts.borrow());
-        let path = root.join(&self.path);
+        let path = root.join(&self.path.replace(std::path::MAIN_SEPARATOR, "/"));
         let line = texts.get(&path)?.split('\n').nth(self.line.checked_sub(1)?)?;
         let offset = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(at, _)| at);
         let start = self.column.saturating_sub(1);
