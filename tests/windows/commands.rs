@@ -49,7 +49,7 @@ fn a_batch_file_is_given_only_text() {
 #[test]
 fn sass_without_end_is_stopped() {
     for (sheet, fault) in [
-        ("@while true { $a: 1; }", "it used up its processor time"),
+        ("@for $i from 1 through 90000 { @for $j from 1 through 90000 { $a: 1; } }", "it used up its processor time"),
         ("$s: 'xx'; @while true { $s: $s + $s; }", "it used up its memory"),
     ] {
         let folder = Folder::with(&[("a.scss", sheet), ("main.plet", "sass('a.scss')")]);
