@@ -54,7 +54,8 @@ pub struct JobHost {
     own_output: RefCell<Option<AbsPathBuf>>,
     log: RefCell<Log>,
     memo: RefCell<Memo>,
-    zones: RefCell<HashMap<String, (TimeZone, Digest)>>,
+    /// By the digests of their names.
+    zones: RefCell<HashMap<Digest, (TimeZone, Digest)>>,
     /// Whether the output folder is still a guess, which the script's `DIST_ROOT` may correct.
     pub may_move_output: Cell<bool>,
     /// The host of the VMs that stand in for this one's.
@@ -257,14 +258,14 @@ impl Host for JobHost {
 
     fn time_zone(&self, name: Option<&str>) -> io::Result<TimeZone> {
         let (name, mut zones) = (name.unwrap_or_default(), self.zones.borrow_mut());
-        if let Some((zone, digest)) = zones.get(name) {
+        if let Some((zone, digest)) = zones.get(&Digest::of(name)) {
             self.note(InputKind::TimeZone, name, *digest);
             return Ok(zone.clone());
         }
         let digest =
             if self.role() == Role::Unfollowed { Digest::NONE } else { self.current_digest(InputKind::TimeZone, name) };
         self.note(InputKind::TimeZone, name, digest);
-        input::time_zone(name).inspect(|zone| _ = zones.insert(name.into(), (zone.clone(), digest)))
+        input::time_zone(name).inspect(|zone| _ = zones.insert(Digest::of(name), (zone.clone(), digest)))
     }
 
     fn exec(&self, line: &[u8], named: Option<&NamedFiles>) -> io::Result<Ran> {

@@ -89,7 +89,7 @@ impl Facts {
                     _ => _ = index.facts.find_or_add(&self.facts, *fact, number),
                 }
             }
-            index.queries.extend(self.queries.iter().map(|query| query.get().identity()).zip(0..));
+            index.queries.extend(self.queries.iter().map(|query| query.identity).zip(0..));
             index
         })
     }
@@ -105,7 +105,7 @@ impl Facts {
         for (subject, query) in learned {
             let question = match query.get() {
                 Query::Item(item) if item < IS_ITEM as usize => item as u32 | IS_ITEM,
-                other => *index.queries.entry(other.identity()).or_insert_with(|| {
+                _ => *index.queries.entry(query.identity).or_insert_with(|| {
                     self.queries.push(query.clone());
                     self.queries.len() as u32 - 1
                 }),

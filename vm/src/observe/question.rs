@@ -79,18 +79,19 @@ impl<'a> Query<'a> {
         }
     }
 
-    /// Undoes [`Query::identity`] and [`Query::text`].
-    pub fn from_parts((kind, number): (u8, u64), text: &'a [u8]) -> Option<Query<'a>> {
+    /// Undoes [`Query::identity`] and [`Query::text`]. `name` gives the text as a symbol.
+    #[inline]
+    pub fn from_parts((kind, number): (u8, u64), text: &'a [u8], name: impl FnOnce() -> Symbol) -> Option<Query<'a>> {
         Some(match kind {
             0 => Query::Prefix,
             1 => Query::IsShadowed(number as usize),
-            2 => Query::Setting(Symbol::new(text)),
+            2 => Query::Setting(name()),
             3 => Query::Caller,
             4 => Query::Globals,
             5 => Query::Size,
             6 => Query::IsEmpty,
             7 => Query::Item(number as usize),
-            8 => Query::Field(Symbol::new(text)),
+            8 => Query::Field(name()),
             9 => Query::IntKey(number as i64),
             10 => Query::TextKey(text),
             11 => Query::PrefixedKey(text),
@@ -99,7 +100,7 @@ impl<'a> Query<'a> {
             14 => Query::Shadows,
             15 => Query::Code,
             16 => Query::ScopeOf,
-            17 => Query::Variable(Symbol::new(text)),
+            17 => Query::Variable(name()),
             18 => Query::Content,
             19 => Query::Lacks(text),
             _ => return None,
@@ -107,37 +108,29 @@ impl<'a> Query<'a> {
     }
 }
 
-/// A query that owns its text.
+/// A query that owns its text. It is flat, so that making one takes no copy through the stack.
 #[derive(Clone)]
-pub(super) enum KeptQuery {
-    Plain(Query<'static>),
-    TextKey(Box<[u8]>),
-    PrefixedKey(Box<[u8]>),
-    Lacks(Box<[u8]>),
+pub(super) struct KeptQuery {
+    pub identity: (u8, u64),
+    name: Option<Symbol>,
+    text: Box<[u8]>,
 }
 
 impl KeptQuery {
-    #[inline]
-    pub fn new(query: Query<'_>) -> KeptQuery {
-        KeptQuery::Plain(match query {
-            Query::TextKey(text) => return KeptQuery::TextKey(text.into()),
-            Query::PrefixedKey(text) => return KeptQuery::PrefixedKey(text.into()),
-            Query::Lacks(names) => return KeptQuery::Lacks(names.into()),
-            Query::Setting(name) => Query::Setting(name),
-            Query::Field(name) => Query::Field(name),
-            Query::Variable(name) => Query::Variable(name),
-            textless => Query::from_parts(textless.identity(), &[]).unwrap_or(Query::Prefix),
-        })
+    #[inline(always)]
+    pub fn new(query: Query<'_>, identity: (u8, u64)) -> KeptQuery {
+        let (name, text) = match query {
+            Query::Setting(name) | Query::Field(name) | Query::Variable(name) => (Some(name), Box::default()),
+            Query::TextKey(text) | Query::PrefixedKey(text) | Query::Lacks(text) => (None, text.into()),
+            _ => (None, Box::default()),
+        };
+        KeptQuery { identity, name, text }
     }
 
     #[inline]
     pub fn get(&self) -> Query<'_> {
-        match self {
-            KeptQuery::Plain(query) => *query,
-            KeptQuery::TextKey(text) => Query::TextKey(text),
-            KeptQuery::PrefixedKey(text) => Query::PrefixedKey(text),
-            KeptQuery::Lacks(names) => Query::Lacks(names),
-        }
+        let name = || self.name.unwrap_or_else(|| Symbol::new(""));
+        Query::from_parts(self.identity, &self.text, name).unwrap_or(Query::Prefix)
     }
 }
 

@@ -14,6 +14,8 @@ use crate::{Digest, Object, Symbol, Value};
 
 /// In place of the number of a fact that has not been entered yet.
 const UNNUMBERED: u32 = u32::MAX;
+/// So many facts are remembered however few each run has.
+const FEW_FACTS: usize = 256;
 /// Beyond this many, a lacking field is a fact of its own, so that the list stays quick to search.
 const MOST_LACKED: usize = 32;
 
@@ -28,7 +30,7 @@ struct Asked {
 /// last page read does not touch the table for it.
 #[derive(Default)]
 pub(crate) struct Recorder {
-    asked: HashMap<(u64, u64), Asked>,
+    asked: HashMap<u64, Asked>,
     run: u32,
     roots: Roots,
     /// The facts of this run: those whose numbers are known, and the others.
@@ -44,18 +46,19 @@ pub(crate) struct Recorder {
     is_incomplete: bool,
 }
 
+/// As good as a digest of the two, and half their size.
 #[inline(always)]
-fn key(subject: Subject, query: Query<'_>) -> (u64, u64) {
-    let (kind, number) = query.identity();
-    (u64::from(subject.0) << 8 | u64::from(kind), number)
+fn key(subject: Subject, (kind, number): (u8, u64)) -> u64 {
+    Digest::of((u64::from(subject.0) << 8 | u64::from(kind)).to_le_bytes()).bits() ^ number
 }
 
 impl Recorder {
     pub fn start(&mut self, roots: Roots) {
         // Most facts are asked for by a few neighbouring pages only. Forgetting them keeps the map in the cache.
         self.most = self.most.max(self.numbers.len());
-        if self.asked.len() > 1024 + 4 * self.most {
-            self.asked = HashMap::with_capacity_and_hasher(1024 + 5 * self.most, Default::default());
+        if self.asked.len() > FEW_FACTS + 4 * self.most {
+            self.asked.clear();
+            self.asked.shrink_to(FEW_FACTS + 5 * self.most);
             self.most = 0;
         }
         self.numbers.clear();
@@ -69,7 +72,8 @@ impl Recorder {
 
     #[inline]
     pub fn observe(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>) {
-        let number = match self.asked.entry(key(subject, query)) {
+        let identity = query.identity();
+        let number = match self.asked.entry(key(subject, identity)) {
             Entry::Occupied(asked) if asked.get().run == self.run => return,
             Entry::Occupied(asked) => {
                 let asked = asked.into_mut();
@@ -82,7 +86,13 @@ impl Recorder {
                 UNNUMBERED
             }
         };
-        self.learn(frozen, subject, query, number);
+        match number {
+            UNNUMBERED => self.learned.push((subject, KeptQuery::new(query, identity))),
+            _ => self.numbers.push(number),
+        }
+        if cfg!(debug_assertions) || matches!(query, Query::Code | Query::Keys) {
+            self.follow(frozen, subject, query);
+        }
     }
 
     /// Every setting and global is first sought in a page's own data, so those misses make one fact together.
@@ -96,14 +106,11 @@ impl Recorder {
         }
     }
 
-    fn learn(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>, number: u32) {
+    #[inline(never)]
+    fn follow(&mut self, frozen: &Frozen, subject: Subject, query: Query<'_>) {
         if cfg!(debug_assertions) {
             self.is_incomplete |= !self.reached.contains(&subject);
             self.reached.extend(answer(frozen, subject, query).and_then(Answer::subject));
-        }
-        match number {
-            UNNUMBERED => self.learned.push((subject, KeptQuery::new(query))),
-            _ => self.numbers.push(number),
         }
         // An answer names one cell at most, so these two bring further questions with them.
         match query {
@@ -143,7 +150,7 @@ impl Recorder {
             return false;
         }
         for ((subject, query), &number) in self.learned.iter().zip(&self.numbers[known..]) {
-            self.asked.insert(key(*subject, query.get()), Asked { number, run: self.run });
+            self.asked.insert(key(*subject, query.identity), Asked { number, run: self.run });
         }
         // The stable sort is quick on input that is mostly in order.
         self.numbers.sort();

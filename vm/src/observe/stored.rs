@@ -3,8 +3,8 @@
 use super::facts::{Fact, Facts, IS_ITEM, Job};
 use super::question::{Answer, KeptQuery, Query, Subject};
 use super::sets::Set;
-use crate::Digest;
 use crate::bytes::{Reader, Writer};
+use crate::{Digest, Symbol};
 
 /// For each of `count` facts, whether one of `sets` has it. It takes time in the number of runs, not their lengths.
 fn covered<'a>(count: usize, sets: impl Iterator<Item = &'a Set>) -> Vec<bool> {
@@ -83,8 +83,10 @@ impl Facts {
         let facts = from.list(|from| {
             Some(Fact { subject: Subject(from.number()?), question: from.number()?, answer: Answer(from.word()?) })
         })?;
-        let queries =
-            from.list(|from| Query::from_parts((from.byte()?, from.word()?), from.text()?).map(KeptQuery::new))?;
+        let queries = from.list(|from| {
+            let (identity, text) = ((from.byte()?, from.word()?), from.text()?);
+            Some(KeptQuery::new(Query::from_parts(identity, text, || Symbol::new(text))?, identity))
+        })?;
         let groups = from.list(set)?;
         let jobs = from.list(|from| {
             let (name, roots) = (Digest::from_bits(from.word()?), [Answer(from.word()?), Answer(from.word()?)]);
