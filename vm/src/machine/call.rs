@@ -76,7 +76,7 @@ impl Vm {
                 let outcome = self.nested(|vm| vm.invoke(id, start, count))?;
                 self.value_from(outcome, text_start)
             }
-            _ => Err(not_a_function(callee)),
+            _ => Err(self.not_a_function(callee)),
         });
         self.top = start;
         result
@@ -234,7 +234,7 @@ impl Vm {
                 self.push_frame(closure.code, closure.scope, count)
             }
             Value::Native(id) => self.call_native(id, count),
-            other => Err(not_a_function(other)),
+            other => Err(self.not_a_function(other)),
         }
     }
 
@@ -286,11 +286,6 @@ impl Vm {
             }
         })
     }
-}
-
-#[cold]
-fn not_a_function(value: Value) -> Error {
-    Error::new(format!("a value of type {} is not a function", value.type_name()))
 }
 
 #[cold]

@@ -5,6 +5,7 @@
 use plet_compiler::{Diagnostic, Step};
 
 use super::{Frame, Vm};
+use crate::heap::ScopeId;
 use crate::module::Producer;
 use crate::{Error, ErrorKind, Object, Symbol, Value, symbol};
 
@@ -139,10 +140,38 @@ impl Vm {
         }
     }
 
-    fn export_mend(&self, name: Symbol) -> Option<String> {
-        let script = self.heap.frozen.callers.last().copied();
-        self.heap.frozen.lookup(script, name)?;
-        Some(format!("index.plet has `{name}`, but pages see only its exports: add `export {name}` there"))
+    /// Whether the running code sees the global variables, as a page does and a function of an imported file does not.
+    fn sees_globals(&mut self) -> bool {
+        let (innermost, heap) = (self.current_scope(), &self.heap);
+        let parent = |id: &ScopeId| heap.local.scopes.get(id.index())?.parent;
+        std::iter::successors(Some(innermost), parent).any(|id| Some(id) == self.globals)
+    }
+
+    /// The mend for a variable that exists, but not for the running code.
+    fn scope_mend(&mut self, name: Symbol) -> Option<String> {
+        let is_in_script = self.heap.frozen.lookup(self.heap.frozen.callers.last().copied(), name).is_some();
+        if is_in_script && self.sees_globals() {
+            return Some(format!("index.plet has `{name}`, but pages see only its exports: add `export {name}` there"));
+        }
+        let is_elsewhere = is_in_script || (self.is_in_plet() && matches!(self.setting(name), Ok(Some(_))));
+        is_elsewhere.then(|| {
+            format!("`{name}` is set in other code, whose variables this does not see: pass it as an argument, or import it from a file")
+        })
+    }
+
+    #[cold]
+    pub(super) fn not_a_function(&mut self, value: Value) -> Error {
+        let error = Error::new(format!("a value of type {} is not a function", value.type_name()));
+        let Some(frame) = self.frames.last().copied().filter(|_| self.is_in_plet()) else { return error };
+        let place = self.location_of(&frame);
+        let line = [place.before, place.marked, place.after].concat();
+        for word in line.split(|letter: char| !letter.is_alphanumeric() && letter != '_') {
+            let name = self.heap.symbol(word.as_bytes());
+            if self.library.get(name).is_some() && self.lexical(name) == Some(value) {
+                return error.with_hint(format!("the variable `{word}` hides the built-in function: rename it"));
+            }
+        }
+        error
     }
 
     #[cold]
@@ -150,7 +179,7 @@ impl Vm {
         let error = Error::new(format!("undefined variable: {name}")).with_kind(ErrorKind::Undefined);
         let scope = self.current_scope();
         match foreign_mend(name).filter(|_| self.is_in_plet()) {
-            _ if let Some(mend) = self.export_mend(name) => error.with_hint(mend),
+            _ if let Some(mend) = self.scope_mend(name) => error.with_hint(mend),
             Some(mend) => error.with_hint(mend),
             None => error.suggesting(&name.spelling(), self.visible_names(scope).into_iter().map(Symbol::spelling)),
         }
