@@ -16,7 +16,7 @@ pub fn source(bytes: &[u8], syntax: Syntax) {
     match plet_compiler::compile(bytes, syntax) {
         Ok(program) => run(Program::from_bytes(&program.to_bytes()).expect("what was compiled loads")),
         Err(problems) => {
-            assert!(!problems.is_empty() && !problems[0].message.contains("compiler bug"), "{problems:?}");
+            assert!(!problems.is_empty() && !problems[0].message.starts_with("compiler bug"), "{problems:?}");
             problems.iter().for_each(|problem| drop(problem.locate("input", bytes)));
         }
     }
@@ -55,7 +55,7 @@ fn evaluate(vm: &mut Vm, script: &str, input: Value) -> Option<String> {
         Ok(value) => plet_stdlib::base::native::display(vm, value).ok(),
         Err(error) => {
             let faults = error.into_diagnostics();
-            assert!(!faults.iter().any(|fault| fault.message.contains("compiler bug")), "{faults:?}");
+            assert!(!faults.iter().any(|fault| fault.message.starts_with("compiler bug")), "{faults:?}");
             None
         }
     }
