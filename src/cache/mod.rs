@@ -173,6 +173,7 @@ impl Cache {
     }
 
     /// Takes over the large values that came to `earlier` too late to be saved.
+    #[cfg(feature = "cli")]
     pub fn adopt_unsaved(&self, earlier: &Cache) {
         let keys = std::mem::take(&mut *lock(&earlier.unpacked));
         for key in keys.into_iter().filter(|_| self.pack.is_some()) {

@@ -58,6 +58,7 @@ impl Sources {
     }
 
     /// Whether `module` is a file of code, and was not made from some other text, as front matter and Liquid are.
+    #[cfg(feature = "cli")]
     pub fn is_code_file(&self, module: &Module) -> bool {
         let is_it = |compiled: &Arc<Compiled>| compiled.module.as_ref().is_ok_and(|own| std::ptr::eq(&**own, module));
         lock(&self.modules.0).values().any(is_it)
