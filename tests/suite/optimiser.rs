@@ -90,7 +90,8 @@ impl Generator {
                 let header = format!(
                     "{} in {}",
                     self.pick("a n b:n"),
-                    self.pick("range(3) range(a) range(n,b) range(4,0,-2) [1,'x'] box [] 'ab'")
+                    self.pick("range(3) range(a) range(n,b) range(4,0,-2) range(n,b,a) range(-1,7,3) range(b,n,2) range(0,3,0) \
+                         range(1,9223372036854775807,4611686018427387904) [1,'x'] box [] 'ab'")
                 );
                 self.loops += 1;
                 let body = self.statements(inner);
@@ -244,4 +245,20 @@ fn quickening_changes_nothing_in_other_syntaxes() {
         assert!(wanted.0.as_ref().is_ok_and(|text| text.windows(4).any(|part| part == b"&lt;")), "{wanted:?}");
         assert_eq!(run(&linked(&programs, Module::link), mode), wanted);
     }
+}
+
+/// The inner loop has only some of so many modules at hand.
+#[test]
+fn calls_and_returns_pass_between_hundreds_of_files() {
+    let script = r#"
+        f = x => x
+        for i in range(300)
+          f = import("{i}.plet")(f)
+          liquid('{{ 1 }}')
+        end for
+        ":{f(0)}:{f(1)}"
+    "#;
+    let folder = crate::support::Folder::with(&[("main.plet", script)]);
+    (0..300).for_each(|i| folder.write(&format!("{i}.plet"), format!("return f => x => f(x) + {i}")));
+    assert_eq!(folder.plet(&["eval", "main.plet"]).ok().stdout.trim(), "1".repeat(300) + ":44850:44851");
 }

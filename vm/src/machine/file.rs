@@ -1,6 +1,5 @@
 //! Running a whole file in a scope of its own.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use plet_compiler::Program;
@@ -72,7 +71,7 @@ impl Vm {
 
     pub fn run(&mut self, module: &Arc<Module>, setup: Setup<'_>) -> Result<Finished> {
         let number = *self.module_numbers.entry(Arc::as_ptr(module).addr()).or_insert_with(|| {
-            Rc::make_mut(&mut self.modules).push(Loaded::new(module.clone()));
+            self.modules.push(Loaded::new(module.clone()));
             self.modules.len() as u32 - 1
         });
         self.run_numbered(number, setup)
@@ -82,11 +81,11 @@ impl Vm {
     pub fn evaluate(&mut self, module: Arc<Module>, setup: Setup<'_>) -> Result<Value> {
         let is_transient = matches!(module.program.functions(), [only] if only.slots == 0);
         let number = self.modules.len();
-        Rc::make_mut(&mut self.modules).push(Loaded::new(module));
+        self.modules.push(Loaded::new(module));
         let finished = self.run_numbered(number as u32, setup)?;
         if is_transient && self.modules.len() == number + 1 {
             self.heap.local.scopes.at_mut(finished.scope.index()).code = None;
-            Rc::make_mut(&mut self.modules).pop();
+            self.modules.pop();
         }
         Ok(self.value_of(finished.completion))
     }

@@ -11,6 +11,7 @@ mod file;
 mod lending;
 mod limits;
 mod mistakes;
+mod modules;
 mod names;
 mod onlooker;
 mod operators;
@@ -113,8 +114,7 @@ pub struct Vm {
     nesting: u32,
     meter: limits::Meter,
 
-    /// Shared with the inner loop, like the stack.
-    modules: Rc<Vec<Loaded>>,
+    modules: modules::Modules,
     /// By address.
     module_numbers: HashMap<usize, u32>,
     globals: Option<ScopeId>,
@@ -149,7 +149,7 @@ impl Vm {
             kept: Vec::new(),
             nesting: 0,
             meter: limits::Meter::default(),
-            modules: Rc::new(frozen.modules.iter().cloned().map(Loaded::new).collect()),
+            modules: frozen.modules.iter().cloned().map(Loaded::new).collect(),
             module_numbers: HashMap::default(),
             globals: None,
             caller: None,
@@ -190,7 +190,7 @@ impl Vm {
             return false;
         }
         self.reset();
-        Rc::make_mut(&mut self.modules).clear();
+        self.modules.clear();
         self.module_numbers.clear();
         true
     }

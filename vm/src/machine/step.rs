@@ -41,8 +41,8 @@ impl Vm {
     #[inline]
     pub(super) fn step_or_recover(&mut self, floor: usize) -> Result<()> {
         let frame = self.frames[self.frames.len() - 1];
-        let modules = self.modules.clone();
-        let loaded = &modules[frame.code.module as usize];
+        let shelf = self.modules.shelf_of(frame.code.module);
+        let loaded = &shelf[frame.code.module as usize % super::modules::SHELF];
         let (at, top) = (frame.pc as usize, self.top);
         self.set_pc(at + 1);
         self.step(loaded, frame, floor).or_else(|error| self.recover(error, loaded, at, top))

@@ -31,10 +31,10 @@ impl Vm {
     /// left, or until a native returns with the output `pause_at` bytes long.
     #[inline(never)]
     pub(super) fn run_fast(&mut self, mut entry: u32, floor: usize, pause_at: usize) -> Result<()> {
-        // Each round lasts until the stack has moved, or a module that is new to it is needed.
+        // Each round lasts until the stack has moved, or a module that its shelf lacks is needed.
         'round: while let Some(frame) = self.frames.last() {
             self.stack.ensure(frame.base as usize + WINDOW);
-            let (stack, modules) = (self.stack.clone(), self.modules.clone());
+            let (stack, modules) = (self.stack.clone(), self.modules.shelf_of(frame.code.module));
             let run = Run::new(&stack, &modules, frame, floor, pause_at);
             let mut registers = run.window(frame.base);
             while let Some(window) = registers {

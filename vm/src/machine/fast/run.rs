@@ -4,12 +4,13 @@ use std::cell::Cell;
 
 use super::dispatch::{Threaded, WINDOW, Window};
 use crate::heap::ScopeId;
+use crate::machine::modules::SHELF;
 use crate::machine::{Frame, Loaded};
 use crate::{Error, Value};
 
 pub(super) struct Run<'a> {
     pub stack: &'a [Cell<Value>],
-    /// The VM's modules when the run began.
+    /// The shelf of modules that the run began on, as it was then.
     modules: &'a [Loaded],
     /// The frames that are not this run's.
     pub floor: usize,
@@ -39,7 +40,7 @@ impl<'a> Run<'a> {
         floor: usize,
         pause_at: usize,
     ) -> Run<'a> {
-        let loaded = &modules[frame.code.module as usize];
+        let loaded = &modules[frame.code.module as usize % SHELF];
         Run {
             stack,
             modules,
@@ -92,7 +93,8 @@ impl<'a> Run<'a> {
     pub fn switch(&self, module: u32, base: u32, parent: Option<ScopeId>) -> Option<&'a Window> {
         let registers = self.window(base)?;
         if module != self.module.get() {
-            let loaded = self.modules.get(module as usize)?;
+            // The number of a module on another shelf keeps a high bit.
+            let loaded = self.modules.get(module as usize ^ (self.module.get() as usize / SHELF * SHELF))?;
             self.module.set(module);
             self.loaded.set(loaded);
             self.ops.set(&loaded.ops);
