@@ -248,3 +248,54 @@ fn pages_that_each_read_every_post_share_what_they_record() {
     });
     assert!(heavy.iter().all(|&size| size < plain + plain / 4), "{heavy:?} against {plain}");
 }
+
+#[test]
+fn a_key_that_a_page_has_missed_in_its_data_renders_it_again() {
+    // More names than one fact holds.
+    let optional: String = (0..40).map(|number| format!("{{v{number}?}}")).collect();
+    let site = Folder::with(&[("p.plet.html", &format!("{{date(0, '%H')}}{optional}"))]);
+    let explain = |data: &str| {
+        site.write("index.plet", format!("add_page('a', 'p.plet.html', {{{data}}})"));
+        site.plet(&["build", "--explain"]).ok().stdout
+    };
+    explain("");
+    assert!(!explain("unread: 1").contains("changed"));
+    for (key, value) in [("TIME_ZONE", "'Asia/Tokyo'"), ("v0", "1"), ("v39", "1")] {
+        for data in [format!("{key}: {value}"), String::new()] {
+            let said = explain(&data);
+            assert!(said.contains(&format!("a: {key} changed")), "{said}");
+            assert_equals_clean_build(&site);
+        }
+    }
+}
+
+#[test]
+fn what_a_killed_first_build_wrote_is_removed_once_it_is_unwanted() {
+    let script = "add_page('a/x', 'p.plet.html')\nadd_page('b/x', 'kill.plet.html')\nadd_page('c/x', 'p.plet.html')";
+    let site =
+        Folder::with(&[("index.plet", script), ("p.plet.html", "p"), ("kill.plet.html", "{exec('kill -9 $PPID')}")]);
+    assert_eq!(site.plet(&["build", "-j1"]).status, None);
+    assert!(site.has("dist/a/x") && !site.has("dist/c"));
+    site.write("dist/theirs", "");
+    site.write("index.plet", "");
+    site.build();
+    assert_eq!(names(&site.join("dist")), ["theirs"]);
+}
+
+#[test]
+fn an_annex_from_another_build_is_not_used() {
+    for annex in [".plet-cache/plan", ".plet-cache/facts"] {
+        let site = Folder::with(&[("p.plet.html", "{n}")]);
+        let build = |n: u32| {
+            site.write("index.plet", format!("add_page('a', 'p.plet.html', {{n: {n}}})"));
+            site.build();
+            assert_eq!(site.read("dist/a"), n.to_string(), "{annex}");
+        };
+        build(1);
+        let old = fs::read(site.join(annex)).unwrap();
+        for n in [2, 2, 1] {
+            build(n);
+            site.write(annex, &old);
+        }
+    }
+}

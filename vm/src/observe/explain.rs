@@ -55,11 +55,19 @@ impl<'a> Explainer<'a> {
         })
     }
 
+    /// For a [`Query::Lacks`] that has stopped holding, the question about a field that has appeared.
+    fn gained_field(&self, subject: Subject, query: Query<'_>) -> Option<Query<'a>> {
+        let Query::Lacks(names) = query else { return None };
+        let mut fields = self.pairs.get(&subject)?.new.table(self.frozen)?.symbols().map(|(name, _)| name);
+        fields.find(|name| names.as_chunks().0.contains(&name.digest().to_le_bytes())).map(Query::Field)
+    }
+
     fn describe(&self, number: u32) -> Difference {
         let mut step = self.facts.facts[number as usize];
         let (last, mut route) = (self.facts.query(step.question), Vec::new());
+        let last = self.gained_field(step.subject, last).unwrap_or(last);
         let owner = loop {
-            route.push(step_text(self.facts.query(step.question)));
+            route.push(step_text(if route.is_empty() { last } else { self.facts.query(step.question) }));
             let pair = self.pairs.get(&step.subject);
             match (pair.and_then(|pair| pair.new.file(self.frozen)), pair.and_then(|pair| pair.origin)) {
                 (None, Some(origin)) => step = self.facts.facts[origin as usize],
