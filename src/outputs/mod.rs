@@ -65,8 +65,6 @@ pub struct Outputs {
     /// Something outside plet has run since the stamps were prefetched.
     is_prefetch_stale: AtomicBool,
     has_claims: AtomicBool,
-    /// The entries that are being produced have all been claimed.
-    has_claimed_ahead: AtomicBool,
     has_found_altered: AtomicBool,
     folding: OnceLock<Folding>,
     pub written: AtomicUsize,
@@ -100,7 +98,6 @@ impl Outputs {
             progress: RwLock::default(),
             is_prefetch_stale: false.into(),
             has_claims: false.into(),
-            has_claimed_ahead: false.into(),
             has_found_altered: false.into(),
             folding: OnceLock::new(),
             written: 0.into(),
@@ -116,21 +113,10 @@ impl Outputs {
         Ok(())
     }
 
+    /// One at a time: after a kill, a name that was claimed ahead would make an author's file there ours.
     fn claim(&self, name: &Name) -> io::Result<()> {
-        self.claim_all(&[(name, Output::default())])
-    }
-
-    /// Claims the entries up to the next [`Outputs::advance`] in one write. That is only for a folder that has just been
-    /// made, where no file of the author's can have one of their names.
-    pub fn claim_ahead(&self, names: &[NameBuf]) {
-        let claims: Vec<_> = names.iter().map(|name| (&**name, Output::default())).collect();
-        self.has_claimed_ahead.store(self.claim_all(&claims).is_ok(), Relaxed);
-        lock(&self.changes).reserve(names.len());
-    }
-
-    fn claim_all(&self, claims: &[(&Name, Output)]) -> io::Result<()> {
-        let mut frame = Vec::with_capacity(claims.iter().map(|(name, _)| name.len() + 64).sum());
-        record::frame(claims, &mut frame);
+        let mut frame = Vec::with_capacity(name.len() + 64);
+        record::frame(&[(name, Output::default())], &mut frame);
         self.has_claims.store(true, Relaxed);
         lock(&self.journal).as_mut().map_or(Ok(()), |file| file.write_all(&frame))
     }

@@ -1,6 +1,5 @@
 //! What code may see of the output folder: only what a clean build would have made by now, and the author's own files.
 
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, PoisonError, RwLockReadGuard};
 
 use foldhash::{HashMap, HashSet};
@@ -60,7 +59,6 @@ impl Outputs {
 
     /// Says that the entries before `index`, and these assets, are in place.
     pub fn advance(&self, index: usize, assets: impl IntoIterator<Item = NameBuf>) {
-        self.has_claimed_ahead.store(false, Relaxed);
         self.update_progress(|progress| {
             progress.finished = Some(index);
             progress.finished_assets.extend(assets);

@@ -109,9 +109,7 @@ impl<'a> Writer<'a> {
             // Hashed again on the way, in case the source has changed since.
             Contents::File(path) => disk::copy_hashing(&mut root.reader(*path)?, file),
         };
-        if wanted.is_asset || !outputs.has_claimed_ahead.load(Relaxed) {
-            outputs.claim(name)?;
-        }
+        outputs.claim(name)?;
         self.make_folder(name.parent())?;
         let (file, made) = match root.create_new(name) {
             Ok(mut file) => fill(&mut file).inspect_err(|_| _ = root.remove_file(name)).map(|made| (file, made))?,

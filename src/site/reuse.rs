@@ -68,6 +68,7 @@ fn finish(host: &JobHost, plan: &Plan, unconverted: Vec<usize>) -> bool {
 impl Plan {
     /// Brings the plan up to date, for a caller who knows that no files but those `changed` have. False if the script must
     /// run. `sources` must already expect its output folder.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `serve` needs it"))]
     pub fn refresh(&self, sources: &Arc<Sources>, changed: &[AbsPathBuf]) -> bool {
         let host = JobHost::new(sources.clone());
         // Listing a large folder takes longer than all the rest, and a file that was only rewritten changes no list.

@@ -63,7 +63,6 @@ pub fn produce(plan: &Build, ledger: Option<&Ledger>, reporter: &mut Reporter<'_
 pub fn produce_first(plan: &Build, ledger: Option<&Ledger>, count: usize, reporter: &mut Reporter<'_>) -> bool {
     let (sources, outputs) = (&plan.sources, &plan.sources.outputs);
     reporter.report.counts.pages = plan.page_count();
-    let is_new = sources.root.link_status(&plan.dist).is_err();
     if let Err(error) = std::fs::create_dir_all(sources.path_of(&plan.dist).as_std()) {
         reporter.emit(Diagnostic::error(format!("cannot make the output folder {}: {}", plan.dist, describe(&error))));
         return false;
@@ -83,9 +82,6 @@ pub fn produce_first(plan: &Build, ledger: Option<&Ledger>, count: usize, report
         schedule.settle(finished);
     }
     for stretch in plan.entries[..count].chunk_by(|a, b| !is_task(a) && !is_task(b)) {
-        if is_new && finished == 0 && !stretch.iter().any(is_task) {
-            outputs.claim_ahead(&stretch.iter().map(|entry| plan.output_name(&entry.dest)).collect::<Vec<_>>());
-        }
         schedule.run(stretch, finished);
         finished += stretch.len();
         schedule.settle(finished);

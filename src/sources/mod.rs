@@ -36,6 +36,7 @@ pub use conversion::{Conversion, Receipt};
 pub use host::{JobHost, Role, new_vm};
 pub use input::{Input, InputKind};
 pub use isolation::{Isolation, isolate_parsers};
+#[cfg(feature = "cli")]
 pub use listing::is_scratch;
 pub use log::Log;
 pub use options::Options;

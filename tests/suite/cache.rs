@@ -276,10 +276,11 @@ fn what_a_killed_first_build_wrote_is_removed_once_it_is_unwanted() {
         Folder::with(&[("index.plet", script), ("p.plet.html", "p"), ("kill.plet.html", "{exec('kill -9 $PPID')}")]);
     assert_eq!(site.plet(&["build", "-j1"]).status, None);
     assert!(site.has("dist/a/x") && !site.has("dist/c"));
-    site.write("dist/theirs", "");
+    // The build never got to this name, so the file is the author's.
+    site.write("dist/c/x", "");
     site.write("index.plet", "");
     site.build();
-    assert_eq!(names(&site.join("dist")), ["theirs"]);
+    assert!(site.has("dist/c/x") && !site.has("dist/a"));
 }
 
 #[test]

@@ -92,6 +92,7 @@ fn refresh_target(content: &str) -> Option<String> {
 }
 
 /// Whether a page has a link that means something else once its address ends in a slash.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `serve` needs it"))]
 pub fn has_relative_links(html: &[u8]) -> bool {
     let is_relative = |link: &String| {
         !matches!(link.trim_ascii().as_bytes(), [] | [b'/' | b'#' | b'?', ..])
