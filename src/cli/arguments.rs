@@ -9,7 +9,7 @@ use plet_stdlib::base::AbsPath;
 
 use super::naming;
 use crate::site::{Options, Site};
-use crate::system::disk;
+use crate::system::{disk, spelling};
 
 /// A static site generator and template language
 #[derive(Parser)]
@@ -266,7 +266,9 @@ impl Shared {
         let mut site = Site::find(Path::new("."), self.options())?;
         let root = AbsPath::new(site.root()).to_owned();
         let here = disk::locate(".").unwrap_or_else(|_| root.clone());
-        site.options.output = output.as_ref().map(|folder| root.name_of(&here.join(&naming::slashed(folder))).into());
+        let output = output.as_ref().map(|folder| here.join(&naming::slashed(folder)));
+        // The record of outputs knows a folder by one name, however it is typed.
+        site.options.output = output.map(|folder| root.name_of(&spelling::respelled(&folder).unwrap_or(folder)).into());
         Ok(site)
     }
 

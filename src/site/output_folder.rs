@@ -6,14 +6,15 @@
 use std::sync::Arc;
 
 use plet_compiler::{Diagnostic, codec};
-use plet_stdlib::base::{AbsPath, Name, NameBuf};
+use plet_stdlib::base::spelling::unfit_for_windows;
+use plet_stdlib::base::{AbsPath, Name, NameBuf, volumes};
 use plet_stdlib::site::sitemap::{Action, Entry};
 use plet_vm::Digest;
 
 use super::plan::Plan;
 use crate::cache::{self, Key, Topic};
 use crate::sources::{Input, JobHost, Sources};
-use crate::system::disk;
+use crate::system::{disk, spelling};
 
 pub const DEFAULT: &Name = Name::new("dist");
 
@@ -48,12 +49,26 @@ pub fn settle(sources: &Arc<Sources>, plan: &Plan) -> bool {
 
 /// Accepts the plan's output folder, or says why not.
 pub fn accept(sources: &Sources, plan: &Plan) -> Result<(), Vec<Diagnostic>> {
-    fault(sources, plan).map_err(|fault| {
-        let error = Diagnostic::error(format!("the output folder {} {fault}", plan.dist));
-        vec![error.with_hint("set DIST_ROOT to a folder of its own")]
-    })?;
+    let refusal = |fault: String, hint: &str| {
+        vec![Diagnostic::error(format!("the output folder {} {fault}", plan.dist)).with_hint(hint)]
+    };
+    fault(sources, plan).map_err(|fault| refusal(fault, "set DIST_ROOT to a folder of its own"))?;
+    fault_in_name(sources, plan).map_err(|fault| refusal(fault, "rename the folder, or change DIST_ROOT"))?;
     sources.cache.put(key(), &codec::encode(&plan.dist));
     Ok(())
+}
+
+/// Refuses a name that the disk cannot hold, or has in another spelling. Listings would show that folder as a source,
+/// and on other disks it is one.
+fn fault_in_name(sources: &Sources, plan: &Plan) -> Result<(), String> {
+    let dist = sources.path_of(&plan.dist);
+    if let Some(unfit) = unfit_for_windows(volumes::split(&dist).1).filter(|_| cfg!(windows)) {
+        return Err(format!("cannot be made: {unfit}"));
+    }
+    match sources.root.path.name_inside(&dist).and_then(|_| spelling::respelled(&dist)) {
+        Some(found) => Err(format!("is spelled {} on the disk", sources.name_of(&found))),
+        None => Ok(()),
+    }
 }
 
 /// Refuses a folder where building or cleaning would destroy sources.

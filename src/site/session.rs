@@ -1,6 +1,5 @@
 //! The start and end of a build: its turn on the lock, and loading and saving what builds remember.
 
-use std::fs::{File, TryLockError};
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -17,7 +16,8 @@ use crate::cache::{self, Annex, Cache, Saved, Snapshot};
 use crate::outputs::Outputs;
 use crate::sources::Sources;
 use crate::system::disk::Root;
-use crate::system::{parallel, platform};
+use crate::system::parallel;
+use crate::system::platform::FolderLock;
 
 pub struct Session {
     pub sources: Arc<Sources>,
@@ -30,19 +30,13 @@ pub struct Session {
 /// The sources may outlive the session, and the commands that they ran have copies of the lock.
 impl Drop for Session {
     fn drop(&mut self) {
-        self.sources.turn.iter().for_each(|lock| _ = lock.unlock());
+        self.sources.turn.iter().for_each(FolderLock::release);
     }
 }
 
-/// Waits for other builds of the site, and for the commands of one that was killed. The lock is on the source root itself, so it needs no cache folder.
-pub fn take_turn(root: &AbsPath, listener: &dyn Listener) -> io::Result<File> {
-    let folder = platform::lockable(root)?;
-    // A file system without locks is no reason not to build.
-    if let Err(TryLockError::WouldBlock) = folder.try_lock() {
-        listener.waiting();
-        folder.lock()?;
-    }
-    Ok(folder)
+/// Waits for other builds of the site, and for the commands of one that was killed. It needs no cache folder.
+pub fn take_turn(root: &AbsPath, listener: &dyn Listener) -> io::Result<FolderLock> {
+    FolderLock::take(root, || listener.waiting())
 }
 
 fn warn_unwritable(error: &io::Error, reporter: &mut Reporter<'_>) {

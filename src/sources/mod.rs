@@ -18,7 +18,6 @@ mod options;
 mod spelling;
 mod witness;
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -30,7 +29,7 @@ use plet_vm::Digest;
 use crate::cache::{Cache, Key, Topic};
 use crate::outputs::{Outputs, Positions};
 use crate::system::disk::{self, Root, Status};
-use crate::system::platform::{self, Moment};
+use crate::system::platform::{self, FolderLock, Moment};
 pub use content::{Refreshed, ScriptFile};
 pub use conversion::{Conversion, Receipt};
 pub use host::{JobHost, Role, new_vm};
@@ -60,7 +59,7 @@ pub struct Sources {
     /// Lets a confined build read some paths outside the source root, for the language server.
     pub exemption: Option<Arc<dyn Exemption>>,
     /// The build's lock, which the commands that it runs hold too.
-    pub turn: Option<File>,
+    pub turn: Option<FolderLock>,
     /// Some code was told that an old output is not there.
     pub has_hidden: AtomicBool,
     modules: modules::Modules,

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use plet_stdlib::base::spelling::Folding;
 use plet_stdlib::base::{AbsPath, AbsPathBuf};
 
-use super::disk::Root;
+use super::disk::{self, Root};
 use super::platform;
 
 /// What the disk that holds `folder` passes over in names. It tries a name that is there in another case.
@@ -20,8 +20,20 @@ pub fn folding_in(root: &Root, folder: &AbsPath) -> Folding {
     };
     let other = Some(name.to_ascii_uppercase()).filter(|other| *other != name).unwrap_or(name.to_ascii_lowercase());
     let identity = |name: &str| root.link_status(&folder.descend(name)).map(|status| status.identity).ok();
-    let case = identity(&other).is_some_and(|other| Some(other) == identity(&name));
+    let is_same_file = identity(&other).is_some_and(|other| Some(other) == identity(&name));
+    // If both are listed they are hard links, on a disk that tells them apart.
+    let case = is_same_file && !names_in(folder).any(|listed| listed == other);
     Folding { case, accents: platform::FOLDS_ACCENTS }
+}
+
+/// The name that the disk has for `path`, if it finds something there only by passing over a difference.
+pub fn respelled(path: &AbsPath) -> Option<AbsPathBuf> {
+    // This spares nearly every build the listings.
+    if *disk::real_path(path) == *path || !path.as_std().exists() {
+        return None;
+    }
+    let top = std::iter::successors(Some(path), |inner| inner.above()).last()?;
+    Spellings::default().find(top, path, |_| true).filter(|found| **found != *path)
 }
 
 /// Those that are valid UTF-8, in no order.

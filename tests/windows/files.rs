@@ -1,8 +1,8 @@
 //! Files that another program holds open, and the lock.
 
-use crate::helper;
 use crate::support::running::{Running, until};
 use crate::support::{Folder, PLET, names};
+use crate::{helper, on_drive};
 
 /// What the holder of a file lets others do.
 const NOTHING: &str = "0";
@@ -78,11 +78,38 @@ fn a_held_cache_costs_only_time() {
     release(&site, holder);
 }
 
+/// A site whose script waits for the file `go`, and a build of it that has the lock.
+fn building() -> (Folder, Running) {
+    let site = Folder::with(&[("index.plet", "exec('touch started; until [ -e go ]; do sleep 0.05; done')")]);
+    let first = Running::start(site.command(PLET).arg("build"));
+    until("the first build", || site.has("started"));
+    (site, first)
+}
+
+#[test]
+fn a_killed_build_passes_its_turn_on() {
+    let (site, first) = building();
+    site.write("index.plet", "");
+    let mut second = Running::start(site.command(PLET).arg("build"));
+    second.prints("Waiting for another build");
+    drop(first);
+    let status = second.child.wait().unwrap();
+    site.write("go", "");
+    assert!(status.success());
+}
+
+#[test]
+fn the_lock_is_no_file() {
+    let (site, temporary) = (built(), Folder::with(&[]));
+    let folder = on_drive(temporary.join(""));
+    // Wine gives a program what is in WINETMP as its TMP.
+    assert!(site.command(PLET).arg("build").env("WINETMP", &folder).env("TMP", &folder).status().unwrap().success());
+    assert!(names(&temporary.join("")).is_empty());
+}
+
 #[test]
 fn builds_take_turns() {
-    let site = Folder::with(&[("index.plet", "exec('touch started; until [ -e go ]; do sleep 0.05; done')")]);
-    let mut first = Running::start(site.command(PLET).arg("build"));
-    until("the first build", || site.has("started"));
+    let (site, mut first) = building();
     let mut second = Running::start(site.command(PLET).arg("build"));
     second.prints("Waiting for another build");
     site.write("go", "");

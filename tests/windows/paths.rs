@@ -43,6 +43,32 @@ fn the_output_may_be_on_another_drive_or_a_share() {
 }
 
 #[test]
+fn an_output_folder_may_be_typed_in_any_case() {
+    let folder = site("add_page('a.html', 'page.html')");
+    folder.plet(&["-C", "site", "build", "-o", r"..\Out"]).ok();
+    folder.write("site/index.plet", "add_page('b.html', 'page.html')");
+    folder.plet(&["-C", "site", "build", "-o", r"..\out"]).ok();
+    assert_eq!(names(&folder.join("Out")), ["b.html"]);
+    folder.plet(&["-C", "site", "clean", "-o", r"..\OUT"]).ok();
+    assert!(!folder.has("Out/b.html"));
+}
+
+#[test]
+fn a_folder_in_another_case_is_not_taken_for_the_output() {
+    let folder = site("add_page('a.html', 'page.html')");
+    folder.write("site/Dist/notes.txt", "mine");
+    for command in ["build", "clean"] {
+        folder.plet(&["-C", "site", command]).fails_with("the output folder dist is spelled Dist on the disk");
+    }
+    assert_eq!(names(&folder.join("site/Dist")), ["notes.txt"]);
+}
+
+#[test]
+fn an_output_folder_that_windows_cannot_name_is_an_error() {
+    site("").plet(&["-C", "site", "build", "-o", "aux"]).fails_with("Windows keeps the name aux for a device");
+}
+
+#[test]
 fn paths_may_be_longer_than_260_characters() {
     let deep = ["a-folder-with-a-long-name"; 14].join("/");
     let site = Folder::with(&[("index.plet", "add_static('static')")]);

@@ -10,9 +10,9 @@ mod own;
 use plet_stdlib::base::FileKind;
 
 pub use own::{
-    Channel, Folder, HAS_CHANGE_TIME, Parent, channel_to_parent, forbid_core_dumps, has_crashed, lockable, metadata_of,
-    not_found, processor_time, program_file, read_at, resident_memory, same_program, shell, start_with_channel,
-    write_at,
+    Channel, Folder, FolderLock, HAS_CHANGE_TIME, Parent, channel_to_parent, forbid_core_dumps, has_crashed,
+    metadata_of, not_found, processor_time, program_file, read_at, resident_memory, same_program, shell,
+    start_with_channel, write_at,
 };
 #[cfg(feature = "cli")]
 pub use own::{WATCHES_TREES, ownership};

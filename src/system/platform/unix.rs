@@ -1,7 +1,7 @@
 //! The calls of Linux, macOS and the BSDs.
 
 use std::ffi::OsStr;
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
@@ -99,9 +99,25 @@ pub fn not_found() -> io::Error {
     rustix::io::Errno::NOENT.into()
 }
 
-/// The file whose lock stands for `folder`. Here that is the folder itself, so locking it writes nothing.
-pub fn lockable(folder: &AbsPath) -> io::Result<File> {
-    File::open(folder.as_std())
+/// The lock of a folder. It is on the folder itself, so taking it writes nothing.
+pub struct FolderLock(File);
+
+impl FolderLock {
+    /// Takes the lock. If another has it, this calls `before_waiting` and waits.
+    pub fn take(folder: &AbsPath, before_waiting: impl FnOnce()) -> io::Result<FolderLock> {
+        let folder = File::open(folder.as_std())?;
+        // A file system without locks is no reason not to build.
+        if let Err(TryLockError::WouldBlock) = folder.try_lock() {
+            before_waiting();
+            folder.lock()?;
+        }
+        Ok(FolderLock(folder))
+    }
+
+    /// Lets go of it before it is dropped, also for the shells that hold it.
+    pub fn release(&self) {
+        let _ = self.0.unlock();
+    }
 }
 
 /// Any number of threads may read and write one file in this way at once.
@@ -181,12 +197,12 @@ pub fn has_crashed(status: ExitStatus) -> bool {
 
 /// A shell that runs `line` in `folder`, with no standard input. It holds `lock` for as long as it lives, even if we
 /// are killed, but does not hand it on: a daemon that the line starts would hold it for ever.
-pub fn shell(line: &[u8], folder: &AbsPath, lock: Option<&File>) -> io::Result<Command> {
+pub fn shell(line: &[u8], folder: &AbsPath, lock: Option<&FolderLock>) -> io::Result<Command> {
     let (mut shell, line) = (Command::new("sh"), OsStr::from_bytes(line));
     match lock {
         Some(lock) => {
             let holder = r#"exec 9<&0 </dev/null; { eval "shift; $1"; } 9<&-; exit"#;
-            shell.args(["-c", holder, "sh"]).arg(line).stdin(lock.try_clone()?)
+            shell.args(["-c", holder, "sh"]).arg(line).stdin(lock.0.try_clone()?)
         }
         None => shell.arg("-c").arg(line).stdin(Stdio::null()),
     };

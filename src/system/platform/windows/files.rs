@@ -170,15 +170,6 @@ fn displace(from: &AbsPath, to: &AbsPath) -> io::Result<()> {
     Ok(())
 }
 
-/// The file whose lock stands for `folder`. Windows locks no folders, and a lock on a source would keep editors from
-/// reading it. So it is an empty file among the user's temporary ones, named after the folder's identity.
-pub fn lockable(folder: &AbsPath) -> io::Result<File> {
-    let Identity { device, number } = inspect(folder.as_std(), 0)?.identity;
-    let path = std::env::temp_dir().join(format!("plet-{device:x}-{number:x}.lock"));
-    // Having nowhere to put it is like having a disk without locks.
-    retry(|| File::options().write(true).create(true).truncate(false).open(&path)).or_else(|_| File::open("NUL"))
-}
-
 /// Any number of threads may read and write one file in this way at once.
 pub fn read_at(file: &File, mut bytes: &mut [u8], mut offset: u64) -> io::Result<()> {
     while !bytes.is_empty() {

@@ -1,11 +1,13 @@
 //! The calls of Windows. They give the errors that Unix would, so that no caller needs to tell the systems apart.
 
 mod files;
+mod lock;
 mod patience;
 mod processes;
 mod shell;
 
-pub use files::{Folder, lockable, metadata_of, not_found, read_at, write_at};
+pub use files::{Folder, metadata_of, not_found, read_at, write_at};
+pub use lock::FolderLock;
 pub use processes::{
     Channel, Parent, channel_to_parent, forbid_core_dumps, has_crashed, processor_time, program_file, resident_memory,
     same_program, start_with_channel,

@@ -4,7 +4,6 @@
 //! there is no `sh`, a line that is only a program and its arguments is run without one.
 
 use std::env;
-use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -12,11 +11,13 @@ use std::process::{Command, Stdio};
 use plet_stdlib::base::AbsPath;
 use plet_stdlib::language::exec::{plain_words, quoted};
 
+use super::FolderLock;
+
 /// Those of `PATHEXT` that start without an interpreter being named.
 const EXTENSIONS: [&str; 4] = ["com", "exe", "bat", "cmd"];
 
 /// What runs `line` in `folder`, with no standard input. Only its own process can hold a lock here.
-pub fn shell(line: &[u8], folder: &AbsPath, _lock: Option<&File>) -> io::Result<Command> {
+pub fn shell(line: &[u8], folder: &AbsPath, _lock: Option<&FolderLock>) -> io::Result<Command> {
     let mut command = match find_shell() {
         Some(shell) => through(shell, line)?,
         None => directly(line, folder)?,
