@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use plet_compiler::{Diagnostic, codec};
 use plet_stdlib::base::spelling::unfit_for_windows;
-use plet_stdlib::base::{AbsPath, Name, NameBuf, volumes};
+use plet_stdlib::base::{AbsPath, Name, NameBuf, paths, volumes};
 use plet_stdlib::site::sitemap::{Action, Entry};
 use plet_vm::Digest;
 
@@ -81,6 +81,9 @@ fn fault(sources: &Sources, plan: &Plan) -> Result<(), String> {
     }
     if disk::real_path(&sources.path_of(cache::FOLDER)).holds(&real) {
         return Err("is inside the cache".into());
+    }
+    if [".git", ".hg", ".jj"].contains(&paths::file_name(&real)) {
+        return Err("belongs to version control".into());
     }
     if sources.options.is_confined && !sources.is_inside_root(dist) {
         return Err("is outside the source root, and --no-exec is set".into());

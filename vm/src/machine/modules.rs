@@ -11,7 +11,7 @@ pub(super) const SHELF: usize = 128;
 
 #[derive(Default)]
 pub(super) struct Modules {
-    /// All but the last are full, and none is empty.
+    /// All but the last are full.
     shelves: Vec<Rc<Vec<Loaded>>>,
 }
 
@@ -48,8 +48,10 @@ impl Modules {
         }
     }
 
+    /// The first shelf stays, for the next render.
     pub fn clear(&mut self) {
-        self.shelves.clear();
+        self.shelves.truncate(1);
+        self.shelves.iter_mut().for_each(|first| Rc::make_mut(first).clear());
     }
 }
 

@@ -124,6 +124,7 @@ impl Translator<'_> {
             to: Register::new(store.operand()),
             state: self.loop_state(),
             steps,
+            is_counted: self.counted_loops.binary_search(&at).is_ok(),
             body: at as u32 + 2,
             exit: head.target(at) as u32,
         })

@@ -85,6 +85,7 @@ impl Translator<'_> {
             }
             (Some(Shortcut::Range), 1..=3) if self.take(Opcode::ForStart).is_some() => {
                 let state = self.pop_row(count.into());
+                self.counted_loops.push(self.at);
                 return self.emit_last(Op::ForRange { native, name, state, count });
             }
             (Some(Shortcut::Filter(_)), 1) if self.opcode_at(self.at) == Opcode::Write => {

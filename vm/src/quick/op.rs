@@ -107,8 +107,9 @@ pub(crate) enum Op {
     IfEqualString { a: Register, index: u32, len: u32, when: bool, target: u32 },
 
     ForStart { state: Register },
-    /// Stores a loop's next item and goes to `body`, or else goes to `exit`. It counts as `steps` steps.
-    Next { to: Register, state: Register, steps: u8, body: u32, exit: u32 },
+    /// Stores a loop's next item and goes to `body`, or else goes to `exit`. It counts as `steps` steps. Any loop
+    /// may be over a range, but one that `is_counted` most likely is.
+    Next { to: Register, state: Register, steps: u8, is_counted: bool, body: u32, exit: u32 },
     ForKey { to: Register, state: Register },
     ForEnd { state: Register },
 

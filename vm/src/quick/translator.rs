@@ -36,6 +36,8 @@ pub(super) struct Translator<'a> {
     pub function: u32,
     /// The next instruction to be read.
     pub at: usize,
+    /// The heads of the loops so far that start with a call of `range`.
+    pub counted_loops: Vec<usize>,
     /// The end of the function.
     end: usize,
     /// The registers in use: the function's slots, and its stack.
@@ -56,6 +58,7 @@ pub(crate) fn translate(module: &Module, library: &Library) -> Quick {
         layout: Layout::of(&module.program),
         function: 0,
         at: 0,
+        counted_loops: Vec::new(),
         end: 0,
         height: 0,
         pending: Vec::new(),

@@ -71,7 +71,8 @@ fn handler(op: Op) -> Handler {
         Op::IfEqualString { .. } => branches::if_equal_to_string,
 
         Op::ForStart { .. } => loops::start,
-        Op::Next { .. } => loops::next_int,
+        Op::Next { is_counted: true, .. } => loops::next_int,
+        Op::Next { .. } => loops::next_item,
         Op::ForKey { .. } => loops::key,
         Op::ForEnd { .. } => loops::end,
 

@@ -22,7 +22,7 @@ handlers! {
         here.start_loop(state, [source, Value::Int(0), Value::Nil, Value::Nil])
     }
 
-    leaf fn next_int(vm, here, Op::Next { ref to, state, ref steps, ref body, .. }) else next_item {
+    leaf fn next_int(vm, here, Op::Next { ref to, state, ref steps, ref body, .. }) else next_part {
         let [start, place, count, step] = here.loop_state(state);
         let position = int(place).filter(|_| int(start).is_some())?;
         if position >= int(count)? {
@@ -46,15 +46,12 @@ handlers! {
         Some(Flow::Jump(*body))
     }
 
-    /// It also ends the loops of the last two.
-    leaf fn next_shared_item(vm, here, Op::Next { ref to, state, ref steps, ref body, ref exit }) else next_part {
-        let [source, place, count, _] = here.loop_state(state);
-        let position = int(place)?;
-        let item = match source.get() {
-            Value::Array(array) => vm.heap.unobserved_items(array)?.get(position as usize).and_then(|item| item.assigned()),
-            Value::Int(_) if position >= int(count)? => None,
-            _ => return None,
-        };
+    /// It also ends a loop over a local array.
+    leaf fn next_shared_item(vm, here, Op::Next { ref to, state, ref steps, ref body, ref exit, .. }) else next_int {
+        let [source, place, ..] = here.loop_state(state);
+        let Value::Array(array) = source.get() else { return None };
+        let (items, position) = (vm.heap.unobserved_items(array)?, int(place)?);
+        let item = items.get(position as usize).and_then(|item| item.assigned());
         vm.meter.allowance = vm.allowance_after((*steps).into())?;
         let Some(item) = item else { return Some(Flow::Jump(*exit)) };
         place.set(Value::Int(position + 1));
@@ -62,18 +59,20 @@ handlers! {
         Some(Flow::Jump(*body))
     }
 
-    /// Of a string, an object or a frozen array.
-    nested fn next_part(vm, here, Op::Next { to, state, steps, body, exit }) {
-        let (left, heap, [source, place, key, _]) = (vm.allowance_after(steps.into())?, &mut vm.heap, here.loop_state(state));
+    /// Of a string, an object or a frozen array. It also ends a loop over a range.
+    nested fn next_part(vm, here, Op::Next { to, state, steps, body, exit, .. }) {
+        let (left, heap) = (vm.allowance_after(steps.into())?, &mut vm.heap);
+        let [source, place, key_or_count, _] = here.loop_state(state);
         let Value::Int(mut position) = place.get() else { return None };
         let item = match source.get() {
             Value::Array(array) => heap.item(array, position as usize),
+            Value::Int(_) if position >= int(key_or_count)? => None,
             Value::String(text) => byte(heap, text, position),
             Value::Object(object) => match heap.next_key(object, position as usize) {
                 Some((found, next_key)) => {
                     let value = ready(heap.raw_value_at(object, found))?;
                     position = found as i64;
-                    key.set(next_key);
+                    key_or_count.set(next_key);
                     Some(value)
                 }
                 None => None,
