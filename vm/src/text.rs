@@ -29,10 +29,19 @@ pub(crate) fn write_small_int(out: &mut Vec<u8>, value: i64) -> Option<()> {
 /// of any size is a call.
 #[inline(always)]
 pub(crate) fn write_padded<const SIZE: usize>(out: &mut Vec<u8>, bytes: &[u8; SIZE], len: usize) -> Option<()> {
-    let end = (out.capacity() - out.len() >= SIZE).then_some(out.len() + len)?;
+    let end = usually((out.capacity() - out.len() >= SIZE).then_some(out.len() + len))?;
     out.extend_from_slice(bytes);
     out.truncate(end);
     Some(())
+}
+
+/// Says that `None` is rare. The optimiser otherwise takes code behind many tests to be so, and does not inline there.
+#[inline(always)]
+pub(crate) fn usually<T>(option: Option<T>) -> Option<T> {
+    if option.is_none() {
+        std::hint::cold_path();
+    }
+    option
 }
 
 /// Writes `value` as C's `%g` does: six significant digits, and an exponent only when it is very large or small.

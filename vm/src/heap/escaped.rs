@@ -2,6 +2,7 @@
 
 use super::Buffer;
 use super::slab::Slab;
+use crate::text::{usually, write_padded};
 
 /// Longer strings are escaped when they are written, so that large texts are not held twice.
 const LONGEST_KEPT: usize = 1024;
@@ -65,6 +66,6 @@ impl Padded<'_> {
     /// Like [`Padded::write`], if that takes no call.
     #[inline(always)]
     pub fn write_if_short(self, out: &mut Vec<u8>) -> Option<()> {
-        crate::text::write_padded(out, self.text.first_chunk::<SHORT>().filter(|_| self.len <= SHORT)?, self.len)
+        write_padded(out, usually(self.text.first_chunk::<SHORT>().filter(|_| self.len <= SHORT))?, self.len)
     }
 }

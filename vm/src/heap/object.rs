@@ -175,12 +175,10 @@ impl Heap {
         }
     }
 
-    /// Like [`Heap::raw_field`], if the field is found without a call.
+    /// Like [`Heap::raw_field`], if a local object has the field among its first few.
     #[inline(always)]
     pub(crate) fn field_at_a_glance(&self, object: Object, name: Symbol) -> Option<Value> {
-        let Some(table) = self.local.objects.get(object.index()) else {
-            return self.shared_field_at_a_glance(object, name);
-        };
+        let table = self.local.objects.get(object.index())?;
         table.entries.iter().take(FEW_ENTRIES).find(|entry| entry.is_named(name)).map(|entry| entry.value)
     }
 

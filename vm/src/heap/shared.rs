@@ -155,7 +155,7 @@ impl Heap {
 
     /// A field of a shared object, if it lies where the last field of this name did.
     #[inline(always)]
-    pub(super) fn shared_field_at_a_glance(&self, object: Object, name: Symbol) -> Option<Value> {
+    pub(crate) fn shared_field_at_a_glance(&self, object: Object, name: Symbol) -> Option<Value> {
         let first = self.guests.first.as_ref().filter(|_| self.overlay.is_empty())?;
         let guess = usize::from(self.guests.positions[usize::from(name.digest() as u8)]);
         first.cells.objects.get(object.index())?.field_at(guess, name)

@@ -37,9 +37,15 @@ handlers! {
         })
     }
 
-    leaf fn field(vm, here, Op::Field { ref to, a, guess, name, .. }) else nearby_field {
+    leaf fn field(vm, here, Op::Field { ref to, a, guess, name, .. }) else shared_field {
         let Value::Object(object) = here.at(a) else { return None };
         let value = ready(vm.heap.local.objects.get(object.index())?.field_at(guess.into(), name)?)?;
+        here.put(*to, value)
+    }
+
+    leaf fn shared_field(vm, here, Op::Field { ref to, a, name, .. }) else nearby_field {
+        let Value::Object(object) = here.at(a) else { return None };
+        let value = ready(vm.heap.shared_field_at_a_glance(object, name)?)?;
         here.put(*to, value)
     }
 

@@ -51,9 +51,12 @@ handlers! {
         let [source, place, ..] = here.loop_state(state);
         let Value::Array(array) = source.get() else { return None };
         let (items, position) = (vm.heap.unobserved_items(array)?, int(place)?);
-        let item = items.get(position as usize).and_then(|item| item.assigned());
+        let Some(item) = items.get(position as usize) else {
+            vm.meter.allowance = vm.allowance_after((*steps).into())?;
+            return Some(Flow::Jump(*exit));
+        };
+        let item = item.assigned()?;
         vm.meter.allowance = vm.allowance_after((*steps).into())?;
-        let Some(item) = item else { return Some(Flow::Jump(*exit)) };
         place.set(Value::Int(position + 1));
         here.put(*to, item);
         Some(Flow::Jump(*body))

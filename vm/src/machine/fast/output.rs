@@ -4,7 +4,7 @@ use super::dispatch::Flow;
 use crate::library::Shortcut;
 use crate::machine::Vm;
 use crate::quick::Op;
-use crate::text::{write_padded, write_small_int};
+use crate::text::{usually, write_padded, write_small_int};
 use crate::value::NativeId;
 use crate::{Value, write_float, write_int};
 
@@ -76,16 +76,21 @@ handlers! {
         Some(Flow::Next)
     }
 
-    /// A small int, or a short string whose escaped form is at hand.
-    leaf fn write_escaped(vm, here, Op::WriteEscaped { number, a, target, .. }) else write_any_escaped {
-        let left = vm.allowance_after(1).filter(|_| vm.names.trusts_escape(number))?;
-        match here.at(a) {
-            Value::Int(int) => write_small_int(&mut vm.out, int)?,
-            Value::String(text) if text.is_plain() => vm.heap.guests.escaped(text)?.write_if_short(&mut vm.out)?,
-            _ => return None,
-        }
-        vm.meter.allowance = left;
-        Some(Flow::Jump(target))
+    /// A short string whose escaped form is at hand.
+    leaf fn write_escaped(vm, here, Op::WriteEscaped { number, a, ref target, .. }) else write_escaped_int {
+        let text = usually(if let Value::String(text) = here.at(a) { Some(text) } else { None })?;
+        usually(vm.allowance_after(1).filter(|_| text.is_plain() & vm.names.trusts_escape(number)))?;
+        usually(vm.heap.guests.escaped(text))?.write_if_short(&mut vm.out)?;
+        vm.meter.allowance -= 1;
+        Some(Flow::Jump(*target))
+    }
+
+    leaf fn write_escaped_int(vm, here, Op::WriteEscaped { number, a, ref target, .. }) else write_any_escaped {
+        let Value::Int(int) = here.at(a) else { return None };
+        usually(vm.allowance_after(1).filter(|_| vm.names.trusts_escape(number)))?;
+        write_small_int(&mut vm.out, int)?;
+        vm.meter.allowance -= 1;
+        Some(Flow::Jump(*target))
     }
 
     nested fn write_any_escaped(vm, here, Op::WriteEscaped { native, a, target, .. }) {
